@@ -1,0 +1,1 @@
+//! Osteon: topology optimization.

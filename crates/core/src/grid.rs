@@ -1,0 +1,93 @@
+//! The box of equal cells that a design lives on.
+//!
+//! Outside a back end, cells and nodes are numbered in C order: z fastest, then y, then x.
+
+/// A plate (two dimensions) or a solid (three). A plate has one layer of cells and one of nodes
+/// along z, and its thickness is `cell_size[2]`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grid {
+    pub dimension: usize,
+    pub cells: [usize; 3],
+    pub cell_size: [f64; 3],
+    pub origin: [f64; 3],
+}
+
+impl Grid {
+    /// A grid of unit cells at the origin, from two or three counts.
+    pub fn unit(counts: &[usize]) -> Self {
+        Self {
+            dimension: counts.len(),
+            cells: std::array::from_fn(|axis| counts.get(axis).copied().unwrap_or(1)),
+            cell_size: [1.0; 3],
+            origin: [0.0; 3],
+        }
+    }
+
+    pub fn cell_shape(&self) -> Shape {
+        Shape(self.cells)
+    }
+
+    pub fn node_shape(&self) -> Shape {
+        Shape(std::array::from_fn(|axis| self.cells[axis] + usize::from(axis < self.dimension)))
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.cell_shape().count()
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.node_shape().count()
+    }
+
+    pub fn cell_volume(&self) -> f64 {
+        self.cell_size.iter().product()
+    }
+
+    /// The position of a point given in cells from the origin.
+    pub fn position(&self, at: [f64; 3]) -> [f64; 3] {
+        std::array::from_fn(|axis| self.origin[axis] + at[axis] * self.cell_size[axis])
+    }
+
+    /// The nodes of a cell. Bit `a` of a corner's number is its side along axis `a`.
+    pub fn corners(&self, cell: [usize; 3]) -> impl Iterator<Item = usize> + use<> {
+        let nodes = self.node_shape();
+        (0..1usize << self.dimension).map(move |corner| {
+            nodes.index(std::array::from_fn(|axis| cell[axis] + (corner >> axis & 1)))
+        })
+    }
+}
+
+/// The counts of a three-dimensional array in C order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape(pub [usize; 3]);
+
+impl Shape {
+    #[inline]
+    pub fn count(self) -> usize {
+        self.0.iter().product()
+    }
+
+    #[inline]
+    pub fn index(self, [x, y, z]: [usize; 3]) -> usize {
+        (x * self.0[1] + y) * self.0[2] + z
+    }
+
+    #[inline]
+    pub fn point(self, index: usize) -> [usize; 3] {
+        let [_, ny, nz] = self.0;
+        [index / (ny * nz), index / nz % ny, index % nz]
+    }
+
+    /// Every point, in the order of its index.
+    pub fn points(self) -> impl Iterator<Item = [usize; 3]> {
+        let [nx, ny, nz] = self.0;
+        (0..nx).flat_map(move |x| (0..ny).flat_map(move |y| (0..nz).map(move |z| [x, y, z])))
+    }
+
+    /// The point at an offset from another, if it is inside.
+    #[inline]
+    pub fn shifted(self, point: [usize; 3], offset: [isize; 3]) -> Option<[usize; 3]> {
+        let moved = std::array::from_fn(|axis| point[axis].wrapping_add_signed(offset[axis]));
+        (0..3).all(|axis| moved[axis] < self.0[axis]).then_some(moved)
+    }
+}

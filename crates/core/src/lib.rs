@@ -1,0 +1,6 @@
+//! Osteon's problem model and algorithms. Internal: depend on `osteon` instead.
+
+pub mod error;
+pub mod grid;
+pub mod model;
+pub mod report;

@@ -1,0 +1,1 @@
+//! Osteon's tuned CPU back end. Internal: depend on `osteon` instead.

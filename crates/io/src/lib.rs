@@ -1,0 +1,1 @@
+//! Osteon's files and pictures. Internal: depend on `osteon` instead.
