@@ -1,0 +1,27 @@
+//! history.csv.
+
+use std::io::{self, Write};
+
+use osteon_core::report::Iteration;
+
+pub fn write(out: &mut impl Write, history: &[Iteration]) -> io::Result<()> {
+    write!(out, "iteration,objective,volume_fraction,change,seconds")?;
+    for (name, _) in history.iter().take(1).flat_map(|first| &first.details) {
+        write!(out, ",{name}")?;
+    }
+    writeln!(out)?;
+    for row in history {
+        write!(out, "{}", row.iteration)?;
+        let common = [row.objective, row.volume_fraction, row.change, row.seconds];
+        for value in common.into_iter().chain(row.details.iter().map(|detail| detail.1)) {
+            // Both forms read back to the same bits; the first writes counts as whole numbers.
+            match value.abs() {
+                0.0 | 1e-4..1e15 => write!(out, ",{value}")?,
+                _ if value.is_finite() => write!(out, ",{value:e}")?,
+                _ => write!(out, ",")?,
+            }
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,146 @@
+//! history.svg: the objective, the volume fraction and the change, against the iteration.
+
+use std::io::{self, Write};
+
+use osteon_core::report::{Iteration, Report};
+
+const LEFT: f64 = 90.0;
+const RIGHT: f64 = 770.0;
+
+pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
+    let history = &report.history;
+    let height = if history.is_empty() { 56 } else { 640 };
+    let outcome = match history.last() {
+        Some(last) => format!("{} at iteration {}", report.status.name(), last.iteration),
+        None => "no design iterations".to_owned(),
+    };
+    writeln!(
+        out,
+        r##"<svg xmlns="http://www.w3.org/2000/svg" width="800" height="{height}" viewBox="0 0 800 {height}" font-family="sans-serif" font-size="13" fill="#333">
+<rect width="800" height="{height}" fill="#fff"/>
+<text x="{LEFT}" y="32" font-size="16">{}: objective {}, {outcome}</text>"##,
+        report.method,
+        rounded(report.objective),
+    )?;
+    if let Some(last) = history.last() {
+        let iterations = Axis::linear(0.0, last.iteration as f64, 1.0);
+        let panels = [
+            Panel { title: "objective", top: 72.0, bottom: 330.0, value: |row| row.objective },
+            Panel {
+                title: "volume fraction",
+                top: 368.0,
+                bottom: 448.0,
+                value: |row| row.volume_fraction,
+            },
+            Panel { title: "largest change", top: 486.0, bottom: 586.0, value: |row| row.change },
+        ];
+        for panel in panels {
+            panel.write(out, history, &iterations)?;
+        }
+        for &tick in &iterations.ticks {
+            let x = iterations.place(tick, LEFT, RIGHT);
+            writeln!(out, r#"<text x="{x:.1}" y="604" text-anchor="middle">{tick}</text>"#)?;
+        }
+        writeln!(out, r#"<text x="430" y="626" text-anchor="middle">iteration</text>"#)?;
+    }
+    writeln!(out, "</svg>")
+}
+
+/// A number to five significant digits, without trailing zeros.
+pub fn rounded(value: f64) -> String {
+    let value = format!("{value:.4e}").parse().unwrap_or(value);
+    match value.abs() {
+        0.0 | 1e-3..1e6 => format!("{value}"),
+        _ => format!("{value:e}"),
+    }
+}
+
+struct Panel {
+    title: &'static str,
+    top: f64,
+    bottom: f64,
+    value: fn(&Iteration) -> f64,
+}
+
+impl Panel {
+    fn write(
+        &self,
+        out: &mut impl Write,
+        history: &[Iteration],
+        iterations: &Axis,
+    ) -> io::Result<()> {
+        let Self { title, top, bottom, value } = *self;
+        let rows = || history.iter().filter(|row| value(row).is_finite());
+        let Some(low) = rows().map(value).reduce(f64::min) else { return Ok(()) };
+        let high = rows().map(value).fold(low, f64::max);
+        let axis = Axis::covering(low, high, ((bottom - top) / 40.0).round());
+
+        writeln!(out, r#"<text x="{LEFT}" y="{}" font-weight="bold">{title}</text>"#, top - 8.0)?;
+        for &tick in &iterations.ticks {
+            let x = iterations.place(tick, LEFT, RIGHT);
+            writeln!(out, r##"<path d="M{x:.1} {top}V{bottom}" stroke="#e4e4e4"/>"##)?;
+        }
+        for &tick in &axis.ticks {
+            let y = axis.place(tick, bottom, top);
+            writeln!(
+                out,
+                r##"<path d="M{LEFT} {y:.1}H{RIGHT}" stroke="#e4e4e4"/><text x="{}" y="{y:.1}" dy="4" text-anchor="end">{}</text>"##,
+                LEFT - 8.0,
+                rounded(tick),
+            )?;
+        }
+        write!(out, r##"<polyline fill="none" stroke="#2563a8" stroke-width="2" points=""##)?;
+        let (mut x, mut y) = (0.0, 0.0);
+        for row in rows() {
+            x = iterations.place(row.iteration as f64, LEFT, RIGHT);
+            y = axis.place(value(row), bottom, top);
+            write!(out, "{x:.1},{y:.1} ")?;
+        }
+        writeln!(out, r##""/><circle cx="{x:.1}" cy="{y:.1}" r="3" fill="#2563a8"/>"##)
+    }
+}
+
+struct Axis {
+    logarithmic: bool,
+    low: f64,
+    high: f64,
+    ticks: Vec<f64>,
+}
+
+impl Axis {
+    /// An axis with about `intervals` steps; logarithmic if the values differ tenfold.
+    fn covering(low: f64, high: f64, intervals: f64) -> Self {
+        if low > 0.0 && high > 10.0 * low {
+            let (low, high) = (0.9 * low, 1.1 * high);
+            let decades = low.log10().floor() as i32..=high.log10().floor() as i32;
+            let steps_per_decade = intervals / (high.log10() - low.log10());
+            let factors: &[f64] = if steps_per_decade > 2.0 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+            let ticks = decades
+                .flat_map(|decade| factors.iter().map(move |factor| factor * 10f64.powi(decade)))
+                .filter(|tick| (low..=high).contains(tick))
+                .step_by((0.5 / steps_per_decade).ceil().max(1.0) as usize);
+            return Self { logarithmic: true, low, high, ticks: ticks.collect() };
+        }
+        // The margin keeps rounding noise in a constant from filling the panel.
+        let margin = if high == 0.0 { 1.0 } else { 0.02 * high.abs() };
+        let (low, high) = (low - margin, high + margin);
+        Self::linear(low, high, (high - low) / (intervals + 1.0))
+    }
+
+    /// Ticks at a round step that is at least `least_step` and a tenth of the range.
+    fn linear(low: f64, high: f64, least_step: f64) -> Self {
+        let least_step = least_step.max((high - low) / 10.0);
+        let decade = 10f64.powf(least_step.log10().floor());
+        let step = [1.0, 2.0, 5.0].into_iter().find(|factor| factor * decade >= least_step);
+        let step = step.unwrap_or(10.0) * decade;
+        let multiples = (low / step).ceil() as i64..=(high / step).floor() as i64;
+        let ticks = multiples.take(12).map(|multiple| multiple as f64 * step).collect();
+        Self { logarithmic: false, low, high, ticks }
+    }
+
+    fn place(&self, value: f64, from: f64, to: f64) -> f64 {
+        let [low, high, value] =
+            [self.low, self.high, value].map(|at| if self.logarithmic { at.ln() } else { at });
+        from + (to - from) * (value - low) / (high - low)
+    }
+}
