@@ -100,7 +100,7 @@ impl Image {
         [length, width]: [f32; 2],
         rim: f32,
         colour: Colour,
-        opacity: f32,
+        opacity: impl Fn(Point) -> f32,
     ) {
         let slant = distance([length, 0.5 * width], [0.0; 2]);
         let base = moved(tip, direction, -length);
@@ -111,7 +111,12 @@ impl Image {
                 let back = offset[0] * direction[0] + offset[1] * direction[1];
                 let aside = (offset[0] * direction[1] - offset[1] * direction[0]).abs();
                 let inside = ((0.5 * width * back - length * aside) / slant).min(length - back);
-                self.blend(x, y, colour, (inside + rim + 0.5).min(1.0) * opacity);
+                self.blend(
+                    x,
+                    y,
+                    colour,
+                    (inside + rim + 0.5).min(1.0) * opacity([x as f32, y as f32]),
+                );
             }
         }
     }
@@ -122,14 +127,15 @@ impl Image {
         [tail, tip]: [Point; 2],
         weight: f32,
         colour: Colour,
-        opacity: f32,
+        opacity: impl Fn(Point) -> f32,
     ) {
         let length = distance(tail, tip).max(1e-6);
         let direction = [(tip[0] - tail[0]) / length, (tip[1] - tail[1]) / length];
         let head = [5.5 * weight, 4.2 * weight];
         let neck = moved(tip, direction, -head[0]);
-        for (rim, colour, opacity) in [(1.0, WHITE, 0.8 * opacity), (0.0, colour, opacity)] {
-            self.line([tail, neck], weight + 2.0 * rim, colour, opacity);
+        for (rim, colour, strength) in [(1.0, WHITE, 0.6), (0.0, colour, 1.0)] {
+            let opacity = |pixel| strength * opacity(pixel);
+            self.fading_line([tail, neck], weight + 2.0 * rim, colour, |pixel, _| opacity(pixel));
             self.wedge((tip, direction), head, rim, colour, opacity);
         }
     }

@@ -63,7 +63,7 @@ impl Legend {
                 Symbol::Support(axes, dimension) => {
                     draw_support(image, ([x + 18.0, y - 7.0], [0.0, -1.0]), axes, dimension, 1.0);
                 }
-                Symbol::Arrow(colour) => image.arrow([[x, y], [x + 30.0, y]], 2.6, colour, 1.0),
+                Symbol::Arrow(colour) => image.arrow([[x, y], [x + 30.0, y]], 2.6, colour, |_| 1.0),
                 Symbol::Swatch(colour) => draw_swatch(image, [x, y], |_| colour),
                 Symbol::Scale(colour) => draw_swatch(image, [x, y], colour),
                 Symbol::None => {}
@@ -74,7 +74,7 @@ impl Legend {
         for (axis, name) in ["x", "y", "z"].into_iter().enumerate().take(dimension) {
             let direction = flat(view.turned(along(axis)));
             let tip = moved(origin, direction, 42.0);
-            image.arrow([origin, tip], 1.6, GREY, 1.0);
+            image.arrow([origin, tip], 1.6, GREY, |_| 1.0);
             let [x, y] = moved(tip, direction, 11.0 / distance(direction, [0.0; 2]));
             image.text([x - 0.5 * LETTER_WIDTH, y - 1.0], name, INK);
         }

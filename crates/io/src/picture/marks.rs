@@ -16,7 +16,7 @@ const CASE_COLOURS: [Colour; 6] =
     [[214, 40, 40], [240, 140, 0], [150, 60, 190], [226, 70, 160], [130, 84, 44], [20, 90, 230]];
 /// By the set of held axes, less one.
 const SUPPORT_COLOURS: [Colour; 6] =
-    [[0, 150, 170], [120, 150, 0], [90, 90, 200], [170, 120, 0], [90, 100, 110], [160, 70, 110]];
+    [[0, 150, 170], [120, 150, 0], [90, 90, 200], [0, 170, 120], [90, 100, 110], [160, 70, 110]];
 const FIXED_COLOUR: Colour = [16, 128, 72];
 const ARROW_PIXELS: f32 = 68.0;
 
@@ -56,10 +56,10 @@ pub fn draw_support(
 ) {
     const SIZE: [f32; 2] = [14.0, 13.0];
     let colour = support_colour(axes, dimension);
-    image.wedge(aim, SIZE, 1.0, WHITE, 0.7 * opacity);
-    image.wedge(aim, SIZE, 0.0, colour, opacity);
+    image.wedge(aim, SIZE, 1.0, WHITE, |_| 0.7 * opacity);
+    image.wedge(aim, SIZE, 0.0, colour, |_| opacity);
     if colour != FIXED_COLOUR {
-        image.wedge(aim, SIZE, -1.8, WHITE, opacity);
+        image.wedge(aim, SIZE, -1.8, WHITE, |_| opacity);
     }
 }
 
@@ -129,7 +129,9 @@ impl Marks<'_> {
             } else {
                 [moved(place, seen, -reach), place]
             };
-            image.arrow(ends, 3.2, colour, opacity.max(0.8));
+            // An arrow at a hidden node is faint only until it comes out from behind the surface.
+            let nearness = self.view.project(node.map(|index| index as f64))[2];
+            image.arrow(ends, 3.2, colour, |pixel| self.opacity(pixel, nearness).max(opacity));
         }
     }
 
@@ -207,8 +209,12 @@ impl Marks<'_> {
     /// Where a node is in the picture, and the opacity of a mark there.
     fn place(&self, node: Node) -> (Point, f32) {
         let [x, y, nearness] = self.view.project(node.map(|index| index as f64));
-        let hidden = self.surface.is_some_and(|surface| surface.hides([x, y], nearness, 12.0));
-        ([x, y], if hidden { 0.42 } else { 1.0 })
+        ([x, y], self.opacity([x, y], nearness))
+    }
+
+    fn opacity(&self, pixel: Point, nearness: f32) -> f32 {
+        let hidden = self.surface.is_some_and(|surface| surface.hides(pixel, nearness, 12.0));
+        if hidden { 0.42 } else { 1.0 }
     }
 }
 

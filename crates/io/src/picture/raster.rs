@@ -31,7 +31,9 @@ pub struct Raster {
 
 impl Raster {
     pub fn new<F: Fn(usize) -> f32 + Sync>(view: &View, surface: &Surface<F>) -> Self {
-        let mut samples = vec![0; COLUMNS * 2 * view.height];
+        // Written out now: a page that is zeroed lazily faults twice, on reading and on writing.
+        let mut samples = Vec::new();
+        samples.par_extend(rayon::iter::repeat_n(0, COLUMNS * 2 * view.height));
         for batch in surface.batches(|triangle| Facet::new(view, surface, triangle)) {
             samples.par_chunks_mut(COLUMNS * BAND_ROWS).enumerate().for_each(|(index, band)| {
                 let rows = index * BAND_ROWS..index * BAND_ROWS + band.len() / COLUMNS;

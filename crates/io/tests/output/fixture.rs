@@ -1,0 +1,51 @@
+//! A model and a report to write.
+
+use osteon_core::grid::Grid;
+use osteon_core::model::{CellState, DesignRules, LoadCase, Model};
+use osteon_core::report::{CaseResult, Device, Iteration, Report, Status, Work};
+
+/// Held at the lowest x, and pulled along x at the last node.
+pub fn model(counts: &[usize]) -> Model {
+    let grid = Grid::unit(counts);
+    let forces = vec![(grid.node_count() - 1, [1.0, 0.0, 0.0])];
+    Model {
+        grid,
+        material: Default::default(),
+        design: DesignRules::new(0.5),
+        states: vec![CellState::Free; grid.cell_count()],
+        held: grid.node_shape().points().map(|node| if node[0] == 0 { 7 } else { 0 }).collect(),
+        cases: vec![LoadCase { name: "main".into(), weight: 1.0, forces }],
+        solver: Default::default(),
+    }
+}
+
+/// Random densities, and each node's indices as its displacement.
+pub fn report(grid: &Grid, seed: u64) -> Report {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let displacement = grid.node_shape().points().map(|node| node.map(|at| at as f32)).collect();
+    let iteration = |iteration| Iteration {
+        iteration,
+        objective: 1e-7 / iteration as f64,
+        volume_fraction: 0.5,
+        change: 0.0,
+        seconds: 0.25,
+        details: vec![("v_cycles", 3.0)],
+    };
+    Report {
+        status: Status::IterationLimit,
+        objective: 12.5,
+        volume_fraction: 0.5,
+        method: "multigrid",
+        device: Device { kind: "cpu", name: "a \"quoted\" name".into() },
+        work: Work { v_cycles: 6, ..Work::default() },
+        history: vec![iteration(1), iteration(2)],
+        cases: vec![CaseResult {
+            name: "main".into(),
+            compliance: 12.5,
+            residual: 1e-8,
+            displacement,
+        }],
+        density: (0..grid.cell_count()).map(|_| random.f32()).collect(),
+        von_mises: (0..grid.cell_count()).map(|cell| cell as f32).collect(),
+    }
+}
