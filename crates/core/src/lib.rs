@@ -3,4 +3,5 @@
 pub mod error;
 pub mod grid;
 pub mod model;
+pub mod problem;
 pub mod report;

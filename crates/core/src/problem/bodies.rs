@@ -1,0 +1,115 @@
+//! The bodies that void splits a grid into, and whether supports hold them.
+
+use std::collections::HashMap;
+
+use super::rigid::Restraint;
+use super::select::Piece;
+use super::{Checked, words};
+use crate::error::InputError;
+use crate::model::{CellState, Model};
+
+const VOID: u32 = u32::MAX;
+
+pub(super) struct Bodies<'a> {
+    model: &'a Model,
+    /// Per cell, the first cell of its body. Empty when there is no void, and so one body.
+    labels: Vec<u32>,
+    count: usize,
+    /// Of each body that a support touches.
+    restraints: HashMap<u32, Restraint>,
+    all_held: bool,
+}
+
+impl<'a> Bodies<'a> {
+    pub fn find(model: &'a Model) -> Self {
+        let (labels, count) =
+            if model.states.contains(&CellState::Void) { label(model) } else { (Vec::new(), 1) };
+        let mut bodies = Self { model, labels, count, restraints: HashMap::new(), all_held: false };
+        let mut restraints = HashMap::new();
+        let nodes = model.grid.node_shape();
+        for (node, &axes) in model.held.iter().enumerate().filter(|(_, axes)| **axes != 0) {
+            let at = nodes.point(node);
+            let mut previous = VOID;
+            for body in bodies.touching(at).filter(|&b| std::mem::replace(&mut previous, b) != b) {
+                let fresh = || Restraint::new(model.grid.dimension);
+                restraints.entry(body).or_insert_with(fresh).hold(at, axes);
+            }
+        }
+        bodies.all_held = restraints.values().filter(|body| body.is_complete()).count() == count;
+        bodies.restraints = restraints;
+        bodies
+    }
+
+    fn touching(&self, node: [usize; 3]) -> impl Iterator<Item = u32> {
+        let cells = Piece::NODE.cells(&self.model.grid, node);
+        cells.map(|cell| self.labels.get(cell).copied().unwrap_or(0)).filter(|&body| body != VOID)
+    }
+
+    /// Refuses a loaded node unless it is on a body that cannot move rigidly. `key` is the load's.
+    pub fn check_held(&self, key: &str, node: usize) -> Checked<()> {
+        if self.all_held {
+            return Ok(());
+        }
+        let grid = &self.model.grid;
+        let at = grid.node_shape().point(node);
+        let supported = || self.touching(at).filter_map(|body| self.restraints.get(&body));
+        if supported().any(Restraint::is_complete) {
+            return Ok(());
+        }
+        let place = words::vector(&grid.position(at.map(|index| index as f64))[..grid.dimension]);
+        let Some(restraint) = supported().next() else {
+            return Err(InputError::new(
+                key,
+                format!("void cuts this load off from every support, at {place}"),
+                "shrink the void regions until cells join it to a support face to face, or add one",
+            ));
+        };
+        let part = match self.count {
+            1 => "the part".into(),
+            _ => format!("the loaded body at {place}, which void separates from the rest,"),
+        };
+        Err(InputError::new(
+            "support",
+            format!("the supports leave {part} free to {}", restraint.free_motions(grid)),
+            "hold more directions with `fix`, or add a support that stops this rigid motion",
+        ))
+    }
+}
+
+/// Labels cells that connect through faces, by union-find, and counts the bodies. A parent is
+/// never after its child, so one pass in order resolves every cell to its root.
+fn label(model: &Model) -> (Vec<u32>, usize) {
+    let shape = model.grid.cell_shape();
+    let strides = [shape.0[1] * shape.0[2], shape.0[2], 1];
+    let mut parents = vec![VOID; shape.count()];
+    shape.points().enumerate().for_each(|(cell, at)| {
+        if model.states[cell] == CellState::Void {
+            return;
+        }
+        let mut own = cell as u32;
+        parents[cell] = own;
+        for axis in 0..3 {
+            if at[axis] > 0 && parents[cell - strides[axis]] != VOID {
+                let other = root(&mut parents, (cell - strides[axis]) as u32);
+                parents[own.max(other) as usize] = own.min(other);
+                own = own.min(other);
+            }
+        }
+    });
+    let mut count = 0;
+    for cell in 0..parents.len() {
+        if parents[cell] != VOID {
+            count += usize::from(parents[cell] as usize == cell);
+            parents[cell] = parents[parents[cell] as usize];
+        }
+    }
+    (parents, count)
+}
+
+fn root(parents: &mut [u32], mut cell: u32) -> u32 {
+    while parents[cell as usize] != cell {
+        parents[cell as usize] = parents[parents[cell as usize] as usize];
+        cell = parents[cell as usize];
+    }
+    cell
+}

@@ -1,0 +1,187 @@
+//! Loads as forces on nodes, gathered into weighted cases.
+
+use super::bodies::Bodies;
+use super::picks::Tally;
+use super::select::{Piece, Selector};
+use super::{Checked, Force, GridProblem, Load, Picks, ranges, words};
+use crate::error::InputError;
+use crate::grid::Shape;
+use crate::model::{CellState, LoadCase, Model};
+
+type Forces = Vec<(usize, [f64; 3])>;
+
+/// The cases in the order in which loads first name them, with their weights.
+pub(super) fn empty_cases(problem: &GridProblem) -> Checked<Vec<LoadCase>> {
+    if problem.loads.is_empty() {
+        let fix = "add a [[load]] table with a `where` and a `force`";
+        return Err(InputError::new("load", "the problem has no load", fix));
+    }
+    let mut cases: Vec<LoadCase> = Vec::new();
+    for (index, load) in problem.loads.iter().enumerate() {
+        if load.case.trim().is_empty() || load.case.contains(char::is_control) {
+            let message = "the name is blank or has control characters";
+            let fix = "use a name such as \"wind\"";
+            return Err(InputError::new(format!("load.{index}.case"), message, fix));
+        }
+        if cases.iter().all(|case| case.name != load.case) {
+            cases.push(LoadCase { name: load.case.clone(), weight: 1.0, forces: Vec::new() });
+        }
+    }
+    for (name, weight) in &problem.weights {
+        let key = format!("objective.weights.{name}");
+        let Some(case) = cases.iter_mut().find(|case| case.name == *name) else {
+            let names: Vec<_> = cases.iter().map(|case| format!("{:?}", case.name)).collect();
+            let fix = format!("use {}", words::list(&names, "or"));
+            return Err(InputError::new(key, format!("no load has the case {name:?}"), fix));
+        };
+        case.weight = ranges::within(&key, *weight, 0.0, ranges::LARGEST)?;
+    }
+    if cases.iter().all(|case| case.weight < 1.0 / ranges::LARGEST) {
+        let fix = "give at least one case a positive weight";
+        return Err(InputError::new("objective.weights", "every weight is zero", fix));
+    }
+    Ok(cases)
+}
+
+/// Fills the cases with forces, and makes sure that the supports can take them.
+pub(super) fn apply(
+    loads: &[Load],
+    model: &Model,
+    cases: &mut [LoadCase],
+    picks: &mut Picks,
+) -> Checked<()> {
+    let bodies = Bodies::find(model);
+    for (index, load) in loads.iter().enumerate() {
+        let forces = nodal_forces(index, load, model, picks)?;
+        let key = format!("load.{index}.where");
+        let acting = forces.iter().filter(|(_, force)| *force != [0.0; 3]);
+        acting.clone().try_for_each(|&(node, _)| bodies.check_held(&key, node))?;
+        if acting.count() > 0 && working_force(&forces, model) == 0.0 {
+            let message = "this load acts only on supports, so it has no effect";
+            picks.warnings.push(InputError::new(key, message, "move it off the supports"));
+        }
+        if let Some(case) = cases.iter_mut().find(|case| case.name == load.case) {
+            add(&mut case.forces, forces);
+        }
+    }
+    for case in cases {
+        let first = loads.iter().position(|load| load.case == case.name).unwrap_or(0);
+        check_case(first, &loads[first], case, model)?;
+    }
+    Ok(())
+}
+
+fn force_key(index: usize, load: &Load) -> String {
+    match load.force {
+        Force::Total(_) => format!("load.{index}.force"),
+        Force::PerNode(_) => format!("load.{index}.force_per_node"),
+    }
+}
+
+fn nodal_forces(index: usize, load: &Load, model: &Model, picks: &mut Picks) -> Checked<Forces> {
+    let grid = &model.grid;
+    let (piece, components) = match &load.force {
+        Force::Total(force) => (Piece::of(&load.place, grid), force),
+        Force::PerNode(force) => (Piece::NODE, force),
+    };
+    let force = ranges::components(&force_key(index, load), components, ranges::axes_of(grid))?;
+    let key = format!("load.{index}.where");
+    let selector = Selector::new(&key, &load.place, grid, piece)?;
+    if selector.pieces().next().is_none() {
+        return Err(selector.nothing(&key, grid));
+    }
+
+    // Count the loaded pieces at each node of the selection's bounding box.
+    let start = selector.bounds.clone().map(|range| range.start);
+    let window = Shape(std::array::from_fn(|axis| selector.bounds[axis].len() + piece.0[axis]));
+    let corners: Vec<usize> = piece.corners().map(|corner| window.index(corner)).collect();
+    let mut shares = vec![0u8; window.count()];
+    let (mut tally, mut in_void) = (Tally::EMPTY, 0);
+    selector.pieces().for_each(|at| {
+        if piece.cells(grid, at).all(|cell| model.states[cell] == CellState::Void) {
+            in_void += 1;
+            return;
+        }
+        tally.add(at);
+        let lowest = window.index(std::array::from_fn(|axis| at[axis] - start[axis]));
+        corners.iter().for_each(|corner| shares[lowest + corner] += 1);
+    });
+    if tally.count == 0 {
+        let message = "this load lies wholly in void, cut off from every support";
+        return Err(InputError::new(key, message, "move it, or shrink the void region around it"));
+    }
+
+    let (share, total) = match load.force {
+        Force::Total(_) => (1.0 / (tally.count * corners.len()) as f64, force),
+        Force::PerNode(_) => (1.0, force.map(|part| part * tally.count as f64)),
+    };
+    let total = words::vector(&total[..grid.dimension]);
+    let mut effect = format!("total force {total} in case {:?}", load.case);
+    if in_void > 0 {
+        let skipped = words::plural(in_void, piece.name(grid));
+        effect += &format!(" (none on {skipped} in void)");
+        if matches!(load.force, Force::PerNode(_)) {
+            let message = format!("the force is left off {skipped} in void; the total is {total}");
+            picks.warnings.push(InputError::new(key, message, "narrow it to the material"));
+        }
+    }
+    picks.loads.push(tally.pick(grid, piece, effect));
+
+    let nodes = grid.node_shape();
+    let loaded = window.points().zip(shares).filter(|&(_, count)| count > 0);
+    let forces = loaded.map(|(at, count)| {
+        let node = nodes.index(std::array::from_fn(|axis| at[axis] + start[axis]));
+        (node, force.map(|part| part * share * f64::from(count)))
+    });
+    Ok(forces.collect())
+}
+
+fn add(sum: &mut Forces, forces: Forces) {
+    if sum.is_empty() {
+        *sum = forces;
+        return;
+    }
+    sum.extend(forces);
+    sum.sort_by_key(|&(node, _)| node);
+    sum.dedup_by(|(node, force), (kept_node, kept)| {
+        if node == kept_node {
+            (0..3).for_each(|axis| kept[axis] += force[axis]);
+        }
+        node == kept_node
+    });
+}
+
+/// The summed magnitudes of the parts that no support takes.
+fn working_force(forces: &Forces, model: &Model) -> f64 {
+    let free_part = |&(node, force): &(usize, [f64; 3])| -> f64 {
+        (0..3).filter(|axis| model.held[node] >> axis & 1 == 0).map(|axis| force[axis].abs()).sum()
+    };
+    forces.iter().map(free_part).sum()
+}
+
+/// Faults are laid at the door of the case's first load.
+fn check_case(index: usize, load: &Load, case: &LoadCase, model: &Model) -> Checked<()> {
+    let name = &case.name;
+    if case.forces.iter().all(|(_, force)| *force == [0.0; 3]) {
+        let message = format!("the forces of case {name:?} are zero or cancel, leaving no load");
+        return Err(InputError::new(
+            force_key(index, load),
+            message,
+            "give a force other than zero",
+        ));
+    }
+    let force = working_force(&case.forces, model);
+    if force == 0.0 {
+        return Err(InputError::new(
+            format!("load.{index}.where"),
+            format!("all loads of case {name:?} act on supports, so nothing deforms"),
+            "move a load off the supports, or free its direction in the support's `fix`",
+        ));
+    }
+    ranges::result_scales(
+        &force_key(index, load),
+        force,
+        &model.grid,
+        model.material.youngs_modulus,
+    )
+}

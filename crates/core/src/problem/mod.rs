@@ -1,0 +1,54 @@
+//! A grid problem as its author states it, and its resolution to a [`Model`].
+
+mod bodies;
+mod loads;
+mod picks;
+mod ranges;
+mod regions;
+mod rigid;
+mod select;
+mod spec;
+mod supports;
+#[cfg(test)]
+mod tests;
+mod words;
+
+pub use picks::{Pick, Picks};
+pub use ranges::MemoryBudget;
+pub use spec::*;
+pub use words::{AXES, bytes, counts, extent, list, number};
+
+use crate::error::InputError;
+use crate::model::Model;
+
+type Checked<T> = Result<T, InputError>;
+
+impl GridProblem {
+    /// Validates the problem and finds the cells and nodes that its selections pick. Nothing that
+    /// grows with the grid is allocated before the memory has been checked.
+    pub fn resolve(&self, memory: &MemoryBudget) -> Checked<(Model, Picks)> {
+        let grid = ranges::grid(&self.grid)?;
+        ranges::material(&self.material, &grid)?;
+        ranges::design(&self.design, &grid)?;
+        ranges::solver(&self.solver)?;
+        let mut cases = loads::empty_cases(self)?;
+        memory.admit(&grid, cases.len())?;
+
+        let mut picks = Picks::default();
+        let states = regions::states(self, &grid, &mut picks)?;
+        let held = supports::held(&self.supports, &grid, &states, &mut picks)?;
+        let mut model = Model {
+            grid,
+            material: self.material,
+            design: self.design.clone(),
+            states,
+            held,
+            cases: Vec::new(),
+            solver: self.solver.clone(),
+        };
+        loads::apply(&self.loads, &model, &mut cases, &mut picks)?;
+        model.cases = cases;
+        picks.warnings.extend(ranges::idle_filter(&self.design));
+        Ok((model, picks))
+    }
+}
