@@ -18,7 +18,6 @@ import trimesh
 from numpy.testing import assert_allclose, assert_array_equal
 from numpy.typing import NDArray
 from PIL import Image
-from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLImageDataReader
 
 Array = NDArray[Any]
@@ -43,7 +42,7 @@ class Bar:
 
     @property
     def spacing(self) -> Array:
-        return np.array(self.size) / self.elements
+        return np.asarray(np.divide(self.size, self.elements))
 
     def problem(self) -> str:
         text = (
@@ -96,7 +95,7 @@ def check_density(out: Path, bar: Bar, expected: Array) -> None:
     assert saved.dtype == np.float32 and list(saved.shape) == bar.elements
     assert_array_equal(saved, expected.astype(np.float32))
     image = read_vti(out)
-    values = vtk_to_numpy(image.GetCellData().GetArray("density"))
+    values = np.array(image.GetCellData().GetArray("density"))
     assert len(values) == image.GetNumberOfCells() == saved.size
     for cell, value in enumerate(values):
         low, high = np.reshape(image.GetCell(cell).GetBounds(), (3, 2))[
@@ -115,11 +114,9 @@ def check_uniform_tension(out: Path, bar: Bar) -> None:
     strain = np.array([1, -POISSON_RATIO, -POISSON_RATIO]) / MODULUS
     exact = (points - [*bar.origin, 0.0][:3]) * strain
     for name, stress in [("displacement", 1), (f"displacement_{SECOND_CASE}", 2)]:
-        found = vtk_to_numpy(image.GetPointData().GetArray(name))
+        found = np.array(image.GetPointData().GetArray(name))
         assert_allclose(found, stress * exact, atol=1e-3 * exact.max())
-    assert_allclose(
-        vtk_to_numpy(image.GetCellData().GetArray("von_mises")), 2, rtol=1e-3
-    )
+    assert_allclose(np.array(image.GetCellData().GetArray("von_mises")), 2, rtol=1e-3)
     cases = json.loads((out / "summary.json").read_bytes())["cases"]
     compliance = np.prod(bar.size) / MODULUS
     assert_allclose([cases["main"], cases[SECOND_CASE] / 4], compliance, rtol=1e-4)

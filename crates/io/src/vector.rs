@@ -23,7 +23,7 @@ pub fn cross(a: Vector, b: Vector) -> Vector {
 #[inline]
 pub fn unit(a: Vector) -> Vector {
     let scale = 1.0 / dot(a, a).sqrt().max(f64::MIN_POSITIVE);
-    a.map(|part| part * scale)
+    [a[0] * scale, a[1] * scale, a[2] * scale]
 }
 
 /// One step along an axis.

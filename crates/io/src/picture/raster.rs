@@ -101,13 +101,19 @@ impl Facet {
             let short = if y <= middle[1] { cut(top, slopes[1]) } else { cut(middle, slopes[2]) };
             let (left, right) = if long[0] < short[0] { (long, short) } else { (short, long) };
             let columns = first_after(left[0])..first_after(right[0]);
-            let mut share = (columns.start as f32 + 0.5 - left[0]) / (right[0] - left[0]);
-            let step = 1.0 / (right[0] - left[0]);
+            // Stepped in fixed point, with eight bits of fraction.
+            let per_sample = 1.0 / (right[0] - left[0]);
+            let stepping = |part: usize| {
+                let step = (right[part] - left[part]) * per_sample;
+                let first = left[part] + (columns.start as f32 + 0.5 - left[0]) * step;
+                ((256.0 * first) as i32, (256.0 * step) as i32)
+            };
+            let ((mut depth, depth_step), (mut light, light_step)) = (stepping(2), stepping(3));
             let line = &mut band[(row - rows.start) * COLUMNS..][..COLUMNS];
             for sample in line.get_mut(columns).unwrap_or_default() {
-                let value = |part: usize| left[part] + share * (right[part] - left[part]);
-                *sample = (*sample).max((value(2) as u32) << 8 | u32::from(value(3) as u8));
-                share += step;
+                *sample = (*sample).max(((depth & !255) | (light >> 8 & 255)) as Sample);
+                depth = depth.wrapping_add(depth_step);
+                light = light.wrapping_add(light_step);
             }
         }
     }

@@ -25,18 +25,18 @@ pub fn paint(image: &mut Image, raster: &Raster, colour: Colour, opacity: f32) {
             from_fn(|row| &raster.samples[(2 * y + row - 1) * COLUMNS..][..COLUMNS]);
         let (block_row, down) = between_blocks(y);
         for x in 1..WIDTH - 1 {
-            let own = [1, 2].map(|row| samples[row][2 * x].max(samples[row][2 * x + 1]));
-            let nearest = own[0].max(own[1]);
+            let own = |row: usize| samples[row][2 * x].max(samples[row][2 * x + 1]);
+            let nearest = own(1).max(own(2));
             if nearest == 0 {
                 continue;
             }
             // What lies behind its surroundings is darkened (Luft, Colditz and Deussen, 2006).
             let (block, across) = between_blocks(x);
-            let around = [0, 1].map(|row| {
+            let around = |row: usize| {
                 let pair = &surroundings[(block_row + row) * BLOCK_COLUMNS + block..][..2];
                 pair[0] + across * (pair[1] - pair[0])
-            });
-            let around = around[0] + down * (around[1] - around[0]);
+            };
+            let around = around(0) + down * (around(1) - around(0));
             let behind = (around - depth_steps(nearest) as f32).max(0.0) / DEPTH_STEPS_PER_PIXEL;
             let light = (256.0 * (1.0 - 0.55 * behind / (behind + 40.0))) as u32;
 
@@ -54,7 +54,7 @@ pub fn paint(image: &mut Image, raster: &Raster, colour: Colour, opacity: f32) {
                 };
                 sum = from_fn(|channel| sum[channel] + u16::from(colour[channel]));
             }
-            line[x] = mixed(line[x], sum.map(|total| (total / 4) as u8), opacity);
+            line[x] = mixed(line[x], from_fn(|channel| (sum[channel] / 4) as u8), opacity);
         }
     });
 }

@@ -116,9 +116,9 @@ impl<F: Fn(usize) -> f32 + Sync> Surface<F> {
             let fall = if axis == vertex.axis {
                 self.sample(ends[0]) - self.sample(ends[1])
             } else {
-                let [near, far] = ends.map(|end| {
-                    self.sample(stepped(end, axis, -1)) - self.sample(stepped(end, axis, 1))
-                });
+                let across =
+                    |end| self.sample(stepped(end, axis, -1)) - self.sample(stepped(end, axis, 1));
+                let (near, far) = (across(ends[0]), across(ends[1]));
                 0.5 * (near + vertex.fraction * (far - near))
             };
             f64::from(fall) / self.grid.cell_size[axis]
