@@ -2,8 +2,10 @@
 
 pub mod npy;
 pub mod picture;
+pub mod problem_file;
 pub mod results;
 pub mod stl;
 pub mod surface;
+pub mod text;
 mod vector;
 pub mod vti;

@@ -1,0 +1,152 @@
+//! The tables of a grid problem.
+
+use osteon_core::model::{DesignRules, FilterKind, Material, Method, SolverSettings};
+use osteon_core::problem::{
+    DEFAULT_CASE, Fill, Force, GridProblem, GridSpec, Load, Region, Support,
+};
+
+use super::entry::{Entry, Read};
+use super::selection;
+use super::tree::{Node, Value};
+
+const TABLES: &[&str] =
+    &["grid", "material", "design", "support", "load", "region", "objective", "solver", "format"];
+
+pub(super) fn read(root: &Node) -> Read<GridProblem> {
+    // First, because a later format may have keys that this one would call unknown.
+    if let Value::Table(entries) = &root.value {
+        let mut formats = entries.iter().filter(|(key, _)| key.eq_ignore_ascii_case("format"));
+        formats
+            .try_for_each(|(key, node)| format(&Entry { key: key.clone(), value: &node.value }))?;
+    }
+    let file = Entry { key: String::new(), value: &root.value }.table(TABLES)?;
+    Ok(GridProblem {
+        grid: file.required("grid", "[grid] with elements = [64, 32, 32]", grid)?,
+        material: file.optional("material", material)?.unwrap_or_default(),
+        design: file.required("design", "[design] with volume_fraction = 0.3", design)?,
+        supports: file.optional("support", |entry| entry.tables(support))?.unwrap_or_default(),
+        loads: file.optional("load", |entry| entry.tables(load))?.unwrap_or_default(),
+        regions: file.optional("region", |entry| entry.tables(region))?.unwrap_or_default(),
+        weights: file.optional("objective", weights)?.unwrap_or_default(),
+        solver: file.optional("solver", solver)?.unwrap_or_default(),
+    })
+}
+
+fn format(entry: &Entry) -> Read<()> {
+    match entry.count()? {
+        1 => Ok(()),
+        other => Err(entry.fault(
+            format!("this version reads format 1, not {other}"),
+            "update Osteon, or write format = 1",
+        )),
+    }
+}
+
+fn grid(entry: &Entry) -> Read<GridSpec> {
+    let table = entry.table(&["elements", "size", "origin", "thickness"])?;
+    let counts = |entry: &Entry| entry.list(Entry::count);
+    Ok(GridSpec {
+        elements: table.required("elements", "elements = [64, 32, 32]", counts)?,
+        size: table.optional("size", Entry::numbers)?,
+        origin: table.optional("origin", Entry::numbers)?,
+        thickness: table.optional("thickness", Entry::number)?,
+    })
+}
+
+fn material(entry: &Entry) -> Read<Material> {
+    let table = entry.table(&["youngs_modulus", "poisson_ratio", "density"])?;
+    let default = Material::default();
+    Ok(Material {
+        youngs_modulus: table.number_or("youngs_modulus", default.youngs_modulus)?,
+        poisson_ratio: table.number_or("poisson_ratio", default.poisson_ratio)?,
+        density: table.optional("density", Entry::number)?,
+    })
+}
+
+fn design(entry: &Entry) -> Read<DesignRules> {
+    let table = entry.table_with_idle(
+        &["volume_fraction", "penalty", "min_stiffness", "min_density", "filter", "filter_radius"],
+        &[
+            ("sharpness", Value::Number(0.0)),
+            ("symmetry", Value::List(Vec::new())),
+            ("mass_penalty", Value::Number(1.0)),
+        ],
+    )?;
+    let budget = table.required("volume_fraction", "volume_fraction = 0.3", Entry::number)?;
+    let default = DesignRules::new(budget);
+    let filters = [("gaussian", FilterKind::Gaussian), ("cone", FilterKind::Cone)];
+    Ok(DesignRules {
+        penalty: table.number_or("penalty", default.penalty)?,
+        min_stiffness: table.number_or("min_stiffness", default.min_stiffness)?,
+        min_density: table.number_or("min_density", default.min_density)?,
+        filter: table
+            .optional("filter", |entry| entry.keyword(&filters))?
+            .unwrap_or(default.filter),
+        filter_radius: [table.number_or("filter_radius", default.filter_radius[0])?; 3],
+        ..default
+    })
+}
+
+fn support(entry: &Entry) -> Read<Support> {
+    let table = entry.table(&["where", "fix"])?;
+    Ok(Support { place: selection::read(&table)?, fix: table.optional("fix", fixed_axes)? })
+}
+
+fn fixed_axes(entry: &Entry) -> Read<[bool; 3]> {
+    let wrong = || entry.mismatch("the axes to hold", "write for example \"xyz\", \"xz\" or \"y\"");
+    let letters = entry.text().map_err(|_| wrong())?.trim().to_ascii_lowercase();
+    if letters == "all" {
+        return Ok([true; 3]);
+    }
+    if !letters.chars().all(|letter| "xyz, ".contains(letter)) {
+        return Err(wrong());
+    }
+    Ok(['x', 'y', 'z'].map(|axis| letters.contains(axis)))
+}
+
+fn load(entry: &Entry) -> Read<Load> {
+    let table = entry.table(&["where", "force", "force_per_node", "case"])?;
+    let place = selection::read(&table)?;
+    let force = match table.optional("force_per_node", Entry::numbers)? {
+        None => Force::Total(table.required("force", "force = [0, 0, -1]", Entry::numbers)?),
+        Some(force) => {
+            let clash = |entry: &Entry| -> Read<()> {
+                Err(entry.fault("this load also has a force_per_node", "keep one of the two"))
+            };
+            table.optional("force", clash)?;
+            Force::PerNode(force)
+        }
+    };
+    let case = table.optional("case", Entry::text)?.unwrap_or(DEFAULT_CASE);
+    Ok(Load { place, force, case: case.into() })
+}
+
+fn region(entry: &Entry) -> Read<Region> {
+    let table = entry.table(&["where", "state"])?;
+    let fill = |entry: &Entry| entry.keyword(&[("void", Fill::Void), ("solid", Fill::Solid)]);
+    Ok(Region {
+        place: selection::read(&table)?,
+        fill: table.required("state", "state = \"void\"", fill)?,
+    })
+}
+
+fn weights(objective: &Entry) -> Read<Vec<(String, f64)>> {
+    let table = objective.table(&["kind", "weights"])?;
+    table.optional("kind", |entry| entry.keyword(&[("compliance", ())]))?;
+    Ok(table.optional("weights", Entry::named_numbers)?.unwrap_or_default())
+}
+
+fn solver(entry: &Entry) -> Read<SolverSettings> {
+    let table = entry.table(&["method", "max_iterations", "tolerance", "move_limit"])?;
+    let default = SolverSettings::default();
+    let methods: Vec<_> = Method::ALL.iter().map(|&method| (method.name(), method)).collect();
+    let cap = table.optional("max_iterations", Entry::count)?;
+    Ok(SolverSettings {
+        method: table
+            .optional("method", |entry| entry.keyword(&methods))?
+            .unwrap_or(default.method),
+        max_iterations: cap.unwrap_or(default.max_iterations),
+        tolerance: table.number_or("tolerance", default.tolerance)?,
+        move_limit: table.optional("move_limit", Entry::number)?,
+    })
+}

@@ -1,0 +1,113 @@
+//! Problem files: TOML in, a [`GridProblem`] out, and any fault traced back to its line.
+
+mod entry;
+mod error;
+mod grid_problem;
+mod selection;
+mod settings;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod unavailable;
+
+use std::path::Path;
+
+use osteon_core::error::InputError;
+use osteon_core::problem::GridProblem;
+
+use error::Place;
+pub use error::ProblemError;
+pub use tree::Value;
+use tree::{Node, Origin};
+
+const MAX_FILE_BYTES: u64 = 16_000_000;
+
+/// The keys of a problem, each of which remembers where it was given.
+#[derive(Clone, Debug)]
+pub struct Document {
+    file: Option<String>,
+    text: String,
+    root: Node,
+    /// The labels of the settings that were laid over the text.
+    settings: Vec<String>,
+}
+
+impl Default for Document {
+    fn default() -> Self {
+        let root = Node { value: Value::Table(Vec::new()), origin: Origin::Unknown };
+        Self { file: None, text: String::new(), root, settings: Vec::new() }
+    }
+}
+
+impl Document {
+    pub fn load(path: &Path) -> Result<Self, ProblemError> {
+        let file = path.display().to_string();
+        match crate::text::read(path, MAX_FILE_BYTES) {
+            Ok(text) => Self::parse(Some(file), text),
+            Err(error) => {
+                let message = format!("cannot read this problem file: {error}");
+                let fix = "give the path of a TOML file; `osteon example` lists some to start from";
+                let place = Place { file: Some(file), ..Place::default() };
+                Err(ProblemError::new(place, InputError::new("", message, fix)))
+            }
+        }
+    }
+
+    /// `file` is the name to show in errors.
+    pub fn parse(file: Option<String>, text: String) -> Result<Self, ProblemError> {
+        let document = Self { file, text, ..Self::default() };
+        match syntax::document(&document.text) {
+            Ok(root) => Ok(Self { root, ..document }),
+            Err((origin, fault)) => Err(ProblemError::new(document.place(&origin), fault)),
+        }
+    }
+
+    /// Adds or replaces the value at a dotted key. Errors about it cite `label`, if there is one.
+    pub fn set(
+        &mut self,
+        key: &str,
+        value: Value,
+        label: Option<&str>,
+    ) -> Result<(), ProblemError> {
+        let origin = label.map_or(Origin::Unknown, |label| Origin::Setting(label.into()));
+        settings::set(&mut self.root, key, value, &origin)
+            .map_err(|fault| ProblemError::new(self.place(&origin), fault))?;
+        self.settings.extend(label.map(String::from));
+        Ok(())
+    }
+
+    /// Applies `KEY=VALUE`, where the value is TOML or a bare word.
+    pub fn assign(&mut self, assignment: &str, label: &str) -> Result<(), ProblemError> {
+        let (key, value) = settings::split(assignment).map_err(|fault| {
+            ProblemError::new(self.place(&Origin::Setting(label.into())), fault)
+        })?;
+        self.set(key, value, Some(label))
+    }
+
+    /// Checks keys and types. The values are checked by [`GridProblem::resolve`].
+    pub fn grid_problem(&self) -> Result<GridProblem, ProblemError> {
+        grid_problem::read(&self.root).map_err(|fault| self.locate(fault))
+    }
+
+    /// Finds where a fault's key was given or, failing that, the nearest table around it.
+    pub fn locate(&self, fault: InputError) -> ProblemError {
+        ProblemError::new(self.place(self.root.origin_of(&fault.key)), fault)
+    }
+
+    fn place(&self, origin: &Origin) -> Place {
+        let in_file =
+            Place { file: self.file.clone(), settings: self.settings.clone(), ..Place::default() };
+        match origin {
+            Origin::Unknown => in_file,
+            Origin::Setting(label) => Place { setting: Some(label.clone()), ..Place::default() },
+            Origin::Text(offset) => {
+                let before = &self.text[..self.text.floor_char_boundary(*offset)];
+                let start = before.rfind('\n').map_or(0, |end| end + 1);
+                let source = self.text[start..].lines().next().unwrap_or("");
+                let number = before.matches('\n').count() + 1;
+                Place { line: Some((number, source.into())), ..in_file }
+            }
+        }
+    }
+}
