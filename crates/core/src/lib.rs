@@ -1,7 +1,17 @@
 //! Osteon's problem model and algorithms. Internal: depend on `osteon` instead.
 
+pub mod backend;
+pub mod compliance;
+pub mod design;
+pub mod element;
 pub mod error;
+pub mod formula;
 pub mod grid;
+pub mod hierarchy;
 pub mod model;
 pub mod problem;
+pub mod reference;
 pub mod report;
+pub mod run;
+pub mod solver;
+pub mod units;

@@ -1,1 +1,24 @@
-//! Osteon's tuned CPU back end. Internal: depend on `osteon` instead.
+//! Osteon's tuned CPU back end: matrix-free f32 kernels, SIMD chosen at run time, and threads.
+//! Internal: depend on `osteon` instead.
+//!
+//! Threads take whole planes of nodes and every sum has a fixed order, so results do not depend
+//! on their number.
+
+mod backend;
+mod buffer;
+mod cells;
+mod coarsen;
+mod convolve;
+mod direct;
+mod layout;
+mod memory;
+mod operator;
+mod parallel;
+mod simd;
+mod sweep;
+mod transfer;
+mod vectors;
+
+pub use backend::Cpu;
+pub use memory::memory_needed;
+pub use simd::Simd;

@@ -1,0 +1,163 @@
+//! What a device must offer. Every algorithm is written once, against this trait.
+//!
+//! Operations are coarse and their results stay on the device, scalars included, so a device may
+//! queue them. Only the `read_` methods wait, and they report any earlier failure.
+
+use crate::design::filter::Stencil;
+use crate::error::Result;
+use crate::formula::Formula;
+use crate::report::{Device, Work};
+
+/// All numbers are in the solver's [units](crate::units). Cells and nodes are numbered as in
+/// [`Grid`](crate::grid::Grid), whatever the layout inside.
+pub trait Backend {
+    /// Columns of nodal vectors on one level: load cases, or a block of eigenvectors. On level 0,
+    /// held displacements are zero in every input and every result.
+    type Block;
+    /// One number per cell, or a few scalars.
+    type Array;
+
+    fn device(&self) -> Device;
+    fn work(&self) -> Work;
+    /// The number of multigrid levels; the last is solved directly.
+    fn levels(&self) -> usize;
+
+    /// New storage holds zeros.
+    fn block(&mut self, level: usize, columns: usize) -> Self::Block;
+    fn cells(&mut self) -> Self::Array;
+    fn scalars(&mut self, count: usize) -> Self::Array;
+
+    fn write_column(&mut self, block: &mut Self::Block, column: usize, values: &[[f64; 3]]);
+    fn read_column(
+        &mut self,
+        block: &Self::Block,
+        column: usize,
+        values: &mut [[f64; 3]],
+    ) -> Result<()>;
+    fn write_cells(&mut self, cells: &mut Self::Array, values: &[f64]);
+    fn read_cells(&mut self, cells: &Self::Array) -> Result<Vec<f64>>;
+    /// Reads several arrays of scalars in one transfer.
+    fn read_scalars(&mut self, arrays: &[&Self::Array]) -> Result<Vec<Vec<f64>>>;
+
+    /// Sets each cell's relative stiffness, and with it the operator `K` and the smoother's
+    /// diagonal `D` of level 0.
+    fn set_stiffness(&mut self, stiffness: &Self::Array);
+    /// Rebuilds the coarse levels and the direct solver from the stiffness.
+    fn coarsen(&mut self);
+    /// `product = K x`, and per column `energy = x.K.x`.
+    fn apply(&mut self, x: &Self::Block, product: &mut Self::Block, energy: &mut Self::Array);
+    /// `residual = b - K x`.
+    fn residual(&mut self, b: &Self::Block, x: &Self::Block, residual: &mut Self::Block);
+    /// `next = x + weight * (b - K x) / D`, with `x` zero if absent. `D` bounds `K` from above.
+    fn smooth(
+        &mut self,
+        b: &Self::Block,
+        x: Option<&Self::Block>,
+        weight: f64,
+        next: &mut Self::Block,
+    );
+    /// `coarse = transpose(P) fine`, with `P` the interpolation from the next level.
+    fn restrict(&mut self, fine: &Self::Block, coarse: &mut Self::Block);
+    /// `fine += P coarse`.
+    fn prolong(&mut self, coarse: &Self::Block, fine: &mut Self::Block);
+    /// Solves `K x = b` on the last level.
+    fn solve_directly(&mut self, b: &Self::Block, x: &mut Self::Block);
+
+    /// Per column, `result = a.b`.
+    fn dot(&mut self, a: &Self::Block, b: &Self::Block, result: &mut Self::Array);
+    /// Per column, `y = keep * y + add * x`.
+    fn combine(
+        &mut self,
+        y: &mut Self::Block,
+        keep: Factor<Self::Array>,
+        add: Factor<Self::Array>,
+        x: &Self::Block,
+    );
+
+    /// Per cell, the weighted sum over the columns of `u.K.u` at a stiffness of 1.
+    fn cell_energy(&mut self, u: &Self::Block, weights: &[f64], energy: &mut Self::Array);
+    /// Replaces each cell by the weighted sum of its neighbours inside the box.
+    fn convolve(&mut self, stencil: &Stencil, cells: &mut Self::Array);
+    /// Evaluates a formula in every cell.
+    fn assign(&mut self, cells: &mut Self::Array, formula: &Formula<Self::Array>);
+    /// Reduces a formula over the cells to one scalar.
+    fn reduce(
+        &mut self,
+        reduction: Reduction,
+        formula: &Formula<Self::Array>,
+        result: &mut Self::Array,
+    );
+    /// Finds the scalar `t` at which the ramp's weighted sum is the scalar `target`. If none
+    /// does, `t` takes every cell that can move to the nearer bound.
+    fn fit(&mut self, ramp: &Ramp<Self::Array>, target: &Self::Array, t: &mut Self::Array);
+}
+
+/// A factor per column that is worked out on the device.
+pub enum Factor<'a, A> {
+    Value(f64),
+    /// `sign * numerator / denominator`, or 0 where the denominator is 0.
+    Ratio {
+        sign: f64,
+        numerator: &'a A,
+        denominator: &'a A,
+    },
+}
+
+impl<'a, A> Factor<'a, A> {
+    pub fn ratio(sign: f64, numerator: &'a A, denominator: &'a A) -> Self {
+        Self::Ratio { sign, numerator, denominator }
+    }
+
+    /// The value, given a way to read one column's scalar.
+    pub fn resolve(&self, read: impl Fn(&A) -> f64) -> f64 {
+        match *self {
+            Self::Value(value) => value,
+            Self::Ratio { sign, numerator, denominator } => {
+                sign * ratio(read(numerator), read(denominator))
+            }
+        }
+    }
+}
+
+/// A quotient that is 0 where the denominator is, as after an exact solve.
+pub fn ratio(numerator: f64, denominator: f64) -> f64 {
+    if denominator == 0.0 { 0.0 } else { numerator / denominator }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Reduction {
+    Sum,
+    /// The largest magnitude.
+    Largest,
+}
+
+impl Reduction {
+    /// Adds a value to a total that started at 0.
+    #[inline(always)]
+    pub fn join<T: num_traits::Float>(self, total: T, value: T) -> T {
+        match self {
+            Self::Sum => total + value,
+            Self::Largest => total.max(value.abs()),
+        }
+    }
+}
+
+/// Per cell, `clamp(start + t * slope, low, high)`, with `slope` and `weight` not negative. Both a
+/// projection onto a volume budget and an optimality-criteria step have this form.
+pub struct Ramp<'a, A> {
+    pub start: Formula<'a, A>,
+    pub slope: Formula<'a, A>,
+    pub low: Formula<'a, A>,
+    pub high: Formula<'a, A>,
+    pub weight: Formula<'a, A>,
+}
+
+impl<'a, A> Ramp<'a, A> {
+    pub fn at(self, t: Formula<'a, A>) -> Formula<'a, A> {
+        (self.start + t * self.slope).max(self.low).min(self.high)
+    }
+
+    pub fn parts(&self) -> [&Formula<'a, A>; 5] {
+        [&self.start, &self.slope, &self.low, &self.high, &self.weight]
+    }
+}

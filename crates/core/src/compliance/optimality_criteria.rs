@@ -1,0 +1,76 @@
+//! The methods `multigrid` and `oc`: optimality-criteria steps after inexact or exact solves.
+
+use super::Compliance;
+use super::stopping::Plateau;
+use crate::backend::Backend;
+use crate::design::space::{DesignSpace, Move};
+use crate::error::Result;
+use crate::formula::{cell, constant, current};
+use crate::model::{Method, Model};
+use crate::run::{Optimiser, Progress};
+use crate::solver::conjugate_gradient::{ConjugateGradient, Goal};
+
+const MOVE_LIMIT: f64 = 0.2;
+
+pub struct OptimalityCriteria<B: Backend> {
+    solver: ConjugateGradient<B>,
+    goal: Goal,
+    move_limit: f64,
+    plateau: Plateau,
+    slope: B::Array,
+    next: B::Array,
+}
+
+impl<B: Backend> OptimalityCriteria<B> {
+    pub fn new(backend: &mut B, model: &Model) -> Self {
+        Self {
+            solver: ConjugateGradient::new(backend, model.cases.len()),
+            goal: match model.solver.method {
+                Method::Multigrid => Goal::gain(1e-4, 100),
+                Method::Oc => Goal::gain(1e-10, 2000),
+            },
+            move_limit: model.solver.move_limit.unwrap_or(MOVE_LIMIT),
+            plateau: Plateau::new(model.solver.tolerance),
+            slope: backend.cells(),
+            next: backend.cells(),
+        }
+    }
+}
+
+impl<B: Backend> Optimiser<B> for OptimalityCriteria<B> {
+    fn step(
+        &mut self,
+        backend: &mut B,
+        space: &mut DesignSpace<B>,
+        compliance: &mut Compliance<B>,
+    ) -> Result<Progress> {
+        compliance.set_design(backend, space, &mut self.next);
+        backend.coarsen();
+        let solved = self.solver.solve(
+            backend,
+            &compliance.forces,
+            &mut compliance.displacements,
+            self.goal,
+        )?;
+        let objective = compliance.objective(&solved.energies);
+
+        // Each variable grows with the root of its gain per volume.
+        compliance.descent(backend, space, &mut self.slope);
+        let gain_per_volume = current().max(0.0) / cell(&space.volume_slope).max(1e-20);
+        backend.assign(&mut self.slope, &(cell(&space.variables) * gain_per_volume.sqrt()));
+        let step = Move { start: constant(0.0), slope: cell(&self.slope), limit: self.move_limit };
+        space.plan(backend, step, &mut self.next);
+        space.accept(backend, &mut self.next);
+
+        Ok(Progress {
+            objective,
+            measures: space.measures(backend)?,
+            converged: self.plateau.reached(objective) && solved.reached_goal,
+            details: vec![("solver_steps", solved.steps as f64)],
+        })
+    }
+
+    fn v_cycles(&self) -> u64 {
+        self.solver.v_cycles
+    }
+}

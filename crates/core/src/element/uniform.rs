@@ -1,0 +1,123 @@
+//! A cell of one material: the cells of the full grid.
+//!
+//! Between modes its matrix has 45 entries of 576 (10 of 64 on a plate): mode `m` of component
+//! `i` meets only mode `m ^ bit(i) ^ bit(j)` of component `j`.
+
+use super::{Corners, Lame, Lane, moments, slope};
+
+#[derive(Clone, Copy, Debug)]
+pub struct UniformCell<T> {
+    /// `coupling[i][m][j]`: the force on mode `m` of component `i` from its partner in `j`.
+    pub coupling: [[[T; 3]; 8]; 3],
+    /// The constant shear strain of a pair of axes, scaled so that its square is its energy, is
+    /// `shear[j] * mode(i, j) + shear[i] * mode(j, i)`. In this form a rotation has no energy even
+    /// after rounding.
+    pub shear: [T; 3],
+    /// Each corner's entry of [`moments::diagonal_bound`], per component.
+    pub diagonal: [T; 3],
+}
+
+impl UniformCell<f64> {
+    pub fn new(dimension: usize, lame: Lame, widths: [f64; 3]) -> Self {
+        match dimension {
+            2 => Self::in_dimension::<2>(lame, widths),
+            _ => Self::in_dimension::<3>(lame, widths),
+        }
+    }
+
+    fn in_dimension<const D: usize>(lame: Lame, widths: [f64; 3]) -> Self {
+        let volume = widths.iter().product();
+        let slopes = widths.map(|width| slope(D, width));
+        let mut even = [0.0; 27];
+        moments::add_even::<f64, D>(&mut even, volume);
+        let mut coupling = [[[0.0; 3]; 8]; 3];
+        for i in 0..D {
+            for m in 0..1 << D {
+                let mut unit = [[0.0; 8]; 3];
+                unit[i][m] = 1.0;
+                let forces = moments::forces::<f64, D>(lame, slopes, &even, &unit);
+                for j in 0..D {
+                    coupling[i][m][j] = forces[j][partner(i, m, j)];
+                }
+            }
+        }
+        Self {
+            coupling,
+            shear: slopes.map(|slope| slope * (lame.mu * volume).sqrt()),
+            diagonal: moments::diagonal_bound::<f64, D>(lame, slopes, &even).map(|row| row[0]),
+        }
+    }
+}
+
+#[inline(always)]
+pub const fn partner(i: usize, mode: usize, j: usize) -> usize {
+    mode ^ 1 << i ^ 1 << j
+}
+
+/// Whether a component's mode is neither a translation nor part of a constant shear.
+#[inline(always)]
+pub const fn is_coupled(component: usize, mode: usize) -> bool {
+    mode == 1 << component || mode.count_ones() > 1
+}
+
+impl<C: Copy> UniformCell<C> {
+    pub fn map<T>(&self, convert: impl Fn(C) -> T + Copy) -> UniformCell<T> {
+        UniformCell {
+            coupling: self.coupling.map(|modes| modes.map(|partners| partners.map(convert))),
+            shear: self.shear.map(convert),
+            diagonal: self.diagonal.map(convert),
+        }
+    }
+
+    /// The modal forces of a cell with this relative stiffness. `lift` spreads a coefficient over
+    /// the lanes.
+    #[inline(always)]
+    pub fn forces<T: Lane, const D: usize>(
+        &self,
+        lift: impl Fn(C) -> T,
+        stiffness: T,
+        modes: &Corners<T>,
+    ) -> Corners<T> {
+        let mut forces = [[stiffness.zero(); 8]; 3];
+        unrolled!(axis i < D => {
+            unrolled!(corner m < 1 << D => {
+                if is_coupled(i, m) {
+                    let mut sum = stiffness.zero();
+                    unrolled!(axis j < D => {
+                        if is_coupled(j, partner(i, m, j)) {
+                            sum = lift(self.coupling[i][m][j]).times_plus(modes[j][partner(i, m, j)], sum);
+                        }
+                    });
+                    forces[i][m] = stiffness * sum;
+                }
+            });
+            unrolled!(axis j < i => {
+                let (along_i, along_j) = (lift(self.shear[i]), lift(self.shear[j]));
+                let stress = stiffness * along_j.times_plus(modes[i][1 << j], along_i * modes[j][1 << i]);
+                forces[i][1 << j] = along_j * stress;
+                forces[j][1 << i] = along_i * stress;
+            });
+        });
+        forces
+    }
+
+    /// `u.K.u` of a cell with this relative stiffness.
+    #[inline(always)]
+    pub fn energy<T: Lane, const D: usize>(
+        &self,
+        lift: impl Fn(C) -> T,
+        stiffness: T,
+        modes: &Corners<T>,
+    ) -> T {
+        let forces = self.forces::<T, D>(lift, stiffness.constant(1.0), modes);
+        let mut sums = [stiffness.zero(); 3];
+        unrolled!(axis i < D => {
+            unrolled!(corner m < 1 << D => {
+                if m != 0 {
+                    sums[i] = forces[i][m].times_plus(modes[i][m], sums[i]);
+                }
+            });
+        });
+        stiffness * (sums[0] + sums[1] + sums[2])
+    }
+}

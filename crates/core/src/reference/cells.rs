@@ -1,0 +1,46 @@
+//! The reference's operations on cells.
+
+use crate::backend::Ramp;
+use crate::design::filter::Stencil;
+use crate::design::multiplier;
+use crate::formula::Formula;
+use crate::grid::Shape;
+
+pub fn assign(cells: &mut [f64], formula: &Formula<Vec<f64>>) {
+    const CHUNK: usize = 1024;
+    let mut stack = vec![0.0; formula.depth() * CHUNK];
+    for (index, chunk) in cells.chunks_mut(CHUNK).enumerate() {
+        formula.evaluate(index * CHUNK, chunk.len(), chunk, &mut stack);
+        chunk.copy_from_slice(&stack[..chunk.len()]);
+    }
+}
+
+pub fn evaluate(shape: Shape, formula: &Formula<Vec<f64>>) -> Vec<f64> {
+    let mut cells = vec![0.0; shape.count()];
+    assign(&mut cells, formula);
+    cells
+}
+
+pub fn convolve(shape: Shape, stencil: &Stencil, cells: &[f64]) -> Vec<f64> {
+    let weighted = |point, &(offset, weight): &([isize; 3], f64)| {
+        Some(weight * cells[shape.index(shape.shifted(point, offset)?)])
+    };
+    shape
+        .points()
+        .map(|point| stencil.taps.iter().filter_map(|tap| weighted(point, tap)).sum())
+        .collect()
+}
+
+pub fn fit(shape: Shape, ramp: &Ramp<Vec<f64>>, target: f64) -> f64 {
+    let [start, slope, low, high, weight] = ramp.parts().map(|part| evaluate(shape, part));
+    multiplier::solve(target, 1e-13, 0.0, |t| {
+        (0..shape.count()).fold([0.0; 2], |[sum, rise], i| {
+            let unbounded = start[i] + t * slope[i];
+            let value = unbounded.max(low[i]).min(high[i]);
+            [
+                sum + weight[i] * value,
+                rise + if value == unbounded { weight[i] * slope[i] } else { 0.0 },
+            ]
+        })
+    })
+}

@@ -1,0 +1,76 @@
+//! Dense cell matrices, by the textbook's route.
+
+use crate::element::Lame;
+
+/// Rows and columns are numbered `corner * dimension + component`.
+pub type Matrix = Vec<Vec<f64>>;
+
+pub fn zeros(dimension: usize) -> Matrix {
+    vec![vec![0.0; dimension << dimension]; dimension << dimension]
+}
+
+/// The linear function along an axis that is 1 at a corner's side, at a local coordinate.
+pub fn hat(corner: usize, axis: usize, coordinate: f64) -> f64 {
+    0.5 * (1.0 + side(corner, axis) * coordinate)
+}
+
+/// A corner's local coordinate along an axis.
+pub fn side(corner: usize, axis: usize) -> f64 {
+    if corner >> axis & 1 == 1 { 1.0 } else { -1.0 }
+}
+
+/// The stiffness matrix of a box of one material, by Gauss quadrature.
+pub fn box_stiffness(dimension: usize, lame: Lame, widths: [f64; 3]) -> Matrix {
+    let corners = 1 << dimension;
+    let weight = widths.iter().product::<f64>() / corners as f64;
+    let mut matrix = zeros(dimension);
+    for point in 0..corners {
+        let gradient = |corner: usize, along: usize| -> f64 {
+            let factor = |axis| match axis == along {
+                true => side(corner, axis) / widths[axis],
+                false => hat(corner, axis, side(point, axis) / 3f64.sqrt()),
+            };
+            (0..dimension).map(factor).product()
+        };
+        let gradients: Vec<Vec<f64>> = (0..corners)
+            .map(|corner| (0..dimension).map(|axis| gradient(corner, axis)).collect())
+            .collect();
+        for (row, entries) in matrix.iter_mut().enumerate() {
+            for (column, entry) in entries.iter_mut().enumerate() {
+                let (a, i) = (&gradients[row / dimension], row % dimension);
+                let (b, j) = (&gradients[column / dimension], column % dimension);
+                let aligned: f64 =
+                    if i == j { a.iter().zip(b).map(|(a, b)| a * b).sum() } else { 0.0 };
+                *entry += weight * (lame.lambda * a[i] * b[j] + lame.mu * (a[j] * b[i] + aligned));
+            }
+        }
+    }
+    matrix
+}
+
+/// Adds `factor * transpose(P) child P` to `parent`, where `P[c][p]` is the weight of the parent's
+/// corner `p` at the child's corner `c`.
+pub fn add_galerkin(
+    dimension: usize,
+    parent: &mut Matrix,
+    factor: f64,
+    child: &Matrix,
+    weights: &[Vec<f64>],
+) {
+    let size = child.len();
+    let links = || {
+        (0..size).flat_map(|fine| {
+            let corners =
+                weights[fine / dimension].iter().enumerate().filter(|(_, weight)| **weight != 0.0);
+            corners
+                .map(move |(corner, &weight)| (fine, corner * dimension + fine % dimension, weight))
+        })
+    };
+    let mut half = zeros(dimension);
+    for (fine, coarse, weight) in links() {
+        (0..size).for_each(|column| half[coarse][column] += weight * child[fine][column]);
+    }
+    for (fine, coarse, weight) in links() {
+        (0..size).for_each(|row| parent[coarse][row] += factor * weight * half[row][fine]);
+    }
+}

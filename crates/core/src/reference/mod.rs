@@ -1,0 +1,294 @@
+//! The plain f64 back end: dense cell matrices and literal Galerkin products, on one thread.
+//!
+//! The other back ends are tested against it, and it finishes solves that f32 cannot.
+
+pub mod cells;
+mod matrix;
+mod operator;
+
+use self::operator::{Column, Operator, for_each_link};
+use crate::backend::{Backend, Factor, Ramp, Reduction, ratio};
+use crate::design::filter::Stencil;
+use crate::element::Lame;
+use crate::error::Result;
+use crate::formula::Formula;
+use crate::grid::Shape;
+use crate::hierarchy::{Hierarchy, Level, SPRING_SHARE};
+use crate::model::Model;
+use crate::report::{Device, Work};
+use crate::solver::banded::{Banded, Numbering};
+use crate::units::without_held;
+
+/// The multiply-adds that [`Reference::new`] spends on a direct solve: some seconds.
+const DIRECT_BUDGET: f64 = 2e10;
+
+/// A spring this many times the diagonal holds a displacement to the last digit.
+const RIGID: f64 = 1e30;
+
+pub struct Reference {
+    levels: Vec<Level>,
+    lame: Lame,
+    held: Vec<u8>,
+    operators: Vec<Operator>,
+    direct: Banded,
+    work: Work,
+}
+
+pub struct Block {
+    level: usize,
+    columns: Vec<Column>,
+}
+
+impl Reference {
+    /// Solves directly on the finest level where that is affordable.
+    pub fn new(model: &Model) -> Self {
+        let is_direct = |level: &Level| Numbering::new(level).cost() <= DIRECT_BUDGET;
+        let single = Hierarchy::single(&model.grid);
+        let hierarchy = if is_direct(single.coarsest()) {
+            single
+        } else {
+            Hierarchy::new(&model.grid, is_direct)
+        };
+        Self::with_hierarchy(model, hierarchy)
+    }
+
+    pub fn with_hierarchy(model: &Model, hierarchy: Hierarchy) -> Self {
+        Self {
+            lame: Lame::new(model.grid.dimension, model.material.poisson_ratio),
+            held: model.held.clone(),
+            operators: vec![],
+            direct: Banded::new(hierarchy.coarsest()),
+            levels: hierarchy.levels,
+            work: Work::default(),
+        }
+    }
+
+    fn cell_shape(&self) -> Shape {
+        self.levels[0].cells()
+    }
+
+    fn hold(&self, level: usize, column: &mut Column) {
+        if level == 0 {
+            column
+                .iter_mut()
+                .zip(&self.held)
+                .for_each(|(value, &held)| *value = without_held(*value, held));
+        }
+    }
+
+    fn product(&mut self, level: usize, x: &Column) -> Column {
+        self.work.operator_applications += u64::from(level == 0);
+        let mut product = self.operators[level].product(&self.levels[level], x);
+        self.hold(level, &mut product);
+        product
+    }
+
+    fn restricted(&self, level: usize, fine: &Column) -> Column {
+        let mut coarse = vec![[0.0; 3]; self.levels[level + 1].nodes().count()];
+        for_each_link(self.levels[level].nodes(), &self.levels[level + 1], |from, to, weight| {
+            (0..3).for_each(|axis| coarse[to][axis] += weight * fine[from][axis]);
+        });
+        coarse
+    }
+
+    /// The given multiple of the diagonal where a displacement is held.
+    fn support_springs(&self, share: f64) -> Column {
+        let springs = |(diagonal, &held): (&[f64; 3], &u8)| {
+            without_held(diagonal.map(|value| share * value), !held)
+        };
+        self.operators[0].diagonal.iter().zip(&self.held).map(springs).collect()
+    }
+}
+
+/// Applies a function to matching entries.
+fn zipped(a: &Column, b: &Column, function: impl Fn(f64, f64) -> f64) -> Column {
+    a.iter().zip(b).map(|(a, b)| [0, 1, 2].map(|axis| function(a[axis], b[axis]))).collect()
+}
+
+impl Backend for Reference {
+    type Block = Block;
+    type Array = Vec<f64>;
+
+    fn device(&self) -> Device {
+        Device { kind: "cpu", name: "f64 reference".into() }
+    }
+
+    fn work(&self) -> Work {
+        self.work
+    }
+
+    fn levels(&self) -> usize {
+        self.levels.len()
+    }
+
+    fn block(&mut self, level: usize, columns: usize) -> Block {
+        Block { level, columns: vec![vec![[0.0; 3]; self.levels[level].nodes().count()]; columns] }
+    }
+
+    fn cells(&mut self) -> Vec<f64> {
+        vec![0.0; self.cell_shape().count()]
+    }
+
+    fn scalars(&mut self, count: usize) -> Vec<f64> {
+        vec![0.0; count]
+    }
+
+    fn write_column(&mut self, block: &mut Block, column: usize, values: &[[f64; 3]]) {
+        block.columns[column].copy_from_slice(values);
+    }
+
+    fn read_column(&mut self, block: &Block, column: usize, values: &mut [[f64; 3]]) -> Result<()> {
+        values.copy_from_slice(&block.columns[column]);
+        Ok(())
+    }
+
+    fn write_cells(&mut self, cells: &mut Vec<f64>, values: &[f64]) {
+        cells.copy_from_slice(values);
+    }
+
+    fn read_cells(&mut self, cells: &Vec<f64>) -> Result<Vec<f64>> {
+        Ok(cells.clone())
+    }
+
+    fn read_scalars(&mut self, arrays: &[&Vec<f64>]) -> Result<Vec<Vec<f64>>> {
+        Ok(arrays.iter().map(|&array| array.clone()).collect())
+    }
+
+    fn set_stiffness(&mut self, stiffness: &Vec<f64>) {
+        self.operators = vec![Operator::fine(&self.levels[0], self.lame, stiffness)];
+    }
+
+    fn coarsen(&mut self) {
+        self.operators.truncate(1);
+        let last = self.levels.len() - 1;
+        let mut springs = self.support_springs(if last == 0 { RIGID } else { SPRING_SHARE });
+        for level in 0..last {
+            springs = self.restricted(level, &springs);
+            let finer = self.levels[level].cells();
+            let coarse = self.operators[level].coarsened(
+                finer,
+                &self.levels[level + 1],
+                self.lame,
+                springs.clone(),
+            );
+            self.operators.push(coarse);
+        }
+        let (level, operator) = (&self.levels[last], &self.operators[last]);
+        self.direct.clear();
+        for (cell, &(factor, which)) in level.cells().points().zip(&operator.cells) {
+            self.direct
+                .add_cell(cell, |row, column| factor * operator.matrices[which][row][column]);
+        }
+        for (node, springs) in level.nodes().points().zip(springs) {
+            (0..level.dimension).for_each(|axis| self.direct.add_spring(node, axis, springs[axis]));
+        }
+        self.direct.factor();
+    }
+
+    fn apply(&mut self, x: &Block, product: &mut Block, energy: &mut Vec<f64>) {
+        product.columns = x.columns.iter().map(|column| self.product(x.level, column)).collect();
+        self.dot(x, product, energy);
+    }
+
+    fn residual(&mut self, b: &Block, x: &Block, residual: &mut Block) {
+        for (column, residual) in residual.columns.iter_mut().enumerate() {
+            *residual = zipped(
+                &b.columns[column],
+                &self.product(x.level, &x.columns[column]),
+                |b, product| b - product,
+            );
+        }
+    }
+
+    fn smooth(&mut self, b: &Block, x: Option<&Block>, weight: f64, next: &mut Block) {
+        match x {
+            Some(x) => self.residual(b, x, next),
+            None => next.columns.clone_from(&b.columns),
+        }
+        for column in &mut next.columns {
+            *column = zipped(column, &self.operators[b.level].diagonal, |residual, diagonal| {
+                weight * ratio(residual, diagonal)
+            });
+        }
+        if let Some(x) = x {
+            self.combine(next, Factor::Value(1.0), Factor::Value(1.0), x);
+        }
+    }
+
+    fn restrict(&mut self, fine: &Block, coarse: &mut Block) {
+        coarse.columns =
+            fine.columns.iter().map(|column| self.restricted(fine.level, column)).collect();
+    }
+
+    fn prolong(&mut self, coarse: &Block, fine: &mut Block) {
+        for (source, target) in coarse.columns.iter().zip(&mut fine.columns) {
+            for_each_link(
+                self.levels[fine.level].nodes(),
+                &self.levels[coarse.level],
+                |to, from, weight| {
+                    (0..3).for_each(|axis| target[to][axis] += weight * source[from][axis]);
+                },
+            );
+            self.hold(fine.level, target);
+        }
+    }
+
+    fn solve_directly(&mut self, b: &Block, x: &mut Block) {
+        let level = &self.levels[b.level];
+        let numbering = self.direct.numbering;
+        let unknowns = || {
+            level
+                .nodes()
+                .points()
+                .map(|node| numbering.of(node)..numbering.of(node) + level.dimension)
+        };
+        for (b, solution) in b.columns.iter().zip(&mut x.columns) {
+            let mut values = vec![0.0; numbering.unknowns];
+            unknowns()
+                .zip(b)
+                .for_each(|(range, b)| values[range].copy_from_slice(&b[..level.dimension]));
+            self.direct.solve(&mut values);
+            unknowns()
+                .zip(solution.iter_mut())
+                .for_each(|(range, x)| x[..level.dimension].copy_from_slice(&values[range]));
+            self.hold(x.level, solution);
+        }
+    }
+
+    fn dot(&mut self, a: &Block, b: &Block, result: &mut Vec<f64>) {
+        let pairs = a.columns.iter().zip(&b.columns);
+        *result = pairs.map(|(a, b)| operator::dot(a.as_flattened(), b.as_flattened())).collect();
+    }
+
+    fn combine(&mut self, y: &mut Block, keep: Factor<Vec<f64>>, add: Factor<Vec<f64>>, x: &Block) {
+        for (column, y) in y.columns.iter_mut().enumerate() {
+            let [keep, add] = [&keep, &add].map(|factor| factor.resolve(|scalars| scalars[column]));
+            *y = zipped(y, &x.columns[column], |y, x| keep * y + add * x);
+        }
+    }
+
+    fn cell_energy(&mut self, u: &Block, weights: &[f64], energy: &mut Vec<f64>) {
+        let of = |cell, column| self.operators[0].unit_energy(&self.levels[0], cell, column);
+        let weighted = |cell| {
+            u.columns.iter().zip(weights).map(|(column, weight)| weight * of(cell, column)).sum()
+        };
+        *energy = self.cell_shape().points().map(weighted).collect();
+    }
+
+    fn convolve(&mut self, stencil: &Stencil, cells: &mut Vec<f64>) {
+        *cells = cells::convolve(self.cell_shape(), stencil, cells);
+    }
+
+    fn assign(&mut self, cells: &mut Vec<f64>, formula: &Formula<Vec<f64>>) {
+        cells::assign(cells, formula);
+    }
+
+    fn reduce(&mut self, reduction: Reduction, formula: &Formula<Vec<f64>>, result: &mut Vec<f64>) {
+        let values = cells::evaluate(self.cell_shape(), formula);
+        result[0] = values.into_iter().fold(0.0, |total, value| reduction.join(total, value));
+    }
+
+    fn fit(&mut self, ramp: &Ramp<Vec<f64>>, target: &Vec<f64>, t: &mut Vec<f64>) {
+        t[0] = cells::fit(self.cell_shape(), ramp, target[0]);
+    }
+}

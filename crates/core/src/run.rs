@@ -1,0 +1,134 @@
+//! From a model to a report.
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use crate::backend::Backend;
+use crate::compliance::Compliance;
+use crate::compliance::optimality_criteria::OptimalityCriteria;
+use crate::design::space::{DesignSpace, Measures};
+use crate::error::{Error, Result};
+use crate::formula::current;
+use crate::model::{CellState, Method, Model};
+use crate::report::{Iteration, Report, Status};
+use crate::solver::verified;
+
+/// A design method.
+pub trait Optimiser<B: Backend> {
+    /// One iteration: brings the displacements nearer to balance, then moves the design.
+    fn step(
+        &mut self,
+        backend: &mut B,
+        space: &mut DesignSpace<B>,
+        compliance: &mut Compliance<B>,
+    ) -> Result<Progress>;
+
+    fn v_cycles(&self) -> u64;
+}
+
+pub struct Progress {
+    pub objective: f64,
+    pub measures: Measures,
+    pub converged: bool,
+    pub details: Vec<(&'static str, f64)>,
+}
+
+/// Optimises, telling the observer of each iteration; it may end the run early.
+pub fn optimise<B: Backend>(
+    mut backend: B,
+    model: &Model,
+    observer: &mut dyn FnMut(&Iteration) -> ControlFlow<()>,
+) -> Result<Report> {
+    let started = Instant::now();
+    let backend = &mut backend;
+    let mut space = DesignSpace::new(backend, model)?;
+    let mut compliance = Compliance::new(backend, model);
+    let mut optimiser = match model.solver.method {
+        Method::Multigrid | Method::Oc => OptimalityCriteria::new(backend, model),
+    };
+
+    let mut history = vec![];
+    let mut status = Status::IterationLimit;
+    for iteration in 1..=model.solver.max_iterations {
+        let progress = optimiser.step(backend, &mut space, &mut compliance)?;
+        let record = Iteration {
+            iteration,
+            objective: progress.objective,
+            volume_fraction: progress.measures.volume_fraction,
+            change: progress.measures.change,
+            seconds: started.elapsed().as_secs_f64(),
+            details: progress.details,
+        };
+        let interrupted = observer(&record).is_break();
+        history.push(record);
+        if progress.converged || interrupted {
+            status = if progress.converged { Status::Converged } else { Status::Interrupted };
+            break;
+        }
+    }
+
+    // The final solve needs the memory that the loop held.
+    let v_cycles = optimiser.v_cycles();
+    drop(optimiser);
+    let density =
+        backend.read_cells(&space.density)?.into_iter().map(|value| value as f32).collect();
+    drop(space);
+    let displacements = { compliance }.displacements;
+
+    let mut report = evaluate(backend, model, density, Some(&displacements))?;
+    report.work.v_cycles += v_cycles;
+    Ok(Report { status, method: model.solver.method.name(), history, ..report })
+}
+
+/// Solves one physical density field as it is given.
+pub fn analyze<B: Backend>(mut backend: B, model: &Model, density: Vec<f32>) -> Result<Report> {
+    evaluate(&mut backend, model, density, None)
+}
+
+/// Refuses a budget that the solid regions exceed once they are filtered.
+pub fn check_budget<B: Backend>(mut backend: B, model: &Model) -> Result<()> {
+    DesignSpace::new(&mut backend, model).map(drop)
+}
+
+fn evaluate<B: Backend>(
+    backend: &mut B,
+    model: &Model,
+    density: Vec<f32>,
+    start: Option<&B::Block>,
+) -> Result<Report> {
+    let mut stiffness: Vec<f64> = density.iter().copied().map(f64::from).collect();
+    crate::reference::cells::assign(&mut stiffness, &model.design.stiffness(current()));
+    let verified = verified::solve(backend, model, &stiffness, start)?;
+
+    let objective: f64 = model
+        .cases
+        .iter()
+        .zip(&verified.cases)
+        .map(|(case, result)| case.weight * result.compliance)
+        .sum();
+    let displacements = verified.cases.iter().flat_map(|case| case.displacement.as_flattened());
+    if !objective.is_finite()
+        || !displacements.chain(&verified.von_mises).all(|value| value.is_finite())
+    {
+        return Err(Error::Numerical(
+            "the displacements or stresses are too large to store; state the problem in other units".into(),
+        ));
+    }
+    let counted =
+        || model.states.iter().zip(&density).filter(|(state, _)| **state != CellState::Void);
+    let mut work = backend.work();
+    work.v_cycles = verified.v_cycles;
+    Ok(Report {
+        status: Status::Converged,
+        objective,
+        volume_fraction: counted().map(|(_, &value)| f64::from(value)).sum::<f64>()
+            / counted().count() as f64,
+        method: "analyze",
+        device: backend.device(),
+        work,
+        history: vec![],
+        cases: verified.cases,
+        density,
+        von_mises: verified.von_mises,
+    })
+}

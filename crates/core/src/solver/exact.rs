@@ -1,0 +1,127 @@
+//! Residuals and stresses in f64 on the host, apart from any device.
+
+use rayon::prelude::*;
+
+use crate::element::uniform::UniformCell;
+use crate::element::{Corners, Lame, slope, to_corners, to_modes};
+use crate::grid::Grid;
+use crate::model::Model;
+use crate::units;
+
+/// A design's stiffness matrix, in the solver's units.
+pub struct ExactOperator<'a> {
+    model: &'a Model,
+    stiffness: &'a [f64],
+    lame: Lame,
+}
+
+impl<'a> ExactOperator<'a> {
+    pub fn new(model: &'a Model, stiffness: &'a [f64]) -> Self {
+        Self {
+            model,
+            stiffness,
+            lame: Lame::new(model.grid.dimension, model.material.poisson_ratio),
+        }
+    }
+
+    /// Subtracts `K u` from `forces`, and clears the held parts.
+    pub fn subtract_product(&self, u: &[[f64; 3]], forces: &mut [[f64; 3]]) {
+        match self.model.grid.dimension {
+            2 => self.subtract_in_dimension::<2>(u, forces),
+            _ => self.subtract_in_dimension::<3>(u, forces),
+        }
+        forces
+            .par_iter_mut()
+            .zip(&self.model.held)
+            .filter(|(_, held)| **held != 0)
+            .for_each(|(force, &held)| *force = units::without_held(*force, held));
+    }
+
+    fn subtract_in_dimension<const D: usize>(&self, u: &[[f64; 3]], forces: &mut [[f64; 3]]) {
+        let grid = &self.model.grid;
+        let cell = UniformCell::new(D, self.lame, units::cell_widths(grid));
+        let offsets = corner_offsets(grid);
+        let plane = offsets[1];
+        // Layers of cells two apart share no nodes.
+        for parity in 0..2 {
+            let pairs = forces[parity * plane..].par_chunks_exact_mut(2 * plane);
+            pairs.enumerate().for_each(|(pair, forces)| {
+                let x = 2 * pair + parity;
+                for_each_in_layer(grid, x, |index, node| {
+                    let modes = modes::<D>(&u[x * plane + node..], &offsets);
+                    let mut corners =
+                        cell.forces::<f64, D>(|value| value, self.stiffness[index], &modes);
+                    to_corners::<f64, D>(&mut corners);
+                    for corner in 0..1 << D {
+                        for component in 0..D {
+                            forces[node + offsets[corner]][component] -= corners[component][corner];
+                        }
+                    }
+                });
+            });
+        }
+    }
+
+    /// Raises each cell's entry to `unit` times the von Mises stress at its centre.
+    pub fn raise_to_von_mises(&self, u: &[[f64; 3]], unit: f64, largest: &mut [f32]) {
+        let grid = &self.model.grid;
+        let slopes = units::cell_widths(grid).map(|width| slope(grid.dimension, width));
+        let offsets = corner_offsets(grid);
+        let layer = grid.cells[1] * grid.cells[2];
+        largest.par_chunks_mut(layer).enumerate().for_each(|(x, largest)| {
+            for_each_in_layer(grid, x, |index, node| {
+                let u = &u[x * offsets[1] + node..];
+                let modes = if grid.dimension == 2 {
+                    modes::<2>(u, &offsets)
+                } else {
+                    modes::<3>(u, &offsets)
+                };
+                let stress = self.von_mises(|i, j| slopes[j] * modes[i][1 << j]);
+                let entry = &mut largest[index - x * layer];
+                *entry = entry.max((unit * self.stiffness[index] * stress) as f32);
+            });
+        });
+    }
+
+    fn von_mises(&self, gradient: impl Fn(usize, usize) -> f64) -> f64 {
+        let Lame { lambda, mu } = self.lame;
+        let pressure = lambda * (gradient(0, 0) + gradient(1, 1) + gradient(2, 2));
+        let normal = |i| {
+            if i < self.model.grid.dimension { pressure + 2.0 * mu * gradient(i, i) } else { 0.0 }
+        };
+        let squares = [(0, 1), (1, 2), (2, 0)].map(|(i, j)| {
+            0.5 * (normal(i) - normal(j)).powi(2)
+                + 3.0 * (mu * (gradient(i, j) + gradient(j, i))).powi(2)
+        });
+        squares.iter().sum::<f64>().sqrt()
+    }
+}
+
+fn corner_offsets(grid: &Grid) -> [usize; 8] {
+    let mut offsets = [0; 8];
+    offsets.iter_mut().zip(grid.corners([0; 3])).for_each(|(offset, node)| *offset = node);
+    offsets
+}
+
+/// Visits each cell of a layer with its index, and its first node counted from the layer's.
+#[inline(always)]
+fn for_each_in_layer(grid: &Grid, x: usize, mut visit: impl FnMut(usize, usize)) {
+    let (cells, nodes) = (grid.cell_shape(), grid.node_shape());
+    for y in 0..grid.cells[1] {
+        for z in 0..grid.cells[2] {
+            visit(cells.index([x, y, z]), nodes.index([0, y, z]));
+        }
+    }
+}
+
+#[inline(always)]
+fn modes<const D: usize>(u: &[[f64; 3]], offsets: &[usize; 8]) -> Corners<f64> {
+    let mut values = [[0.0; 8]; 3];
+    for corner in 0..1 << D {
+        for component in 0..D {
+            values[component][corner] = u[offsets[corner]][component];
+        }
+    }
+    to_modes::<f64, D>(&mut values);
+    values
+}

@@ -1,0 +1,7 @@
+//! Solving `K u = f`.
+
+pub mod banded;
+pub mod conjugate_gradient;
+pub mod exact;
+pub mod v_cycle;
+pub mod verified;

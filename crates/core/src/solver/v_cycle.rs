@@ -1,0 +1,68 @@
+//! The multigrid preconditioner.
+
+use crate::backend::Backend;
+
+/// The weights of the Jacobi sweeps whose product is the Chebyshev polynomial on an interval of
+/// the spectrum of `K / D`.
+fn chebyshev_weights(sweeps: usize, [low, high]: [f64; 2]) -> Vec<f64> {
+    let root = |k: usize| (std::f64::consts::PI * (k as f64 + 0.5) / sweeps as f64).cos();
+    (0..sweeps).map(|k| 2.0 / (high + low + (high - low) * root(k))).collect()
+}
+
+struct Coarse<B: Backend> {
+    b: B::Block,
+    x: B::Block,
+    spare: B::Block,
+}
+
+pub struct VCycle<B: Backend> {
+    coarse: Vec<Coarse<B>>,
+    /// Per level.
+    weights: Vec<Vec<f64>>,
+}
+
+impl<B: Backend> VCycle<B> {
+    pub fn new(backend: &mut B, columns: usize) -> Self {
+        let coarse = (1..backend.levels())
+            .map(|level| Coarse {
+                b: backend.block(level, columns),
+                x: backend.block(level, columns),
+                spare: backend.block(level, columns),
+            })
+            .collect();
+        let weights = vec![chebyshev_weights(2, [0.1, 0.55]); backend.levels()];
+        Self { coarse, weights }
+    }
+
+    /// Sets `x` to an approximation of `K^-1 b` that is symmetric in `b`. Overwrites `spare`.
+    pub fn run(&mut self, backend: &mut B, b: &B::Block, x: &mut B::Block, spare: &mut B::Block) {
+        descend(backend, &self.weights, &mut self.coarse, b, x, spare);
+    }
+}
+
+fn descend<B: Backend>(
+    backend: &mut B,
+    weights: &[Vec<f64>],
+    coarser: &mut [Coarse<B>],
+    b: &B::Block,
+    x: &mut B::Block,
+    spare: &mut B::Block,
+) {
+    let Some((next, rest)) = coarser.split_first_mut() else {
+        return backend.solve_directly(b, x);
+    };
+    // Sweeps alternate between two blocks; there is an even number, so the last lands in `x`.
+    let (mut newest, mut other) = (x, spare);
+    for (sweep, &weight) in weights[0].iter().enumerate() {
+        backend.smooth(b, (sweep > 0).then_some(&*newest), weight, other);
+        std::mem::swap(&mut newest, &mut other);
+    }
+    backend.residual(b, newest, other);
+    backend.restrict(other, &mut next.b);
+    descend(backend, &weights[1..], rest, &next.b, &mut next.x, &mut next.spare);
+    backend.prolong(&next.x, newest);
+    for &weight in &weights[0] {
+        backend.smooth(b, Some(newest), weight, other);
+        std::mem::swap(&mut newest, &mut other);
+    }
+}

@@ -1,0 +1,169 @@
+//! The solve whose numbers are reported.
+//!
+//! The displacement and its residual are kept in f64 on the host, and the device solves for
+//! corrections. Where f32 cannot get there, as with parts that hang in void, the reference back end
+//! takes over. If that fails too, so does the run.
+
+use super::conjugate_gradient::{ConjugateGradient, Goal};
+use super::exact::ExactOperator;
+use crate::backend::Backend;
+use crate::error::{Error, Result};
+use crate::model::Model;
+use crate::reference::Reference;
+use crate::report::CaseResult;
+use crate::units;
+
+/// The largest accepted `|f - K u| / |f|`.
+const RESIDUAL: f64 = 1e-4;
+/// The largest accepted share of the compliance that the last step may have added.
+const GAIN: f64 = 1e-8;
+/// How far one correction can lower the residual before f32's rounding takes over.
+const REACH: f64 = 1e-5;
+const MAX_ROUNDS: usize = 8;
+const STEPS_PER_ROUND: usize = 400;
+/// The reference needs about a kilobyte per cell.
+const MAX_REFERENCE_CELLS: usize = 3_000_000;
+
+pub struct Verified {
+    pub cases: Vec<CaseResult>,
+    pub von_mises: Vec<f32>,
+    pub v_cycles: u64,
+}
+
+/// Solves every case for cells of this relative stiffness, starting from `start` if given.
+pub fn solve<B: Backend>(
+    backend: &mut B,
+    model: &Model,
+    stiffness: &[f64],
+    start: Option<&B::Block>,
+) -> Result<Verified> {
+    let operator = ExactOperator::new(model, stiffness);
+    let mut refiner = Refiner::new(backend, stiffness);
+    let mut fallback = None;
+    let mut verified =
+        Verified { cases: vec![], von_mises: vec![0.0; stiffness.len()], v_cycles: 0 };
+    for (column, case) in model.cases.iter().enumerate() {
+        let loads = units::loads(model, case);
+        let mut u = vec![[0.0; 3]; model.grid.node_count()];
+        if let Some(start) = start {
+            backend.read_column(start, column, &mut u)?;
+        }
+        let mut balance = refiner.refine(backend, &operator, &loads, &mut u)?;
+        if balance.is_none() && stiffness.len() <= MAX_REFERENCE_CELLS {
+            let (reference, refiner) = fallback.get_or_insert_with(|| {
+                let mut reference = Reference::new(model);
+                let refiner = Refiner::new(&mut reference, stiffness);
+                (reference, refiner)
+            });
+            u.fill([0.0; 3]);
+            balance = refiner.refine(reference, &operator, &loads, &mut u)?;
+        }
+        let balance = balance.ok_or_else(|| {
+            Error::Numerical(format!(
+                "the solve of case {:?} did not converge, so there is no result to trust; \
+                 the design may hang on void: raise design.min_stiffness",
+                case.name
+            ))
+        })?;
+
+        let displacement = units::force(model, case) / units::stiffness(model);
+        let stress = model.material.youngs_modulus * displacement / units::length(&model.grid);
+        operator.raise_to_von_mises(&u, stress, &mut verified.von_mises);
+        verified.cases.push(CaseResult {
+            name: case.name.clone(),
+            compliance: balance.compliance * units::compliance(model, case),
+            residual: balance.residual,
+            displacement: u
+                .iter()
+                .map(|node| node.map(|part| (part * displacement) as f32))
+                .collect(),
+        });
+    }
+    verified.v_cycles =
+        refiner.solver.v_cycles + fallback.map_or(0, |(_, refiner)| refiner.solver.v_cycles);
+    Ok(verified)
+}
+
+struct Balance {
+    compliance: f64,
+    residual: f64,
+}
+
+struct Refiner<B: Backend> {
+    solver: ConjugateGradient<B>,
+    right_side: B::Block,
+    correction: B::Block,
+}
+
+impl<B: Backend> Refiner<B> {
+    fn new(backend: &mut B, stiffness: &[f64]) -> Self {
+        let mut cells = backend.cells();
+        backend.write_cells(&mut cells, stiffness);
+        backend.set_stiffness(&cells);
+        backend.coarsen();
+        Self {
+            solver: ConjugateGradient::new(backend, 1),
+            right_side: backend.block(0, 1),
+            correction: backend.block(0, 1),
+        }
+    }
+
+    /// Corrects `u` until it is in balance, or gives up.
+    fn refine(
+        &mut self,
+        backend: &mut B,
+        operator: &ExactOperator,
+        loads: &[(usize, [f64; 3])],
+        u: &mut [[f64; 3]],
+    ) -> Result<Option<Balance>> {
+        let load_norm = loads.iter().map(|(_, force)| dot(force, force)).sum::<f64>().sqrt();
+        let mut buffer = vec![[0.0; 3]; u.len()];
+        let mut settled = false;
+        let mut last_compliance = f64::NEG_INFINITY;
+        for round in 0..=MAX_ROUNDS {
+            buffer.fill([0.0; 3]);
+            loads.iter().for_each(|&(node, force)| buffer[node] = force);
+            operator.subtract_product(u, &mut buffer);
+            let norm = dot(buffer.as_flattened(), buffer.as_flattened()).sqrt();
+            // `f.u + r.u` is below the compliance by the error's energy, so it is of second order.
+            let compliance = loads.iter().map(|(node, force)| dot(force, &u[*node])).sum::<f64>()
+                + dot(buffer.as_flattened(), u.as_flattened());
+            if norm == 0.0 || (settled && norm <= RESIDUAL * load_norm) {
+                return Ok(Some(Balance {
+                    compliance,
+                    residual: crate::backend::ratio(norm, load_norm),
+                }));
+            }
+            let lost_ground = compliance < last_compliance - GAIN * last_compliance.abs();
+            if lost_ground || !norm.is_finite() || round == MAX_ROUNDS {
+                break;
+            }
+            last_compliance = compliance;
+
+            buffer.as_flattened_mut().iter_mut().for_each(|value| *value /= norm);
+            backend.write_column(&mut self.right_side, 0, &buffer);
+            let goal = Goal {
+                gain: GAIN,
+                earlier_energy: compliance.max(0.0) / (norm * norm),
+                residual: Some(REACH.max(0.5 * RESIDUAL * load_norm / norm)),
+                max_steps: STEPS_PER_ROUND,
+            };
+            self.correction = backend.block(0, 1);
+            settled = match self.solver.solve(backend, &self.right_side, &mut self.correction, goal)
+            {
+                Ok(solved) => solved.reached_goal,
+                Err(Error::Numerical(_)) => break,
+                Err(error) => return Err(error),
+            };
+            backend.read_column(&self.correction, 0, &mut buffer)?;
+            for (value, correction) in u.as_flattened_mut().iter_mut().zip(buffer.as_flattened()) {
+                *value += norm * correction;
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}

@@ -1,0 +1,51 @@
+//! The solver's own units, in which stiffness, cell size and loads are near 1, so that f32 holds
+//! a problem in any units.
+
+use crate::grid::Grid;
+use crate::model::{LoadCase, Model};
+
+/// The length that is 1 to the solver.
+pub fn length(grid: &Grid) -> f64 {
+    grid.cell_size[..grid.dimension].iter().copied().fold(f64::INFINITY, f64::min)
+}
+
+/// The cell's size in the solver's units; a plate's thickness is 1.
+pub fn cell_widths(grid: &Grid) -> [f64; 3] {
+    std::array::from_fn(|axis| {
+        if axis < grid.dimension { grid.cell_size[axis] / length(grid) } else { 1.0 }
+    })
+}
+
+/// The force per displacement that is 1 to the solver.
+pub fn stiffness(model: &Model) -> f64 {
+    let grid = &model.grid;
+    model.material.youngs_modulus
+        * if grid.dimension == 2 { grid.cell_size[2] } else { length(grid) }
+}
+
+/// The force that is 1 to the solver in a case.
+pub fn force(model: &Model, case: &LoadCase) -> f64 {
+    let largest =
+        working_forces(model, case).flat_map(|(_, force)| force).map(f64::abs).fold(0.0, f64::max);
+    if largest > 0.0 { largest } else { 1.0 }
+}
+
+/// The compliance that is 1 to the solver in a case.
+pub fn compliance(model: &Model, case: &LoadCase) -> f64 {
+    force(model, case).powi(2) / stiffness(model)
+}
+
+/// A case's forces in the solver's units.
+pub fn loads(model: &Model, case: &LoadCase) -> Vec<(usize, [f64; 3])> {
+    let unit = force(model, case);
+    working_forces(model, case).map(|(node, force)| (node, force.map(|part| part / unit))).collect()
+}
+
+/// The forces without the parts that supports take.
+fn working_forces(model: &Model, case: &LoadCase) -> impl Iterator<Item = (usize, [f64; 3])> {
+    case.forces.iter().map(|&(node, force)| (node, without_held(force, model.held[node])))
+}
+
+pub fn without_held(vector: [f64; 3], held: u8) -> [f64; 3] {
+    std::array::from_fn(|axis| if held >> axis & 1 == 0 { vector[axis] } else { 0.0 })
+}

@@ -1,0 +1,299 @@
+//! The [`Backend`] trait on the kernels of this crate.
+
+use osteon_core::backend::{Backend, Factor, Ramp, Reduction};
+use osteon_core::design::filter::Stencil;
+use osteon_core::element::Lame;
+use osteon_core::error::Result;
+use osteon_core::formula::Formula;
+use osteon_core::grid::{Grid, Shape};
+use osteon_core::hierarchy::Hierarchy;
+use osteon_core::model::Model;
+use osteon_core::report::{Device, Work};
+
+use crate::buffer::Buffer;
+use crate::coarsen::Link;
+use crate::direct::{self, Direct};
+use crate::layout::{AxisOrder, Layout, by_role};
+use crate::operator::{Finish, Operator};
+use crate::simd::{Simd, with_isa};
+use crate::{cells, convolve, parallel, vectors};
+
+/// Runs on the rayon pool that it is called from.
+pub struct Cpu {
+    simd: Simd,
+    grid: Grid,
+    order: AxisOrder,
+    operators: Vec<Operator>,
+    /// From each level to the next.
+    links: Vec<Link>,
+    direct: Direct,
+    padded_cells: Buffer,
+    work: Work,
+}
+
+pub struct Block {
+    level: usize,
+    columns: Vec<Buffer>,
+}
+
+impl Cpu {
+    pub fn new(model: &Model) -> Self {
+        let cells = model.grid.cell_count();
+        let hierarchy = Hierarchy::new(&model.grid, |level| direct::is_affordable(level, cells));
+        Self::with_hierarchy(model, &hierarchy, Simd::detect())
+    }
+
+    /// The hierarchy must have a coarse level.
+    pub fn with_hierarchy(model: &Model, hierarchy: &Hierarchy, simd: Simd) -> Self {
+        let grid = model.grid;
+        let order = AxisOrder::new(&grid);
+        let lame = Lame::new(grid.dimension, model.material.poisson_ratio);
+        let layout = Layout::new(grid.dimension, order.arrange(&grid.cells));
+        let mut held = vec![vec![]; layout.planes];
+        for (node, &mask) in model.held.iter().enumerate().filter(|(_, mask)| **mask != 0) {
+            let node = order.arrange(&grid.node_shape().point(node));
+            let components =
+                (0..grid.dimension).filter(|&component| mask >> order.0[component] & 1 == 1);
+            held[node[0]]
+                .extend(components.map(|component| {
+                    (component * layout.component + layout.in_plane(node)) as u32
+                }));
+        }
+        let mut operators =
+            vec![Operator::fine(simd, order.level(&hierarchy.levels[0]), lame, held)];
+        operators.extend(
+            hierarchy.levels[1..]
+                .iter()
+                .map(|level| Operator::coarse(simd, order.level(level), lame)),
+        );
+        Self {
+            simd,
+            grid,
+            order,
+            links: operators.windows(2).map(|pair| Link::new(&pair[0], &pair[1])).collect(),
+            direct: Direct::new(&operators[operators.len() - 1]),
+            operators,
+            padded_cells: Buffer::default(),
+            work: Work::default(),
+        }
+    }
+
+    /// A level's nodes in the grid's order of axes, and the steps between them in a vector.
+    fn node_strides(&self, level: usize) -> (Shape, [usize; 3]) {
+        let operator = &self.operators[level];
+        let (mut nodes, mut strides) = ([1; 3], [0; 3]);
+        for (position, axis) in self.order.0.into_iter().enumerate() {
+            nodes[axis] = operator.level.nodes().0[position];
+            strides[axis] =
+                operator.layout.index(std::array::from_fn(|other| usize::from(other == position)));
+        }
+        (Shape(nodes), strides)
+    }
+
+    /// Visits each node of a level in the grid's order, with its index in a vector.
+    fn for_each_node(&self, level: usize, mut visit: impl FnMut(usize, usize)) {
+        let (nodes, strides) = self.node_strides(level);
+        nodes.points().enumerate().for_each(|(index, [x, y, z])| {
+            visit(index, x * strides[0] + y * strides[1] + z * strides[2])
+        });
+    }
+
+    /// Visits each cell in the grid's order, with its index in an array.
+    fn for_each_cell(&self, mut visit: impl FnMut(usize, usize)) {
+        let arranged = Shape(self.order.arrange(&self.grid.cells));
+        let cells = self.grid.cell_shape().points().enumerate();
+        cells.for_each(|(index, cell)| visit(index, arranged.index(self.order.arrange(&cell))));
+    }
+
+    fn sweep_columns<'a>(
+        &mut self,
+        x: &Block,
+        finish: impl Fn(usize) -> Finish<'a>,
+        result: &mut Block,
+    ) -> Vec<f64> {
+        if x.level == 0 {
+            self.work.operator_applications += x.columns.len() as u64;
+        }
+        let columns = x.columns.iter().zip(&mut result.columns).enumerate();
+        columns
+            .map(|(column, (values, result))| {
+                self.operators[x.level].apply(values, finish(column), result)
+            })
+            .collect()
+    }
+}
+
+impl Backend for Cpu {
+    type Block = Block;
+    type Array = Buffer;
+
+    fn device(&self) -> Device {
+        let threads = rayon::current_num_threads();
+        let plural = if threads == 1 { "" } else { "s" };
+        Device { kind: "cpu", name: format!("CPU, {threads} thread{plural}, {}", self.simd.name()) }
+    }
+
+    fn work(&self) -> Work {
+        self.work
+    }
+
+    fn levels(&self) -> usize {
+        self.operators.len()
+    }
+
+    fn block(&mut self, level: usize, columns: usize) -> Block {
+        Block {
+            level,
+            columns: (0..columns)
+                .map(|_| Buffer::zeros(self.operators[level].layout.field()))
+                .collect(),
+        }
+    }
+
+    fn cells(&mut self) -> Buffer {
+        Buffer::zeros(self.grid.cell_count())
+    }
+
+    fn scalars(&mut self, count: usize) -> Buffer {
+        Buffer::zeros(count)
+    }
+
+    fn write_column(&mut self, block: &mut Block, column: usize, values: &[[f64; 3]]) {
+        let (stored, stride) =
+            (&mut *block.columns[column], self.operators[block.level].layout.component);
+        self.for_each_node(block.level, |node, index| {
+            for component in 0..self.grid.dimension {
+                stored[index + component * stride] = values[node][self.order.0[component]] as f32;
+            }
+        });
+    }
+
+    fn read_column(&mut self, block: &Block, column: usize, values: &mut [[f64; 3]]) -> Result<()> {
+        let (stored, stride) =
+            (&*block.columns[column], self.operators[block.level].layout.component);
+        self.for_each_node(block.level, |node, index| {
+            values[node] = [0.0; 3];
+            for component in 0..self.grid.dimension {
+                values[node][self.order.0[component]] = stored[index + component * stride].into();
+            }
+        });
+        Ok(())
+    }
+
+    fn write_cells(&mut self, cells: &mut Buffer, values: &[f64]) {
+        self.for_each_cell(|cell, index| cells[index] = values[cell] as f32);
+    }
+
+    fn read_cells(&mut self, cells: &Buffer) -> Result<Vec<f64>> {
+        let mut values = vec![0.0; cells.len()];
+        self.for_each_cell(|cell, index| values[cell] = cells[index].into());
+        Ok(values)
+    }
+
+    fn read_scalars(&mut self, arrays: &[&Buffer]) -> Result<Vec<Vec<f64>>> {
+        Ok(arrays.iter().map(|array| array.iter().copied().map(f64::from).collect()).collect())
+    }
+
+    fn set_stiffness(&mut self, stiffness: &Buffer) {
+        self.operators[0].set_stiffness(stiffness);
+    }
+
+    fn coarsen(&mut self) {
+        for (level, link) in self.links.iter().enumerate() {
+            let (finer, coarser) = self.operators.split_at_mut(level + 1);
+            link.coarsen(&finer[level], &mut coarser[0]);
+        }
+        self.direct.factor(&self.operators[self.links.len()]);
+    }
+
+    fn apply(&mut self, x: &Block, product: &mut Block, energy: &mut Buffer) {
+        let energies = self.sweep_columns(x, |_| Finish::Product, product);
+        energy.iter_mut().zip(energies).for_each(|(stored, energy)| *stored = energy as f32);
+    }
+
+    fn residual(&mut self, b: &Block, x: &Block, residual: &mut Block) {
+        self.sweep_columns(x, |column| Finish::Residual { b: &b.columns[column] }, residual);
+    }
+
+    fn smooth(&mut self, b: &Block, x: Option<&Block>, weight: f64, next: &mut Block) {
+        let weight = weight as f32;
+        if let Some(x) = x {
+            self.sweep_columns(x, |column| Finish::Smooth { b: &b.columns[column], weight }, next);
+        } else {
+            for (values, next) in b.columns.iter().zip(&mut next.columns) {
+                self.operators[b.level].scale_by_diagonal(values, weight, next);
+            }
+        }
+    }
+
+    fn restrict(&mut self, fine: &Block, coarse: &mut Block) {
+        for (source, target) in fine.columns.iter().zip(&mut coarse.columns) {
+            self.links[fine.level].transfer.restrict(&self.operators[fine.level], source, target);
+        }
+    }
+
+    fn prolong(&mut self, coarse: &Block, fine: &mut Block) {
+        for (source, target) in coarse.columns.iter().zip(&mut fine.columns) {
+            self.links[fine.level].transfer.prolong(&self.operators[fine.level], source, target);
+        }
+    }
+
+    fn solve_directly(&mut self, b: &Block, x: &mut Block) {
+        for (values, x) in b.columns.iter().zip(&mut x.columns) {
+            self.direct.solve(&self.operators[b.level], values, x);
+        }
+    }
+
+    fn dot(&mut self, a: &Block, b: &Block, result: &mut Buffer) {
+        let layout = &self.operators[a.level].layout;
+        for ((a, b), result) in a.columns.iter().zip(&b.columns).zip(result.iter_mut()) {
+            let sums = parallel::map(
+                layout.planes,
+                layout.plane(),
+                |plane| with_isa!(self.simd, isa => vectors::dot(isa, layout.plane_of(a, plane), layout.plane_of(b, plane))),
+            );
+            *result = sums.iter().sum::<f64>() as f32;
+        }
+    }
+
+    fn combine(&mut self, y: &mut Block, keep: Factor<Buffer>, add: Factor<Buffer>, x: &Block) {
+        let size = self.operators[x.level].layout.plane();
+        for (column, (y, x)) in y.columns.iter_mut().zip(&x.columns).enumerate() {
+            let [keep, add] =
+                [&keep, &add].map(|factor| factor.resolve(|scalars| scalars[column].into()) as f32);
+            parallel::slabs(y, size, size, |first, y| {
+                with_isa!(self.simd, isa => vectors::combine(isa, y, keep, add, &x[first * size..]));
+            });
+        }
+    }
+
+    fn cell_energy(&mut self, u: &Block, weights: &[f64], energy: &mut Buffer) {
+        self.operators[0].cell_energy(&u.columns, weights, energy);
+    }
+
+    fn convolve(&mut self, stencil: &Stencil, cells: &mut Buffer) {
+        let arrange = |(offset, weight): &([isize; 3], f64)| {
+            (by_role(self.grid.dimension, self.order.arrange(offset)), *weight as f32)
+        };
+        let taps: Vec<_> = stencil.taps.iter().map(arrange).collect();
+        convolve::convolve(
+            self.simd,
+            self.operators[0].layout.cells(),
+            &taps,
+            cells,
+            &mut self.padded_cells,
+        );
+    }
+
+    fn assign(&mut self, cells: &mut Buffer, formula: &Formula<Buffer>) {
+        cells::assign(self.simd, cells, formula);
+    }
+
+    fn reduce(&mut self, reduction: Reduction, formula: &Formula<Buffer>, result: &mut Buffer) {
+        result[0] = cells::reduce(self.simd, self.grid.cell_count(), reduction, formula) as f32;
+    }
+
+    fn fit(&mut self, ramp: &Ramp<Buffer>, target: &Buffer, t: &mut Buffer) {
+        t[0] = cells::fit(self.simd, self.grid.cell_count(), ramp, target[0].into()) as f32;
+    }
+}

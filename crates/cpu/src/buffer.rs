@@ -1,0 +1,57 @@
+//! Storage that starts on a cache line.
+
+use std::cell::RefCell;
+use std::ops::{Deref, DerefMut};
+
+use crate::simd::WIDEST;
+
+#[derive(Default)]
+pub struct Buffer {
+    storage: Vec<f32>,
+    start: usize,
+    len: usize,
+}
+
+impl Buffer {
+    /// Large buffers take no memory until they are written.
+    pub fn zeros(len: usize) -> Self {
+        let storage = vec![0.0f32; len + WIDEST];
+        let start = storage.as_ptr().align_offset(WIDEST * size_of::<f32>()).min(WIDEST);
+        Self { storage, start, len }
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [f32];
+
+    #[inline]
+    fn deref(&self) -> &[f32] {
+        &self.storage[self.start..self.start + self.len]
+    }
+}
+
+impl DerefMut for Buffer {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [f32] {
+        &mut self.storage[self.start..self.start + self.len]
+    }
+}
+
+impl AsRef<[f32]> for Buffer {
+    #[inline]
+    fn as_ref(&self) -> &[f32] {
+        self
+    }
+}
+
+/// Lends this thread's scratch memory, which holds whatever was last left in it.
+pub fn with_scratch<R>(len: usize, work: impl FnOnce(&mut [f32]) -> R) -> R {
+    thread_local!(static SCRATCH: RefCell<Buffer> = RefCell::default());
+    let mut scratch = SCRATCH.take();
+    if scratch.len() < len {
+        scratch = Buffer::zeros(len);
+    }
+    let result = work(&mut scratch[..len]);
+    SCRATCH.set(scratch);
+    result
+}

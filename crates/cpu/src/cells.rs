@@ -1,0 +1,96 @@
+//! Formulas on cells, a stretch at a time so that intermediate values stay in the first cache.
+
+use osteon_core::backend::{Ramp, Reduction};
+use osteon_core::design::multiplier;
+use osteon_core::formula::Formula;
+
+use crate::buffer::{Buffer, with_scratch};
+use crate::parallel;
+use crate::simd::{Simd, WIDEST, with_isa};
+
+const STRETCH: usize = 1024;
+
+/// Evaluates a stretch into the start of `stack`. One copy per instruction set serves all callers.
+fn evaluate(
+    simd: Simd,
+    formula: &Formula<Buffer>,
+    first: usize,
+    count: usize,
+    current: &[f32],
+    stack: &mut [f32],
+) {
+    with_isa!(simd, _ => formula.evaluate(first, count, current, stack));
+}
+
+pub fn assign(simd: Simd, cells: &mut [f32], formula: &Formula<Buffer>) {
+    let depth = formula.depth();
+    parallel::planes(cells, STRETCH, STRETCH, |stretch, cells| {
+        with_scratch(depth * STRETCH, |stack| {
+            evaluate(simd, formula, stretch * STRETCH, cells.len(), cells, stack);
+            cells.copy_from_slice(&stack[..cells.len()]);
+        });
+    });
+}
+
+/// Gives `fold` the values of the formulas on each stretch, padded with zeros to whole vectors.
+fn per_stretch<const N: usize, R: Send + Clone + Default>(
+    simd: Simd,
+    count: usize,
+    formulas: [&Formula<Buffer>; N],
+    fold: impl Fn([&[[f32; WIDEST]]; N]) -> R + Sync,
+) -> Vec<R> {
+    let depth = formulas.iter().map(|formula| formula.depth()).max().unwrap_or(0);
+    parallel::map(count.div_ceil(STRETCH), N * STRETCH, |stretch| {
+        let first = stretch * STRETCH;
+        let count = STRETCH.min(count - first);
+        let padded = count.next_multiple_of(WIDEST);
+        with_scratch((N + depth) * STRETCH, |stack| {
+            for (index, formula) in formulas.iter().enumerate() {
+                let stack = &mut stack[index * STRETCH..];
+                evaluate(simd, formula, first, count, &[], stack);
+                stack[count..padded].fill(0.0);
+            }
+            fold(std::array::from_fn(|index| stack[index * STRETCH..][..padded].as_chunks().0))
+        })
+    })
+}
+
+pub fn reduce(simd: Simd, count: usize, reduction: Reduction, formula: &Formula<Buffer>) -> f64 {
+    let join = |total, value| reduction.join(total, value);
+    let totals = per_stretch(simd, count, [formula], |[values]| {
+        let mut totals = [0.0f32; WIDEST];
+        with_isa!(simd, _ => for values in values {
+            for lane in 0..WIDEST {
+                totals[lane] = reduction.join(totals[lane], values[lane]);
+            }
+        });
+        totals.into_iter().map(f64::from).fold(0.0, join)
+    });
+    totals.into_iter().fold(0.0, join)
+}
+
+pub fn fit(simd: Simd, count: usize, ramp: &Ramp<Buffer>, target: f64) -> f64 {
+    // The first guess is the answer if there were no bounds.
+    let [offset, rate] = ramp_sums(simd, count, ramp, 0.0, f32::INFINITY);
+    multiplier::solve(target, 1e-6, (target - offset) / rate, |t| {
+        ramp_sums(simd, count, ramp, t as f32, 0.0)
+    })
+}
+
+/// The ramp's weighted sum and its slope at `t`, with the bounds moved apart by `slack`.
+fn ramp_sums(simd: Simd, count: usize, ramp: &Ramp<Buffer>, t: f32, slack: f32) -> [f64; 2] {
+    let sums = per_stretch(simd, count, ramp.parts(), |[start, slope, low, high, weight]| {
+        let (mut sums, mut rises) = ([0.0f32; WIDEST], [0.0f32; WIDEST]);
+        with_isa!(simd, _ => for ((((start, slope), low), high), weight) in start.iter().zip(slope).zip(low).zip(high).zip(weight) {
+            for lane in 0..WIDEST {
+                let (unbounded, low, high) = (start[lane] + t * slope[lane], low[lane] - slack, high[lane] + slack);
+                let raised = if unbounded < low { low } else { unbounded };
+                let value = if raised > high { high } else { raised };
+                sums[lane] += weight[lane] * value;
+                rises[lane] += weight[lane] * if value == unbounded { slope[lane] } else { 0.0 };
+            }
+        });
+        [sums, rises].map(|lanes| lanes.into_iter().map(f64::from).sum::<f64>())
+    });
+    sums.into_iter().fold([0.0; 2], |total, sums| [total[0] + sums[0], total[1] + sums[1]])
+}

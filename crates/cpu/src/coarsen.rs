@@ -1,0 +1,157 @@
+//! Builds a coarse operator from the finer one.
+
+use osteon_core::element::Lane;
+use osteon_core::element::moments::{self, EVEN_SHARE};
+use osteon_core::hierarchy::SPRING_SHARE;
+use osteon_core::unrolled;
+
+use crate::buffer::Buffer;
+use crate::operator::{Cells, Operator};
+use crate::parallel;
+use crate::simd::{Isa, Pack, WIDEST, with_isa_and_dimension};
+use crate::sweep::moment_index;
+use crate::transfer::Transfer;
+
+/// What ties a coarse level to the finer one.
+pub struct Link {
+    pub transfer: Transfer,
+    /// Per pair of sides along axes 1 and 2 and per cell of a plane, where the child's stiffness
+    /// or first moment lies in its plane. A missing child is a ghost.
+    children: Vec<Vec<u32>>,
+    /// Per axis 1 and 2, per side and per cell of a plane: the child's offsets and its scales.
+    placements: [[[Buffer; 2]; 2]; 2],
+}
+
+impl Link {
+    pub fn new(fine: &Operator, coarse: &Operator) -> Self {
+        let (level, layout) = (&coarse.level, &coarse.layout);
+        let first_plane = || level.cells().points().take_while(|cell| cell[0] == 0);
+        let place = |cell| match fine.cells {
+            Cells::Fine(_) => cell as u32,
+            Cells::Coarse(_) => moment_index(layout.dimension, cell) as u32,
+        };
+        let children = (0..1 << (layout.dimension - 1)).map(|sides| {
+            let mut children = vec![place(fine.layout.row - 1); layout.span];
+            for cell in first_plane() {
+                if let [Some(y), Some(z)] =
+                    [1, 2].map(|axis| level.axes[axis].child(cell[axis], sides >> (axis - 1) & 1))
+                {
+                    children[layout.in_plane(cell)] = place(fine.layout.in_plane([0, y, z]));
+                }
+            }
+            children
+        });
+        let placement = |axis: usize, side| {
+            let (mut offsets, mut scales) =
+                (Buffer::zeros(layout.span), Buffer::zeros(layout.span));
+            for cell in first_plane() {
+                let (offset, scale) = level.axes[axis].child_placement(cell[axis], side);
+                (offsets[layout.in_plane(cell)], scales[layout.in_plane(cell)]) =
+                    (offset as f32, scale as f32);
+            }
+            [offsets, scales]
+        };
+        Self {
+            transfer: Transfer::new(fine, coarse),
+            children: children.collect(),
+            placements: [1, 2].map(|axis| [0, 1].map(|side| placement(axis, side))),
+        }
+    }
+
+    pub fn coarsen(&self, fine: &Operator, operator: &mut Operator) {
+        let (layout, Cells::Coarse(coarse)) = (&operator.layout, &mut operator.cells) else {
+            return;
+        };
+        let across = &operator.level.axes[0];
+        let size = moment_index(layout.dimension, layout.span);
+        parallel::planes(&mut coarse.moments, size, 2 * size, |plane, moments| {
+            let sides = [0, 1].map(|side| {
+                Some((across.child(plane, side)?, across.child_placement(plane, side)))
+            });
+            with_isa_and_dimension!(fine.simd, layout.dimension, isa, D => self.merge::<_, D>(isa, fine, sides, moments));
+        });
+        match &fine.cells {
+            Cells::Coarse(finer) => {
+                self.transfer.restrict(fine, &finer.springs, &mut coarse.springs)
+            }
+            Cells::Fine(finer) => {
+                coarse.springs.fill(0.0);
+                for (plane, held) in finer.held.iter().enumerate() {
+                    for index in held.iter().map(|&index| index as usize) {
+                        let (component, node) =
+                            (index / fine.layout.component, index % fine.layout.component);
+                        let (factor, inverse) = fine.inverse_diagonal(plane, component);
+                        let spring = if inverse[node] > 0.0 {
+                            SPRING_SHARE as f32 / (factor * inverse[node])
+                        } else {
+                            0.0
+                        };
+                        for (parent, weight) in self.transfer.parents(plane, node) {
+                            coarse.springs[parent + component * layout.component] +=
+                                weight * spring;
+                        }
+                    }
+                }
+            }
+        }
+        operator.update_diagonal();
+    }
+
+    /// Sums the children's moments for one plane. `sides` are the children's planes and placements.
+    #[inline(always)]
+    fn merge<S: Isa, const D: usize>(
+        &self,
+        isa: S,
+        fine: &Operator,
+        sides: [Option<(usize, (f64, f64))>; 2],
+        result: &mut [f32],
+    ) {
+        let used = moments::used(D);
+        let zero = Pack::splat(isa, 0.0);
+        let volume = zero.constant(fine.level.widths([0; 3]).iter().product());
+        for at in (0..self.children[0].len()).step_by(Pack::<S>::LANES) {
+            let mut sum = [zero; 27];
+            for (plane, (offset, scale)) in sides.into_iter().flatten() {
+                for (sides, children) in self.children.iter().enumerate() {
+                    let children = &children[at..at + Pack::<S>::LANES];
+                    let mut child = [zero; 27];
+                    match &fine.cells {
+                        Cells::Fine(cells) => {
+                            let stiffness =
+                                gather(isa, &cells.stiffness[plane * fine.layout.span..], children);
+                            moments::add_even::<_, D>(&mut child, volume * stiffness);
+                        }
+                        Cells::Coarse(cells) => {
+                            let stored =
+                                &cells.moments[plane * moment_index(D, fine.layout.span)..];
+                            for (slot, &moment) in used.iter().enumerate() {
+                                child[moment] = gather(isa, &stored[slot * WIDEST..], children);
+                            }
+                        }
+                    }
+                    let (mut offsets, mut scales) =
+                        ([zero.constant(offset); 3], [zero.constant(scale); 3]);
+                    for axis in 1..D {
+                        let [offset, scale] = &self.placements[axis - 1][sides >> (axis - 1) & 1];
+                        (offsets[axis], scales[axis]) =
+                            (Pack::load(isa, offset, at), Pack::load(isa, scale, at));
+                    }
+                    moments::move_to_parent::<_, D>(&mut child, offsets, scales);
+                    unrolled!(moment slot < used.len() => { sum[used[slot]] = sum[used[slot]] + child[used[slot]] });
+                }
+            }
+            let even = sum[0] * zero.constant(EVEN_SHARE);
+            moments::add_even::<_, D>(&mut sum, even);
+            unrolled!(moment slot < used.len() => { sum[used[slot]].store(result, moment_index(D, at) + slot * WIDEST) });
+        }
+    }
+}
+
+#[inline(always)]
+fn gather<S: Isa>(isa: S, values: &[f32], indices: &[u32]) -> Pack<S> {
+    let mut lanes = [0.0; WIDEST];
+    for (lane, &index) in lanes.iter_mut().zip(indices) {
+        *lane = values[index as usize];
+    }
+    Pack::load(isa, &lanes, 0)
+}

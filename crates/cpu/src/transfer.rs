@@ -1,0 +1,189 @@
+//! Restriction and prolongation, one axis after another.
+
+use osteon_core::element::Lane;
+use osteon_core::hierarchy::Axis;
+
+use crate::buffer::with_scratch;
+use crate::layout::{Layout, axes};
+use crate::operator::Operator;
+use crate::simd::{Isa, Pack, WIDEST, with_isa};
+use crate::{parallel, vectors};
+
+/// Rows are handled in whole vectors, which may run this far past their end.
+const OVERRUN: usize = 3 * WIDEST;
+
+/// The interpolation between a level and the finer one.
+pub struct Transfer {
+    fine: Layout,
+    coarse: Layout,
+    /// Across planes, across rows and along rows.
+    axes: [Weights; 3],
+}
+
+struct Weights {
+    /// Per coarse node.
+    hats: Vec<[(usize, f32); 3]>,
+    /// Per fine node.
+    parents: Vec<[(usize, f32); 2]>,
+    /// How many of the first coarse cells are two equal fine cells.
+    halved: usize,
+}
+
+impl Weights {
+    fn new(axis: &Axis) -> Self {
+        let round = |(node, weight): (usize, f64)| (node, weight as f32);
+        let last = axis.finer_node[axis.finer_node.len() - 1];
+        Self {
+            hats: (0..axis.finer_node.len()).map(|node| axis.hat(node).map(round)).collect(),
+            parents: (0..=last).map(|node| axis.parents(node).map(round)).collect(),
+            halved: axis.split.iter().take_while(|&&split| split == 0.5).count(),
+        }
+    }
+
+    #[inline(always)]
+    fn restrict_row<S: Isa>(&self, isa: S, fine: &[f32], coarse: &mut [f32]) {
+        let half = Pack::splat(isa, 0.5);
+        let mut before = Pack::splat(isa, 0.0);
+        for at in (0..self.halved).step_by(Pack::<S>::LANES) {
+            let (even, odd) = Pack::load_pairs(isa, fine, 2 * at);
+            half.times_plus(odd + odd.after(before), even).store(coarse, at);
+            before = odd;
+        }
+        for (hat, value) in self.hats.iter().zip(coarse).skip(self.halved) {
+            *value = hat[0].1 * fine[hat[0].0] + fine[hat[1].0] + hat[2].1 * fine[hat[2].0];
+        }
+    }
+
+    #[inline(always)]
+    fn prolong_row<S: Isa>(&self, isa: S, coarse: &[f32], fine: &mut [f32]) {
+        let half = Pack::splat(isa, 0.5);
+        for at in (0..self.halved).step_by(Pack::<S>::LANES) {
+            let even = Pack::load(isa, coarse, at);
+            Pack::store_pairs(even, half * (even + Pack::load(isa, coarse, at + 1)), fine, 2 * at);
+        }
+        for ([low, high], value) in self.parents.iter().zip(fine).skip(2 * self.halved) {
+            *value = low.1 * coarse[low.0] + high.1 * coarse[high.0];
+        }
+    }
+}
+
+/// Sets `target` to a weighted sum of the stretches of `source` that start at multiples of `stride`.
+#[inline(always)]
+fn blend<S: Isa, const N: usize>(
+    isa: S,
+    target: &mut [f32],
+    terms: [(usize, f32); N],
+    source: &[f32],
+    stride: usize,
+) {
+    let (mut weights, mut stretches) = ([0.0; N], [source; N]);
+    for index in 0..N {
+        weights[index] = terms[index].1;
+        stretches[index] = &source[terms[index].0 * stride..];
+    }
+    vectors::blend(isa, target, weights, stretches);
+}
+
+impl Transfer {
+    pub fn new(fine: &Operator, coarse: &Operator) -> Self {
+        Self {
+            fine: fine.layout,
+            coarse: coarse.layout,
+            axes: axes(&coarse.level).map(Weights::new),
+        }
+    }
+
+    /// The coarse nodes of a fine node, as indices of a first component, with their weights.
+    pub fn parents(&self, plane: usize, in_plane: usize) -> impl Iterator<Item = (usize, f32)> {
+        let at = [plane, in_plane / self.fine.row, in_plane % self.fine.row];
+        let [planes, rows, nodes] = [0, 1, 2].map(|role| self.axes[role].parents[at[role]]);
+        (0..8).map(move |corner| {
+            let (plane, row, node) =
+                (planes[corner & 1], rows[corner >> 1 & 1], nodes[corner >> 2]);
+            (
+                plane.0 * self.coarse.plane() + row.0 * self.coarse.row + node.0,
+                plane.1 * row.1 * node.1,
+            )
+        })
+    }
+
+    pub fn restrict(&self, operator: &Operator, source: &[f32], target: &mut [f32]) {
+        let (fine, coarse) = (&self.fine, &self.coarse);
+        let row = fine.row.next_multiple_of(WIDEST);
+        let sizes = [fine.plane() + OVERRUN, row + OVERRUN, coarse.component + OVERRUN];
+        parallel::planes(target, coarse.plane(), 2 * fine.plane(), |plane, target| {
+            with_scratch(sizes.iter().sum(), |scratch| {
+                let (merged_planes, rest) = scratch.split_at_mut(sizes[0]);
+                let (merged_rows, result) = rest.split_at_mut(sizes[1]);
+                with_isa!(operator.simd, isa => {
+                    blend(isa, &mut merged_planes[..fine.plane()], self.axes[0].hats[plane], source, fine.plane());
+                    for (component, target) in target.chunks_exact_mut(coarse.component).enumerate() {
+                        let rows = &merged_planes[component * fine.component..];
+                        for (index, &hat) in self.axes[1].hats.iter().enumerate() {
+                            blend(isa, &mut merged_rows[..row], hat, rows, fine.row);
+                            self.axes[2].restrict_row(isa, merged_rows, &mut result[index * coarse.row..]);
+                        }
+                        let nodes = coarse.rows * coarse.row;
+                        target[..nodes].copy_from_slice(&result[..nodes]);
+                    }
+                });
+            });
+        });
+    }
+
+    /// Adds the interpolation of `source` to `target`, a vector of `operator`'s level.
+    pub fn prolong(&self, operator: &Operator, source: &[f32], target: &mut [f32]) {
+        let size = self.fine.plane();
+        let spread_size = size + OVERRUN;
+        let working_size =
+            self.coarse.component + OVERRUN + (self.coarse.rows + 1) * self.fine.row + OVERRUN;
+        parallel::slabs(target, size, 2 * size, |first, slab| {
+            with_scratch(2 * spread_size + working_size, |scratch| {
+                // The two coarse planes last spread to the fine rows, by the parity of their index.
+                let (spread, working) = scratch.split_at_mut(2 * spread_size);
+                let mut held = [usize::MAX; 2];
+                for (plane, target) in (first..).zip(slab.chunks_exact_mut(size)) {
+                    let [low, high] = self.axes[0].parents[plane];
+                    with_isa!(operator.simd, isa => {
+                        for parent in [low.0, high.0] {
+                            if std::mem::replace(&mut held[parent % 2], parent) != parent {
+                                let spread = &mut spread[parent % 2 * spread_size..][..spread_size];
+                                self.spread(isa, self.coarse.plane_of(source, parent), working, spread);
+                            }
+                        }
+                        let sources = [&spread[low.0 % 2 * spread_size..], &spread[high.0 % 2 * spread_size..]];
+                        let weights = [Pack::splat(isa, low.1), Pack::splat(isa, high.1)];
+                        vectors::update(isa, target, sources, #[inline(always)] |value, [low, high]| {
+                            weights[0].times_plus(low, weights[1].times_plus(high, value))
+                        });
+                    });
+                    operator.hold(plane, target);
+                }
+            });
+        });
+    }
+
+    /// Interpolates within one coarse plane.
+    #[inline(always)]
+    fn spread<S: Isa>(&self, isa: S, plane: &[f32], working: &mut [f32], spread: &mut [f32]) {
+        let (fine, coarse) = (&self.fine, &self.coarse);
+        let (padded, long_rows) = working.split_at_mut(coarse.component + OVERRUN);
+        for (component, source) in plane.chunks_exact(coarse.component).enumerate() {
+            padded[..coarse.component].copy_from_slice(source);
+            for row in 0..coarse.rows {
+                self.axes[2].prolong_row(
+                    isa,
+                    &padded[row * coarse.row..],
+                    &mut long_rows[row * fine.row..],
+                );
+            }
+            let target = &mut spread[component * fine.component..];
+            for (row, &parents) in self.axes[1].parents.iter().enumerate() {
+                let target =
+                    &mut target[row * fine.row..][..fine.row.next_multiple_of(Pack::<S>::LANES)];
+                blend(isa, target, parents, long_rows, fine.row);
+            }
+            target[fine.rows * fine.row..fine.component].fill(0.0);
+        }
+    }
+}
