@@ -1,1 +1,41 @@
-//! Osteon: topology optimization.
+//! Topology optimization: the stiffest part for a material budget.
+//!
+//! Load or build a [`Problem`], hand it to a [`Solver`], and read the [`Solution`] or write it to
+//! a [`ResultFolder`]. A problem built in code has the keys of a problem file.
+//!
+//! ```
+//! use std::ops::ControlFlow;
+//! use osteon::{Options, Problem, Solver};
+//!
+//! let problem = Problem::builder()
+//!     .set("grid.elements", [48, 24])?
+//!     .set("design.volume_fraction", 0.4)?
+//!     .set("support.0.where.x", "min")?
+//!     .set("load.0.where.x", "max")?
+//!     .set("load.0.force", [0, -1])?
+//!     .build()?;
+//! let solution = Solver::new(&problem, &Options::default())?.run(|step| {
+//!     println!("{}: {}", step.iteration, step.objective);
+//!     ControlFlow::Continue(())
+//! })?;
+//! assert!(solution.objective() < solution.history()[0].objective);
+//! assert_eq!(solution.density().map(<[f32]>::len), Some(48 * 24));
+//! # Ok::<(), osteon::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod builder;
+mod device;
+mod error;
+mod memory;
+mod problem;
+mod solution;
+mod solver;
+
+pub use builder::{ProblemBuilder, Value};
+pub use device::{Device, Options, devices};
+pub use error::{Error, ErrorKind};
+pub use problem::Problem;
+pub use solution::{Iteration, ResultFolder, Solution, Status};
+pub use solver::Solver;

@@ -31,7 +31,9 @@ fn fix(text: &str, offset: Option<usize>, message: &str) -> &'static str {
     let decimal_comma = |around: &[u8]| {
         around[0].is_ascii_digit() && around[1] == b',' && around[2].is_ascii_digit()
     };
-    if line.contains(['“', '”', '„', '‘', '’']) {
+    if line.trim_start().starts_with("```") {
+        "remove the Markdown fence (```) around the problem"
+    } else if line.contains(['“', '”', '„', '‘', '’']) {
         "replace the typographic quotes with straight ones (\")"
     } else if line.contains(['−', '–']) {
         "replace the typographic dash with a plain minus sign (-)"

@@ -1,0 +1,122 @@
+//! The command line's grammar and help.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+const FIRST_STEPS: &str = "\
+To start:
+  osteon example cantilever > cantilever.toml
+  osteon run cantilever.toml";
+
+/// Topology optimization: the stiffest part for a material budget, from one file
+#[derive(Parser)]
+#[command(name = "osteon", version, after_help = FIRST_STEPS, args_override_self = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Optimise a problem and write the design
+    Run(Job),
+    /// Validate a problem, show what its selections pick, and draw the set-up
+    Check(Job),
+    /// Solve one given density field, without optimising
+    Analyze {
+        #[command(flatten)]
+        job: Job,
+        /// Physical densities from 0 to 1, in the shape of grid.elements
+        #[arg(long, value_name = "FILE.npy")]
+        density: PathBuf,
+    },
+    /// List the bundled examples, or print one
+    Example {
+        /// The example to print
+        name: Option<String>,
+    },
+    /// List the processors that Osteon can use
+    Devices {
+        /// CPU threads [default: one for each core]
+        #[arg(long, value_name = "N")]
+        threads: Option<usize>,
+    },
+}
+
+#[derive(Args)]
+pub struct Job {
+    /// The problem file
+    #[arg(value_name = "PROBLEM.toml")]
+    pub problem: PathBuf,
+    /// The folder for results [default: ./<file stem>.out]
+    #[arg(long, short, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Where to solve
+    #[arg(long, value_enum, ignore_case = true, default_value = "auto")]
+    pub device: Device,
+    /// The optimiser, such as multigrid or oc; overrides solver.method
+    #[arg(long, value_name = "NAME")]
+    pub method: Option<String>,
+    /// The cap on design iterations; overrides solver.max_iterations
+    #[arg(long, value_name = "N")]
+    pub iterations: Option<u64>,
+    /// CPU threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<usize>,
+    /// Override a key of the problem, as in solver.tolerance=0 or 'load.0.force=[0,-2]'; repeatable
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+    /// Write nothing to stderr but errors
+    #[arg(long, short)]
+    pub quiet: bool,
+    /// A bar on stderr, or one JSON object a line on stdout
+    #[arg(long, value_enum, ignore_case = true, default_value = "bar")]
+    pub progress: Style,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Device {
+    Auto,
+    Cpu,
+    Gpu,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Style {
+    Bar,
+    Json,
+}
+
+impl Job {
+    pub fn folder(&self) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| {
+            let mut name = self.problem.file_stem().unwrap_or_default().to_owned();
+            name.push(".out");
+            name.into()
+        })
+    }
+
+    pub fn options(&self) -> osteon::Options {
+        let mut options = osteon::Options::default();
+        options.threads = self.threads;
+        options.device = match self.device {
+            Device::Auto => osteon::Device::Auto,
+            Device::Cpu => osteon::Device::Cpu,
+            Device::Gpu => osteon::Device::Gpu,
+        };
+        options
+    }
+
+    /// Each `KEY=VALUE` with the flag that gave it, in the order in which they apply.
+    pub fn assignments(&self) -> impl Iterator<Item = (String, String)> {
+        let sets = self.set.iter().map(|set| (set.clone(), format!("--set {set}")));
+        let method = self.method.iter();
+        let method =
+            method.map(|name| (format!("solver.method={name}"), format!("--method {name}")));
+        let cap = self
+            .iterations
+            .map(|cap| (format!("solver.max_iterations={cap}"), format!("--iterations {cap}")));
+        sets.chain(method).chain(cap)
+    }
+}

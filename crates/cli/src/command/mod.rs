@@ -1,0 +1,56 @@
+//! The commands, on top of the library's public API.
+
+mod arguments;
+mod console;
+mod examples;
+mod interrupt;
+mod progress;
+mod solve;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use osteon::{ErrorKind, Options};
+
+use arguments::{Arguments, Command};
+
+const FAILED: u8 = 1;
+const WRONG_INPUT: u8 = 2;
+const INTERRUPTED: u8 = 130;
+
+/// A message for stderr and the exit status that goes with it.
+struct Failure {
+    status: u8,
+    message: String,
+}
+
+type Outcome = Result<ExitCode, Failure>;
+
+impl From<osteon::Error> for Failure {
+    fn from(error: osteon::Error) -> Self {
+        let status = if error.kind() == ErrorKind::Input { WRONG_INPUT } else { FAILED };
+        Self { status, message: error.to_string() }
+    }
+}
+
+pub fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    interrupt::install();
+    let outcome = match command {
+        Command::Run(job) => solve::run(&job),
+        Command::Check(job) => solve::check(&job),
+        Command::Analyze { job, density } => solve::analyze(&job, &density),
+        Command::Example { name } => examples::show(name.as_deref()),
+        Command::Devices { threads } => devices(threads),
+    };
+    outcome.unwrap_or_else(|failure| {
+        console::message(&format!("error: {}", failure.message));
+        ExitCode::from(failure.status)
+    })
+}
+
+fn devices(threads: Option<usize>) -> Outcome {
+    let mut options = Options::default();
+    options.threads = threads;
+    console::result(&osteon::devices(&options)?.join("\n"))
+}

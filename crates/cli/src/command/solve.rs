@@ -1,0 +1,132 @@
+//! The commands that take a problem: run, check and analyze.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use osteon::{Problem, ProblemBuilder, ResultFolder, Solution, Solver, Status};
+use serde_json::{Map, json};
+
+use super::arguments::{Job, Style};
+use super::console::{self, figure};
+use super::progress::Progress;
+use super::{Failure, INTERRUPTED, Outcome, WRONG_INPUT, interrupt};
+
+pub fn run(job: &Job) -> Outcome {
+    let started = Instant::now();
+    let problem = load(job)?;
+    let (solver, folder) = prepare(job, &problem)?;
+    let mut progress = Progress::new(job, problem.max_iterations());
+    interrupt::defer(job.quiet);
+    let solution = solver.run(move |step| {
+        progress.show(step);
+        if interrupt::requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    })?;
+    finish(job, &folder, &solution, started)
+}
+
+pub fn analyze(job: &Job, density: &Path) -> Outcome {
+    let started = Instant::now();
+    let problem = load(job)?;
+    let density = problem.read_density(density)?;
+    let (solver, folder) = prepare(job, &problem)?;
+    let solution = solver.analyze(density)?;
+    interrupt::defer(job.quiet);
+    finish(job, &folder, &solution, started)
+}
+
+pub fn check(job: &Job) -> Outcome {
+    let problem = load(job)?;
+    let solver = Solver::new(&problem, &job.options())?;
+    solver.check()?;
+    open_folder(job)?.write_setup(&solver)?;
+    let picture = job.folder().join("setup.png");
+    console::result(&match job.progress {
+        Style::Bar => format!("{problem}\n{:<11} {}", "picture", picture.display()),
+        Style::Json => json!({
+            "event": "check",
+            "elements": problem.elements(),
+            "memory_needed_bytes": problem.memory_needed(),
+            "description": problem.to_string(),
+            "warnings": problem.warnings(),
+            "out": job.folder().to_string_lossy(),
+        })
+        .to_string(),
+    })
+}
+
+fn load(job: &Job) -> Result<Problem, Failure> {
+    let mut builder = ProblemBuilder::load(&job.problem)?;
+    for (assignment, flag) in job.assignments() {
+        builder = builder.assign(&assignment, &flag)?;
+    }
+    let problem = builder.build()?;
+    for warning in problem.warnings().iter().filter(|_| !job.quiet) {
+        console::message(&format!("warning: {warning}"));
+    }
+    Ok(problem)
+}
+
+/// Finds, before any work, what could keep it from starting or from being saved.
+fn prepare(job: &Job, problem: &Problem) -> Result<(Solver, ResultFolder), Failure> {
+    let solver = Solver::new(problem, &job.options())?;
+    let folder = open_folder(job)?;
+    if !job.quiet {
+        console::message(&format!("device: {}", solver.device_description()));
+    }
+    Ok((solver, folder))
+}
+
+/// Nothing has run yet, so a folder that cannot be used is wrong input.
+fn open_folder(job: &Job) -> Result<ResultFolder, Failure> {
+    ResultFolder::open(job.folder())
+        .map_err(|error| Failure { status: WRONG_INPUT, message: format!("{error} with --out") })
+}
+
+fn finish(job: &Job, folder: &ResultFolder, solution: &Solution, started: Instant) -> Outcome {
+    folder.write(solution)?;
+    let (out, seconds) = (job.folder(), started.elapsed().as_secs_f64());
+    let success = console::result(&match job.progress {
+        Style::Bar => summary(solution, &out, seconds),
+        Style::Json => json_summary(solution, &out, seconds),
+    })?;
+    Ok(if solution.status() == Status::Interrupted { ExitCode::from(INTERRUPTED) } else { success })
+}
+
+fn summary(solution: &Solution, out: &Path, seconds: f64) -> String {
+    let ending = match solution.history().len() {
+        0 => "solved".into(),
+        1 => format!("{} after 1 iteration", solution.status()),
+        count => format!("{} after {count} iterations", solution.status()),
+    };
+    let mut rows = vec![
+        ("status", format!("{ending}, {seconds:.2} s")),
+        ("objective", figure(solution.objective())),
+    ];
+    if solution.cases().count() > 1 {
+        let cases = solution.cases();
+        rows.extend(
+            cases.map(|(name, value)| ("compliance", format!("{} in {name}", figure(value)))),
+        );
+    }
+    rows.extend(solution.volume_fraction().map(|volume| ("volume", format!("{volume:.4}"))));
+    rows.push(("results", out.display().to_string()));
+    rows.iter().map(|(name, value)| format!("{name:<11} {value}")).collect::<Vec<_>>().join("\n")
+}
+
+fn json_summary(solution: &Solution, out: &Path, seconds: f64) -> String {
+    let cases: Map<_, _> =
+        solution.cases().map(|(name, value)| (name.into(), json!(value))).collect();
+    let line = json!({
+        "event": "result",
+        "status": solution.status().to_string(),
+        "objective": solution.objective(),
+        "volume_fraction": solution.volume_fraction(),
+        "iterations": solution.history().len(),
+        "cases": cases,
+        "seconds": seconds,
+        "out": out.to_string_lossy(),
+    });
+    line.to_string()
+}

@@ -1,0 +1,55 @@
+//! Where a problem is solved.
+
+use osteon_cpu::Simd;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::{Error, ErrorKind};
+
+const MAX_THREADS: usize = 4096;
+
+/// The kind of processor to solve on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Device {
+    /// The best one that is there and fits the problem.
+    #[default]
+    Auto,
+    /// The CPU.
+    Cpu,
+    /// A GPU. This version has no back end for one, and says so with an error.
+    Gpu,
+}
+
+/// How to solve, as opposed to what. Start from the default and change fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The kind of processor.
+    pub device: Device,
+    /// CPU threads; `None` takes one for each core.
+    pub threads: Option<usize>,
+}
+
+impl Options {
+    pub(crate) fn thread_pool(&self) -> Result<ThreadPool, Error> {
+        if let Some(count) = self.threads.filter(|count| !(1..=MAX_THREADS).contains(count)) {
+            let message = format!("threads: {count} is out of range; use 1 to {MAX_THREADS}");
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build().map_err(|cause| {
+            Error::new(ErrorKind::Device, format!("cannot start the threads: {cause}; use fewer"))
+        })
+    }
+}
+
+/// One line for people about each kind of device, as it would be used with these options.
+pub fn devices(options: &Options) -> Result<Vec<String>, Error> {
+    let gpu = "gpu (none: not available in this version)";
+    Ok(vec![describe_cpu(&options.thread_pool()?), gpu.into()])
+}
+
+pub(crate) fn describe_cpu(pool: &ThreadPool) -> String {
+    let (threads, simd) = (pool.current_num_threads(), Simd::detect());
+    let plural = if threads == 1 { "" } else { "s" };
+    format!("cpu ({threads} thread{plural}, {} vectors of {} x f32)", simd.name(), simd.lanes())
+}

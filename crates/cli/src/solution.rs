@@ -1,0 +1,160 @@
+//! What a run returns, and the folder that takes its files.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Instant;
+
+use osteon_core::report::{self, Report};
+use osteon_io::results;
+use rayon::ThreadPool;
+
+use crate::{Error, ErrorKind, Problem, Solver};
+
+/// Why a run ended. It displays as in `summary.json`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The method's stopping rule was met.
+    Converged,
+    /// The cap on iterations was reached.
+    IterationLimit,
+    /// The observer asked to stop.
+    Interrupted,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let status = match self {
+            Self::Converged => report::Status::Converged,
+            Self::IterationLimit => report::Status::IterationLimit,
+            Self::Interrupted => report::Status::Interrupted,
+        };
+        out.pad(status.name())
+    }
+}
+
+/// One design iteration: a solve, then an update.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Iteration {
+    /// From 1.
+    pub iteration: usize,
+    /// The method's estimate for the design that the iteration began with.
+    pub objective: f64,
+    /// Of that same design, if the problem has a material budget.
+    pub volume_fraction: Option<f64>,
+    /// The largest change of a design variable in the update.
+    pub change: f64,
+    /// Since the start of the run.
+    pub seconds: f64,
+}
+
+impl Iteration {
+    pub(crate) fn new(step: &report::Iteration) -> Self {
+        let report::Iteration { iteration, objective, volume_fraction, change, seconds, .. } =
+            *step;
+        Self { iteration, objective, volume_fraction: Some(volume_fraction), change, seconds }
+    }
+}
+
+/// A design and its verified performance. What not every kind of problem has is an `Option`.
+/// Fields on a grid are flat, with the last axis running fastest.
+pub struct Solution {
+    problem: Problem,
+    pool: Arc<ThreadPool>,
+    report: Report,
+    history: Vec<Iteration>,
+    started: Instant,
+}
+
+impl Solution {
+    pub(crate) fn new(solver: &Solver, report: Report, started: Instant) -> Self {
+        let history = report.history.iter().map(Iteration::new).collect();
+        Self {
+            problem: solver.problem.clone(),
+            pool: solver.pool.clone(),
+            report,
+            history,
+            started,
+        }
+    }
+
+    /// Why the run ended.
+    pub fn status(&self) -> Status {
+        match self.report.status {
+            report::Status::Converged => Status::Converged,
+            report::Status::IterationLimit => Status::IterationLimit,
+            report::Status::Interrupted => Status::Interrupted,
+        }
+    }
+
+    /// The true objective of this design, from a converged solve.
+    pub fn objective(&self) -> f64 {
+        self.report.objective
+    }
+
+    /// The mean density over the cells that are not void.
+    pub fn volume_fraction(&self) -> Option<f64> {
+        Some(self.report.volume_fraction)
+    }
+
+    /// Every design iteration.
+    pub fn history(&self) -> &[Iteration] {
+        &self.history
+    }
+
+    /// Each load case's name and its compliance, without its weight.
+    pub fn cases(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.report.cases.iter().map(|case| (case.name.as_str(), case.compliance))
+    }
+
+    /// The physical density of each cell.
+    pub fn density(&self) -> Option<&[f32]> {
+        Some(&self.report.density)
+    }
+
+    /// The von Mises stress at each cell's centre, the largest over the load cases.
+    pub fn von_mises(&self) -> Option<&[f32]> {
+        Some(&self.report.von_mises)
+    }
+
+    /// The displacement of each node in the load case of this name; z is zero on a plate.
+    pub fn displacement(&self, case: &str) -> Option<&[[f32; 3]]> {
+        Some(&self.report.cases.iter().find(|known| known.name == case)?.displacement)
+    }
+}
+
+impl fmt::Debug for Solution {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = out.debug_struct("Solution");
+        fields.field("status", &self.status()).field("objective", &self.objective());
+        fields.finish_non_exhaustive()
+    }
+}
+
+/// A folder for result files, which no other run can open while this value lives.
+#[derive(Debug)]
+pub struct ResultFolder(results::ResultFolder);
+
+impl ResultFolder {
+    /// Creates the folder if need be and proves that it takes files. Open it before a long run.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        results::ResultFolder::open(path.as_ref()).map(Self).map_err(unwritten)
+    }
+
+    /// Writes all result files. Earlier ones are replaced only once the new ones are complete.
+    pub fn write(&self, solution: &Solution) -> Result<(), Error> {
+        let Solution { problem, pool, report, started, .. } = solution;
+        pool.install(|| self.0.write_report(problem.model(), report, *started)).map_err(unwritten)
+    }
+
+    /// Draws the solver's problem, with its regions, supports and loads, as `setup.png`.
+    pub fn write_setup(&self, solver: &Solver) -> Result<(), Error> {
+        solver.pool.install(|| self.0.write_setup(solver.problem.model())).map_err(unwritten)
+    }
+}
+
+fn unwritten(error: results::WriteError) -> Error {
+    Error::new(ErrorKind::Output, error)
+}

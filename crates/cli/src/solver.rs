@@ -1,0 +1,90 @@
+//! A problem on a device.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::Instant;
+
+use osteon_core::model::{CellState, Model};
+use osteon_core::report::Report;
+use osteon_core::run;
+use osteon_cpu::Cpu;
+use rayon::ThreadPool;
+
+use crate::{Device, Error, ErrorKind, Iteration, Options, Problem, Solution, device};
+
+/// A problem together with the device and the threads that will solve it.
+#[derive(Debug)]
+pub struct Solver {
+    pub(crate) problem: Problem,
+    pub(crate) pool: Arc<ThreadPool>,
+}
+
+impl Solver {
+    /// Chooses the device. No solving happens yet.
+    pub fn new(problem: &Problem, options: &Options) -> Result<Self, Error> {
+        if options.device == Device::Gpu {
+            let message = "the gpu device is not available in this version; use cpu or auto";
+            return Err(Error::new(ErrorKind::Device, message));
+        }
+        Ok(Self { problem: problem.clone(), pool: Arc::new(options.thread_pool()?) })
+    }
+
+    /// One line for people about the device that was chosen.
+    pub fn device_description(&self) -> String {
+        device::describe_cpu(&self.pool)
+    }
+
+    /// Makes the checks that need the device, which [`run`](Self::run) also begins with: that
+    /// the material which the filter spreads around solid regions is within the budget.
+    pub fn check(&self) -> Result<(), Error> {
+        let model = self.problem.model();
+        if !model.states.contains(&CellState::Solid) {
+            return Ok(());
+        }
+        let checked = self.pool.install(|| run::check_budget(Cpu::new(model), model));
+        checked.map_err(|error| self.problem.explain(error))
+    }
+
+    /// Optimises. The observer sees every iteration; if it breaks, the design so far is returned
+    /// with [`Status::Interrupted`](crate::Status::Interrupted).
+    pub fn run(
+        &self,
+        mut observer: impl FnMut(&Iteration) -> ControlFlow<()> + Send,
+    ) -> Result<Solution, Error> {
+        // Not generic, so that the engine is compiled once and with this crate's settings.
+        self.optimise(&mut observer)
+    }
+
+    fn optimise(
+        &self,
+        observer: &mut (dyn FnMut(&Iteration) -> ControlFlow<()> + Send),
+    ) -> Result<Solution, Error> {
+        self.solve(|model| {
+            run::optimise(Cpu::new(model), model, &mut |step| observer(&Iteration::new(step)))
+        })
+    }
+
+    /// Solves one physical density field as it is given: unfiltered, and whatever the regions
+    /// say. It has a value from 0 to 1 for each cell, with the last axis running fastest.
+    pub fn analyze(&self, density: Vec<f32>) -> Result<Solution, Error> {
+        let cells = self.problem.model().grid.cell_count();
+        if density.len() != cells {
+            let message = format!("the density has {} values for {cells} cells", density.len());
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        if let Some(cell) = density.iter().position(|value| !(0.0..=1.0).contains(value)) {
+            let message = format!("density {cell} is {}; use values from 0 to 1", density[cell]);
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        self.solve(|model| run::analyze(Cpu::new(model), model, density))
+    }
+
+    fn solve(
+        &self,
+        work: impl FnOnce(&Model) -> osteon_core::error::Result<Report> + Send,
+    ) -> Result<Solution, Error> {
+        let started = Instant::now();
+        let report = self.pool.install(|| work(self.problem.model()));
+        Ok(Solution::new(self, report.map_err(|error| self.problem.explain(error))?, started))
+    }
+}

@@ -1,0 +1,56 @@
+//! Wrong input is refused with its place, before anything is written.
+
+use crate::{BAR, Desk};
+
+#[test]
+fn a_fault_in_the_file_names_its_line() {
+    let desk = Desk::new();
+    for (old, new, line, words) in [
+        ("thickness", "thikness", 4, "did you mean `thickness`?"),
+        ("fraction = 0.5", "fraction = 50", 10, "out of range"),
+        ("x = \"max\"", "x = 12", 20, "x = [0, 3], y = [0, 1]"),
+        ("x = \"max\"", "x = 0", 20, "act on supports"),
+        ("y = \"min\" }", "y = \"min\" }\nfix = \"x\"", 12, "translate along y"),
+        ("[12, 6]", "[3000000, 1000000]", 2, "B of memory"),
+    ] {
+        desk.write("bad.toml", BAR.replace(old, new));
+        let ran = desk.expect(2, "run bad.toml");
+        assert!(ran.stderr.starts_with(&format!("error: bad.toml:{line}: ")), "{}", ran.stderr);
+        assert!(ran.stderr.contains(words), "{}", ran.stderr);
+        assert!(ran.stdout.is_empty() && !desk.path("bad.out").exists());
+    }
+}
+
+#[test]
+fn a_fault_that_the_engine_finds_names_its_line_too() {
+    let desk = Desk::new();
+    // The solid cells just fit the budget, but not with what the filter spreads around them.
+    desk.write(
+        "bad.toml",
+        format!("{BAR}[[region]]\nwhere = {{ y = [0, 0.5] }}\nstate = \"solid\""),
+    );
+    for command in ["check", "run"] {
+        let message = desk.expect(2, &format!("{command} bad.toml")).stderr;
+        assert!(message.contains("error: bad.toml:10: design.volume_fraction"), "{message}");
+    }
+}
+
+#[test]
+fn a_fault_in_the_arguments_names_them() {
+    let desk = Desk::new();
+    for (status, arguments, words) in [
+        (2, "run absent.toml", "absent.toml: cannot read"),
+        (2, "run bar.toml --method mma", "--method mma: solver.method: unknown value"),
+        (2, "run bar.toml --iterations 0", "--iterations 0: "),
+        (2, "run bar.toml --threads 0", "threads: 0"),
+        (2, "run bar.toml --set design.penalty=nan", "--set design.penalty=nan: "),
+        (2, "run bar.toml --out bar.toml/results", "cannot write here"),
+        (2, "analyze bar.toml --density bar.toml", "not an npy file"),
+        (2, "analyze bar.toml", "--density"),
+        (1, "run bar.toml --device gpu", "not available"),
+    ] {
+        let ran = desk.expect(status, arguments);
+        assert!(ran.stderr.contains(words), "{}", ran.stderr);
+        assert!(!ran.stderr.contains("iteration 1") && !desk.path("bar.out").exists());
+    }
+}
