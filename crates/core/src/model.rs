@@ -76,6 +76,13 @@ pub struct LoadCase {
     pub forces: Vec<(usize, [f64; 3])>,
 }
 
+impl LoadCase {
+    /// With a weight of 1.
+    pub fn new(name: &str, forces: Vec<(usize, [f64; 3])>) -> Self {
+        Self { name: name.into(), weight: 1.0, forces }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct SolverSettings {
     pub method: Method,

@@ -1,7 +1,9 @@
 //! When further iterations would gain too little.
 
-/// Enough iterations to see through the noise of inexact solves and a short pause.
-const WINDOW: usize = 20;
+/// The fewest iterations that show a trend through the noise of inexact solves.
+const SHORTEST_WINDOW: usize = 10;
+/// How far the objective may move within the window, in tolerances.
+const ALLOWANCE: f64 = 20.0;
 
 pub struct Plateau {
     tolerance: f64,
@@ -14,13 +16,20 @@ impl Plateau {
         Self { tolerance, objectives: vec![] }
     }
 
-    /// Whether the objective has lately changed by less than the tolerance per iteration.
+    /// Whether the objective has all but stood still over the last third of the run.
+    ///
+    /// Late gains fall off about as one over the iteration count, so what remains is twice the
+    /// gain of that third: 0.4% at the default tolerance. A window of fixed length would stop a
+    /// slow run early.
     pub fn reached(&mut self, objective: f64) -> bool {
         self.objectives.push(objective);
-        let Some(window) = self.objectives.last_chunk::<{ WINDOW + 1 }>() else { return false };
-        let (low, high) = window
-            .iter()
-            .fold((objective, objective), |(low, high), &value| (low.min(value), high.max(value)));
-        high - low < self.tolerance * WINDOW as f64 * objective.abs()
+        let last = self.objectives.len() - 1;
+        let Some(first) = last.checked_sub(SHORTEST_WINDOW.max(last / 3)) else { return false };
+        let allowed = ALLOWANCE * self.tolerance * objective.abs();
+        let (mut low, mut high) = (objective, objective);
+        self.objectives[first..].iter().all(|&value| {
+            (low, high) = (low.min(value), high.max(value));
+            high - low < allowed
+        })
     }
 }

@@ -2,11 +2,16 @@
 
 use crate::backend::Backend;
 
-/// The weights of the Jacobi sweeps whose product is the Chebyshev polynomial on an interval of
-/// the spectrum of `K / D`.
-fn chebyshev_weights(sweeps: usize, [low, high]: [f64; 2]) -> Vec<f64> {
+/// Per level, the sweeps before and after the coarse correction, and the lower end of the part of
+/// the spectrum of `K / D` that they damp. Sweeps on small grids cost little and help thin members.
+const SMOOTHING: [(usize, f64); 3] = [(1, 0.1), (2, 0.08), (5, 0.03)];
+
+/// The weights of the Jacobi sweeps whose product is the Chebyshev polynomial from `low` to
+/// `1 - low`. It stays within 1 on the whole spectrum, which ends at 1, so the cycle is positive
+/// definite for any design.
+fn chebyshev_weights((sweeps, low): (usize, f64)) -> Vec<f64> {
     let root = |k: usize| (std::f64::consts::PI * (k as f64 + 0.5) / sweeps as f64).cos();
-    (0..sweeps).map(|k| 2.0 / (high + low + (high - low) * root(k))).collect()
+    (0..sweeps).map(|k| 2.0 / (1.0 + (1.0 - 2.0 * low) * root(k))).collect()
 }
 
 struct Coarse<B: Backend> {
@@ -30,7 +35,8 @@ impl<B: Backend> VCycle<B> {
                 spare: backend.block(level, columns),
             })
             .collect();
-        let weights = vec![chebyshev_weights(2, [0.1, 0.55]); backend.levels()];
+        let weights =
+            (0..backend.levels()).map(|level| chebyshev_weights(SMOOTHING[level.min(2)])).collect();
         Self { coarse, weights }
     }
 

@@ -1,0 +1,216 @@
+//! Each operation of a back end against the reference.
+
+use fastrand::Rng;
+use osteon_core::backend::{Backend, Factor, Ramp, Reduction};
+use osteon_core::design::filter::Stencil;
+use osteon_core::formula::{cell, constant, current, scalar};
+use osteon_core::hierarchy::Hierarchy;
+use osteon_core::model::Model;
+use osteon_core::reference::Reference;
+use osteon_core::units::without_held;
+
+use crate::{assert_close, random};
+
+/// What f32 can give on sums of some dozen terms.
+const ROUNDING: f64 = 3e-5;
+/// The direct solve multiplies rounding by the last level's condition.
+const SOLVED: f64 = 5e-3;
+const COLUMNS: usize = 2;
+
+/// A back end's results, each with its name and tolerance.
+struct Trial<'a, B: Backend> {
+    backend: B,
+    model: &'a Model,
+    hierarchy: &'a Hierarchy,
+    rng: Rng,
+    results: Vec<(String, f64, Vec<f64>)>,
+}
+
+/// Checks every operation on every awkward grid.
+pub fn check_all<B: Backend>(make: impl Fn(&Model, &Hierarchy) -> B) {
+    for (seed, counts) in random::GRIDS.iter().enumerate() {
+        check(counts, seed as u64, &make);
+    }
+}
+
+pub fn check<B: Backend>(counts: &[usize], seed: u64, make: impl Fn(&Model, &Hierarchy) -> B) {
+    let mut rng = Rng::with_seed(seed);
+    let mut model = random::model(counts, &mut rng);
+    // Supports off the coarse nodes too.
+    for _ in 0..3 + model.held.len() / 20 {
+        let node = rng.usize(..model.held.len());
+        model.held[node] |= rng.u8(1..1 << model.grid.dimension);
+    }
+    let hierarchy = Hierarchy::new(&model.grid, |level| level.cells().count() <= 4);
+    let expected =
+        Trial::run(Reference::with_hierarchy(&model, hierarchy.clone()), &model, &hierarchy, seed);
+    let actual = Trial::run(make(&model, &hierarchy), &model, &hierarchy, seed);
+    for ((name, tolerance, expected), (_, _, actual)) in expected.iter().zip(&actual) {
+        assert_close(&format!("{name} on {counts:?}"), actual, expected, *tolerance);
+    }
+}
+
+impl<'a, B: Backend> Trial<'a, B> {
+    fn run(
+        backend: B,
+        model: &'a Model,
+        hierarchy: &'a Hierarchy,
+        seed: u64,
+    ) -> Vec<(String, f64, Vec<f64>)> {
+        let mut trial =
+            Self { backend, model, hierarchy, rng: Rng::with_seed(seed), results: vec![] };
+        // Twice, so that nothing of the first design may linger.
+        for _ in 0..2 {
+            let stiffness =
+                trial.random_cells(|rng| if rng.u8(..10) == 0 { 1e-9 } else { rng.f64().powi(3) });
+            trial.backend.set_stiffness(&stiffness);
+            trial.backend.coarsen();
+        }
+        (0..hierarchy.levels.len()).for_each(|level| trial.level(level));
+        trial.vectors();
+        trial.cells();
+        trial.fits();
+        trial.results
+    }
+
+    fn random_cells(&mut self, draw: impl Fn(&mut Rng) -> f64) -> B::Array {
+        let values: Vec<f64> =
+            (0..self.model.states.len()).map(|_| f64::from(draw(&mut self.rng) as f32)).collect();
+        let mut cells = self.backend.cells();
+        self.backend.write_cells(&mut cells, &values);
+        cells
+    }
+
+    fn random_block(&mut self, level: usize) -> B::Block {
+        let mut block = self.backend.block(level, COLUMNS);
+        for column in 0..COLUMNS {
+            let values: Vec<[f64; 3]> = (0..self.hierarchy.levels[level].nodes().count())
+                .map(|node| {
+                    let held = if level == 0 { self.model.held[node] } else { 0 };
+                    without_held(random::vector(self.model.grid.dimension, &mut self.rng), held)
+                })
+                .collect();
+            self.backend.write_column(&mut block, column, &values);
+        }
+        block
+    }
+
+    fn record_block(&mut self, name: &str, tolerance: f64, level: usize, block: &B::Block) {
+        for column in 0..COLUMNS {
+            let mut values = vec![[f64::NAN; 3]; self.hierarchy.levels[level].nodes().count()];
+            self.backend.read_column(block, column, &mut values).unwrap();
+            self.results.push((
+                format!("{name}, level {level}"),
+                tolerance,
+                values.into_flattened(),
+            ));
+        }
+    }
+
+    fn record_cells(&mut self, name: &str, cells: &B::Array) {
+        self.results.push((name.into(), ROUNDING, self.backend.read_cells(cells).unwrap()));
+    }
+
+    fn record_scalars(&mut self, name: &str, arrays: &[&B::Array]) {
+        self.results.push((
+            name.into(),
+            ROUNDING,
+            self.backend.read_scalars(arrays).unwrap().concat(),
+        ));
+    }
+
+    fn level(&mut self, level: usize) {
+        let (x, b, mut result) =
+            (self.random_block(level), self.random_block(level), self.random_block(level));
+        self.backend.residual(&b, &x, &mut result);
+        self.record_block("residual", ROUNDING, level, &result);
+        // A force in proportion to the stiffness, so that soft nodes do not drown the others.
+        let (mut force, mut energy) =
+            (self.backend.block(level, COLUMNS), self.backend.scalars(COLUMNS));
+        self.backend.apply(&b, &mut force, &mut energy);
+        self.record_block("product", ROUNDING, level, &force);
+        self.record_scalars("energy", &[&energy]);
+        self.backend.smooth(&force, None, 1.3, &mut result);
+        self.record_block("first sweep", ROUNDING, level, &result);
+        self.backend.smooth(&force, Some(&x), 1.7, &mut result);
+        self.record_block("sweep", ROUNDING, level, &result);
+        if level + 1 == self.hierarchy.levels.len() {
+            self.backend.solve_directly(&force, &mut result);
+            return self.record_block("direct solve", SOLVED, level, &result);
+        }
+        let mut coarse = self.random_block(level + 1);
+        self.backend.prolong(&coarse, &mut result);
+        self.record_block("prolongation", ROUNDING, level, &result);
+        self.backend.restrict(&result, &mut coarse);
+        self.record_block("restriction", ROUNDING, level + 1, &coarse);
+    }
+
+    fn vectors(&mut self) {
+        let (x, mut y) = (self.random_block(0), self.random_block(0));
+        let [mut xx, mut xy, zero] = [(); 3].map(|()| self.backend.scalars(COLUMNS));
+        self.backend.dot(&x, &x, &mut xx);
+        self.backend.dot(&x, &y, &mut xy);
+        self.record_scalars("dot products", &[&xx, &xy, &zero]);
+        self.backend.combine(&mut y, Factor::Value(0.5), Factor::ratio(-1.0, &xy, &xx), &x);
+        self.record_block("combination", ROUNDING, 0, &y);
+        self.backend.combine(&mut y, Factor::ratio(1.0, &xx, &zero), Factor::Value(2.0), &x);
+        self.record_block("combination with a ratio to zero", ROUNDING, 0, &y);
+        let mut energy = self.random_cells(Rng::f64);
+        self.backend.cell_energy(&x, &[0.7, 0.2], &mut energy);
+        self.record_cells("cell energy", &energy);
+    }
+
+    fn cells(&mut self) {
+        let (a, mut b) =
+            (self.random_cells(|rng| rng.f64().max(0.2) - 0.2), self.random_cells(Rng::f64));
+        for stencil in Stencil::of_filter(&self.model.design, &self.model.grid) {
+            self.backend.convolve(&stencil, &mut b);
+            self.record_cells("convolution", &b);
+        }
+        let [mut sum, mut largest] = [(); 2].map(|()| self.backend.scalars(1));
+        self.backend.reduce(Reduction::Sum, &(cell(&a) + cell(&b)), &mut sum);
+        self.backend.reduce(Reduction::Largest, &(cell(&a) - 2.0), &mut largest);
+        self.record_scalars("sum", &[&sum]);
+        self.record_scalars("largest", &[&largest]);
+        let powers = [0.0, 1.0, 2.0, 3.0, 2.5]
+            .map(|exponent| cell(&a).power(exponent))
+            .into_iter()
+            .reduce(|a, b| a + b)
+            .unwrap();
+        let mixed = (current().sqrt() * scalar(&largest)).min(3.0)
+            / (constant(1.0) + cell(&a).exp()).max(2.5);
+        self.backend.assign(&mut b, &(powers - cell(&a).less(0.4).choose(mixed, constant(0.5))));
+        self.record_cells("formula", &b);
+    }
+
+    /// With ties, negative numbers and zeros, slopes of any size, and targets out of reach.
+    fn fits(&mut self) {
+        let start = self.random_cells(|rng| f64::from(rng.i8(-4..8)) / 4.0);
+        let weight = self.random_cells(|rng| if rng.u8(..8) == 0 { 0.0 } else { 0.5 + rng.f64() });
+        let wide = self
+            .random_cells(|rng| if rng.u8(..8) == 0 { 0.0 } else { 10f64.powf(-8.0 * rng.f64()) });
+        let [mut target, mut t] = [(); 2].map(|()| self.backend.scalars(1));
+        let mut result = self.backend.cells();
+        for (start, slope) in [(cell(&start), cell(&weight)), (constant(0.0), cell(&wide) * 1e3)] {
+            for share in [0.05, 0.3, 0.6, 1.5] {
+                self.backend.reduce(Reduction::Sum, &(cell(&weight) * share), &mut target);
+                let ramp = Ramp {
+                    start: start.clone(),
+                    slope: slope.clone(),
+                    low: constant(0.1),
+                    high: constant(1.0),
+                    weight: cell(&weight),
+                };
+                self.backend.fit(&ramp, &target, &mut t);
+                self.backend.assign(&mut result, &(ramp.at(scalar(&t)) * cell(&weight)));
+                self.results.push((
+                    format!("fit to {share}"),
+                    1e-3,
+                    self.backend.read_cells(&result).unwrap(),
+                ));
+                self.backend.reduce(Reduction::Sum, &cell(&result), &mut target);
+                self.record_scalars("fitted sum", &[&target]);
+            }
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Seeded problems on awkward grids.
+
+use fastrand::Rng;
+use osteon_core::grid::Grid;
+use osteon_core::model::*;
+
+/// Odd, prime, one cell thick and 60:1, with each axis the longest in turn.
+pub const GRIDS: &[&[usize]] = &[
+    &[1, 1],
+    &[7, 5],
+    &[13, 37],
+    &[1, 9],
+    &[120, 2],
+    &[1, 1, 1],
+    &[7, 5, 3],
+    &[3, 11, 5],
+    &[4, 2, 35],
+    &[9, 7, 1],
+    &[1, 6, 17],
+    &[60, 1, 1],
+    &[120, 2, 2],
+];
+
+/// Uneven cells, any Poisson's ratio, the fewest point supports that hold the box, and two cases.
+pub fn model(counts: &[usize], rng: &mut Rng) -> Model {
+    let mut grid = Grid::unit(counts);
+    grid.cell_size = [(); 3].map(|()| 1e-3 * (1.0 + rng.f64()));
+    let (nodes, dimension) = (grid.node_shape(), grid.dimension);
+    let mut held = vec![0; nodes.count()];
+    for axis in 0..dimension {
+        let mut corner = [0; 3];
+        if axis > 0 {
+            corner[axis - 1] = grid.cells[axis - 1];
+        }
+        held[nodes.index(corner)] |= (1 << dimension) - (1 << axis);
+    }
+    let mut case = |name: &str, weight| {
+        let mut loaded =
+            vec![rng.usize(..nodes.count()), rng.usize(..nodes.count()), nodes.count() - 1];
+        loaded.sort_unstable();
+        loaded.dedup();
+        let forces =
+            loaded.into_iter().map(|node| (node, vector(dimension, rng).map(|part| 1e4 * part)));
+        LoadCase { weight, ..LoadCase::new(name, forces.collect()) }
+    };
+    let cases = vec![case("first", 1.0), case("second", 0.3)];
+    Model {
+        grid,
+        material: Material {
+            youngs_modulus: 2e11,
+            poisson_ratio: 0.65 * rng.f64() - 0.2,
+            density: Some(7850.0),
+        },
+        design: DesignRules {
+            min_stiffness: 1e-9,
+            filter: if rng.bool() { FilterKind::Cone } else { FilterKind::Gaussian },
+            filter_radius: [1.2 + 2.0 * rng.f64(); 3],
+            ..DesignRules::new(0.4)
+        },
+        states: vec![CellState::Free; grid.cell_count()],
+        held,
+        cases,
+        solver: SolverSettings::default(),
+    }
+}
+
+pub fn vector(dimension: usize, rng: &mut Rng) -> [f64; 3] {
+    std::array::from_fn(|axis| if axis < dimension { 2.0 * rng.f64() - 1.0 } else { 0.0 })
+}
+
+/// Anything from 0 to 1, with a tenth of the cells at exactly 0.
+pub fn density(count: usize, rng: &mut Rng) -> Vec<f32> {
+    (0..count).map(|_| if rng.u8(..10) == 0 { 0.0 } else { rng.f32() }).collect()
+}
+
+/// Makes a few cells void and a few solid.
+pub fn add_passive_cells(model: &mut Model, rng: &mut Rng) {
+    for state in &mut model.states {
+        *state = match rng.u8(..20) {
+            0 => CellState::Void,
+            1 => CellState::Solid,
+            _ => CellState::Free,
+        };
+    }
+}
