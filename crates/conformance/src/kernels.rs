@@ -1,7 +1,7 @@
 //! Each operation of a back end against the reference.
 
 use fastrand::Rng;
-use osteon_core::backend::{Backend, Factor, Ramp, Reduction};
+use osteon_core::backend::{Backend, Factor, Ramp, Reduction, Tie};
 use osteon_core::design::filter::Stencil;
 use osteon_core::formula::{cell, constant, current, scalar};
 use osteon_core::hierarchy::Hierarchy;
@@ -68,6 +68,8 @@ impl<'a, B: Backend> Trial<'a, B> {
         }
         (0..hierarchy.levels.len()).for_each(|level| trial.level(level));
         trial.vectors();
+        trial.blocks();
+        trial.bodies();
         trial.cells();
         trial.fits();
         trial.results
@@ -158,6 +160,44 @@ impl<'a, B: Backend> Trial<'a, B> {
         let mut energy = self.random_cells(Rng::f64);
         self.backend.cell_energy(&x, &[0.7, 0.2], &mut energy);
         self.record_cells("cell energy", &energy);
+    }
+
+    fn blocks(&mut self) {
+        let (x, mut y) = (self.random_block(0), self.random_block(0));
+        let mut wide = self.backend.block(0, 3);
+        self.backend.mix(&mut wide, 0.0, &x, &[1.0, -2.0, 0.0, 0.5, 3.0, 0.25]);
+        self.backend.mix(&mut y, -0.5, &wide, &[0.3, 0.0, 1.0, -1.0, 2.0, 0.7]);
+        self.record_block("mix", ROUNDING, 0, &y);
+        let (mut gram, mut largest) = (self.backend.scalars(3 * COLUMNS), self.backend.scalars(3));
+        self.backend.gram(&wide, &y, &mut gram);
+        self.record_scalars("Gram matrix", &[&gram]);
+        self.backend.largest(&wide, &mut largest);
+        self.record_scalars("largest entry", &[&largest]);
+    }
+
+    fn bodies(&mut self) {
+        let (x, mut y, mut cells) =
+            (self.random_block(0), self.random_block(0), self.random_cells(Rng::f64));
+        let last = self.model.held.len() - 1;
+        self.backend.set_mass(&cells, &[(1, 0.7), (last, 1.5)]);
+        self.backend.apply_mass(&x, &mut y);
+        self.record_block("mass product", ROUNDING, 0, &y);
+        let vectors =
+            [(); COLUMNS].map(|()| random::vector(self.model.grid.dimension, &mut self.rng));
+        self.backend.add_body_force(&cells, &vectors, &mut y);
+        self.record_block("body force", ROUNDING, 0, &y);
+        self.backend.body_work(&x, &vectors, &mut cells);
+        self.record_cells("body work", &cells);
+        self.backend.cell_inertia(&x, &[0.7, -0.2], &mut cells);
+        self.record_cells("cell inertia", &cells);
+        for (tie, axis) in [Tie::Mirror, Tie::Extrude]
+            .into_iter()
+            .flat_map(|tie| (0..3).map(move |axis| (tie, axis)))
+        {
+            let mut cells = self.random_cells(Rng::f64);
+            self.backend.tie(tie, axis, &mut cells);
+            self.record_cells(&format!("{tie:?} along {axis}"), &cells);
+        }
     }
 
     fn cells(&mut self) {

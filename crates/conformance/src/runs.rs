@@ -28,6 +28,7 @@ pub fn mean_v_cycles(report: &Report) -> f64 {
 
 /// Random densities down to the least stiffness, on every awkward grid, against a direct solve.
 pub fn check_random_solves<B: Backend>(make: impl Fn(&Model) -> B) {
+    let mut by_reference: Vec<&[usize]> = vec![];
     for (seed, counts) in random::GRIDS.iter().enumerate() {
         let mut rng = Rng::with_seed(100 + seed as u64);
         let model = random::model(counts, &mut rng);
@@ -45,8 +46,11 @@ pub fn check_random_solves<B: Backend>(make: impl Fn(&Model) -> B) {
                 &[expected.compliance],
                 1e-5,
             );
+            by_reference.extend(actual.by_reference.then_some(*counts));
         }
     }
+    // Only a load on a piece that hangs in void may need f64.
+    assert!(by_reference.len() <= 2, "{by_reference:?}");
 }
 
 /// The uniform and the optimised compliance, the volume, and the V-cycles that it took.

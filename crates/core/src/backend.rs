@@ -74,6 +74,36 @@ pub trait Backend {
         x: &Self::Block,
     );
 
+    /// Per column, the largest magnitude of an entry.
+    fn largest(&mut self, x: &Self::Block, result: &mut Self::Array);
+    /// `result = transpose(a) b`, by rows. The blocks may differ in their number of columns.
+    fn gram(&mut self, a: &Self::Block, b: &Self::Block, result: &mut Self::Array);
+    /// `y = keep * y + x matrix`. The matrix, by rows, has a row for each column of `x` and a
+    /// column for each of `y`.
+    fn mix(&mut self, y: &mut Self::Block, keep: f64, x: &Self::Block, matrix: &[f64]);
+
+    /// Sets the consistent mass matrix `M` from each cell's mass and from masses on nodes, which
+    /// are listed once each.
+    fn set_mass(&mut self, cell_mass: &Self::Array, node_masses: &[(usize, f64)]);
+    /// `product = M x`, on level 0.
+    fn apply_mass(&mut self, x: &Self::Block, product: &mut Self::Block);
+    /// Per cell, the weighted sum over the columns of `u.M.u` at a cell mass of 1.
+    fn cell_inertia(&mut self, u: &Self::Block, weights: &[f64], inertia: &mut Self::Array);
+
+    /// Adds each cell's value times the column's vector to `forces`, shared equally by the cell's
+    /// nodes.
+    fn add_body_force(
+        &mut self,
+        cells: &Self::Array,
+        vectors: &[[f64; 3]],
+        forces: &mut Self::Block,
+    );
+    /// The transpose: per cell, the sum over the columns of the vector times the mean displacement.
+    fn body_work(&mut self, u: &Self::Block, vectors: &[[f64; 3]], work: &mut Self::Array);
+
+    /// Replaces each cell by the mean of those that it is tied to along an axis. Tied cells get
+    /// the same bits.
+    fn tie(&mut self, tie: Tie, axis: usize, cells: &mut Self::Array);
     /// Per cell, the weighted sum over the columns of `u.K.u` at a stiffness of 1.
     fn cell_energy(&mut self, u: &Self::Block, weights: &[f64], energy: &mut Self::Array);
     /// Replaces each cell by the weighted sum of its neighbours inside the box.
@@ -122,6 +152,15 @@ impl<'a, A> Factor<'a, A> {
 /// A quotient that is 0 where the denominator is, as after an exact solve.
 pub fn ratio(numerator: f64, denominator: f64) -> f64 {
     if denominator == 0.0 { 0.0 } else { numerator / denominator }
+}
+
+/// Cells that must be equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tie {
+    /// A cell and its image in the box's mid-plane.
+    Mirror,
+    /// All cells in a line.
+    Extrude,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

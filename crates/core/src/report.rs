@@ -26,6 +26,8 @@ pub struct CaseResult {
     pub compliance: f64,
     /// `|f - K u| / |f|`, computed in f64.
     pub residual: f64,
+    /// Whether f32 fell short, so that the f64 reference finished the solve.
+    pub by_reference: bool,
     /// One per node; z is zero on a plate.
     pub displacement: Vec<[f32; 3]>,
 }

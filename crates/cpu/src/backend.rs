@@ -1,6 +1,6 @@
 //! The [`Backend`] trait on the kernels of this crate.
 
-use osteon_core::backend::{Backend, Factor, Ramp, Reduction};
+use osteon_core::backend::{Backend, Factor, Ramp, Reduction, Tie};
 use osteon_core::design::filter::Stencil;
 use osteon_core::element::Lame;
 use osteon_core::error::Result;
@@ -14,9 +14,10 @@ use crate::buffer::Buffer;
 use crate::coarsen::Link;
 use crate::direct::{self, Direct};
 use crate::layout::{AxisOrder, Layout, by_role};
-use crate::operator::{Finish, Operator};
+use crate::operator::{Cells, Finish, Operator};
 use crate::simd::{Simd, with_isa};
-use crate::{cells, convolve, parallel, vectors};
+use crate::sweep::Measure;
+use crate::{blocks, cells, convolve, full_grid, parallel, tie, vectors};
 
 /// Runs on the rayon pool that it is called from.
 pub struct Cpu {
@@ -27,7 +28,10 @@ pub struct Cpu {
     /// From each level to the next.
     links: Vec<Link>,
     direct: Direct,
+    mass: full_grid::Mass,
+    /// Working memory of the filter and of body forces.
     padded_cells: Buffer,
+    body_cells: Buffer,
     work: Work,
 }
 
@@ -73,7 +77,9 @@ impl Cpu {
             links: operators.windows(2).map(|pair| Link::new(&pair[0], &pair[1])).collect(),
             direct: Direct::new(&operators[operators.len() - 1]),
             operators,
+            mass: full_grid::Mass::default(),
             padded_cells: Buffer::default(),
+            body_cells: Buffer::default(),
             work: Work::default(),
         }
     }
@@ -245,15 +251,7 @@ impl Backend for Cpu {
     }
 
     fn dot(&mut self, a: &Block, b: &Block, result: &mut Buffer) {
-        let layout = &self.operators[a.level].layout;
-        for ((a, b), result) in a.columns.iter().zip(&b.columns).zip(result.iter_mut()) {
-            let sums = parallel::map(
-                layout.planes,
-                layout.plane(),
-                |plane| with_isa!(self.simd, isa => vectors::dot(isa, layout.plane_of(a, plane), layout.plane_of(b, plane))),
-            );
-            *result = sums.iter().sum::<f64>() as f32;
-        }
+        blocks::dots(self.simd, &a.columns.iter().zip(&b.columns).collect::<Vec<_>>(), result);
     }
 
     fn combine(&mut self, y: &mut Block, keep: Factor<Buffer>, add: Factor<Buffer>, x: &Block) {
@@ -267,8 +265,72 @@ impl Backend for Cpu {
         }
     }
 
+    fn largest(&mut self, x: &Block, result: &mut Buffer) {
+        result
+            .iter_mut()
+            .zip(&x.columns)
+            .for_each(|(result, x)| *result = blocks::largest(self.simd, x));
+    }
+
+    fn gram(&mut self, a: &Block, b: &Block, result: &mut Buffer) {
+        let pairs = a.columns.iter().flat_map(|a| b.columns.iter().map(move |b| (a, b)));
+        blocks::dots(self.simd, &pairs.collect::<Vec<_>>(), result);
+    }
+
+    fn mix(&mut self, y: &mut Block, keep: f64, x: &Block, matrix: &[f64]) {
+        blocks::mix(self.simd, &mut y.columns, keep as f32, &x.columns, matrix);
+    }
+
+    fn set_mass(&mut self, cell_mass: &Buffer, node_masses: &[(usize, f64)]) {
+        let layout = &self.operators[0].layout;
+        full_grid::add_ghosts(layout, cell_mass, &mut self.mass.cells);
+        self.mass.nodes = vec![vec![]; layout.planes];
+        for &(node, mass) in node_masses {
+            let node = self.order.arrange(&self.grid.node_shape().point(node));
+            self.mass.nodes[node[0]].push((layout.in_plane(node), mass as f32));
+        }
+    }
+
+    fn apply_mass(&mut self, x: &Block, product: &mut Block) {
+        for (x, product) in x.columns.iter().zip(&mut product.columns) {
+            self.mass.apply(&self.operators[0], x, product);
+        }
+    }
+
+    fn cell_inertia(&mut self, u: &Block, weights: &[f64], inertia: &mut Buffer) {
+        let measures: Vec<_> =
+            weights.iter().map(|&weight| Measure::Inertia(weight as f32)).collect();
+        full_grid::measure(&self.operators[0], &u.columns, &measures, inertia);
+    }
+
+    fn add_body_force(&mut self, cells: &Buffer, vectors: &[[f64; 3]], forces: &mut Block) {
+        full_grid::add_ghosts(&self.operators[0].layout, cells, &mut self.body_cells);
+        for (forces, vector) in forces.columns.iter_mut().zip(vectors) {
+            full_grid::add_body_force(
+                &self.operators[0],
+                &self.body_cells,
+                self.order.vector(vector),
+                forces,
+            );
+        }
+    }
+
+    fn body_work(&mut self, u: &Block, vectors: &[[f64; 3]], work: &mut Buffer) {
+        let measures: Vec<_> =
+            vectors.iter().map(|vector| Measure::Work(self.order.vector(vector))).collect();
+        full_grid::measure(&self.operators[0], &u.columns, &measures, work);
+    }
+
+    fn tie(&mut self, tie: Tie, axis: usize, cells: &mut Buffer) {
+        let position = self.order.0.iter().take_while(|&&other| other != axis).count();
+        tie::tie(Shape(self.order.arrange(&self.grid.cells)), tie, position, cells);
+    }
+
     fn cell_energy(&mut self, u: &Block, weights: &[f64], energy: &mut Buffer) {
-        self.operators[0].cell_energy(&u.columns, weights, energy);
+        let Cells::Fine(fine) = &self.operators[0].cells else { return };
+        let measures: Vec<_> =
+            weights.iter().map(|&weight| Measure::Energy(&fine.cell, weight as f32)).collect();
+        full_grid::measure(&self.operators[0], &u.columns, &measures, energy);
     }
 
     fn convolve(&mut self, stencil: &Stencil, cells: &mut Buffer) {

@@ -34,6 +34,10 @@ impl AxisOrder {
         self.0.map(|axis| by_grid_axis[axis].clone())
     }
 
+    pub fn vector(self, vector: &[f64; 3]) -> [f32; 3] {
+        self.arrange(vector).map(|part| part as f32)
+    }
+
     pub fn level(self, level: &Level) -> Level {
         Level { dimension: level.dimension, axes: self.arrange(&level.axes) }
     }

@@ -5,17 +5,20 @@
 //! on their number.
 
 mod backend;
+mod blocks;
 mod buffer;
 mod cells;
 mod coarsen;
 mod convolve;
 mod direct;
+mod full_grid;
 mod layout;
 mod memory;
 mod operator;
 mod parallel;
 mod simd;
 mod sweep;
+mod tie;
 mod transfer;
 mod vectors;
 

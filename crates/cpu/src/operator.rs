@@ -4,14 +4,11 @@ use osteon_core::element::uniform::UniformCell;
 use osteon_core::element::{Lame, slope};
 use osteon_core::hierarchy::{Level, SPRING_BOUND};
 
-use crate::buffer::{Buffer, with_scratch};
+use crate::buffer::Buffer;
 use crate::layout::Layout;
 use crate::simd::{Simd, with_isa, with_isa_and_dimension};
-use crate::sweep::{Between, CoarsePlane, FinePlane, add_energy, moment_index};
-use crate::{parallel, vectors};
-
-/// What a sweep costs, against a pass that only updates each number.
-const SWEEP_COST: usize = 4;
+use crate::sweep::{Between, CoarsePlane, FinePlane, moment_index, sweep};
+use crate::{full_grid, parallel, vectors};
 
 pub struct Operator {
     pub simd: Simd,
@@ -166,14 +163,7 @@ impl Operator {
     /// Takes the full grid's stiffness from an array without ghosts.
     pub fn set_stiffness(&mut self, stiffness: &[f32]) {
         let (layout, Cells::Fine(fine)) = (&self.layout, &mut self.cells) else { return };
-        let [_, rows, row] = layout.cells().0;
-        parallel::planes(&mut fine.stiffness, layout.span, layout.span, |plane, padded| {
-            let source = stiffness[plane * rows * row..][..rows * row].chunks_exact(row);
-            padded
-                .chunks_mut(layout.row)
-                .zip(source)
-                .for_each(|(target, source)| target[..row].copy_from_slice(source));
-        });
+        full_grid::add_ghosts(layout, stiffness, &mut fine.stiffness);
         self.update_diagonal();
     }
 
@@ -181,25 +171,13 @@ impl Operator {
         let (layout, simd) = (&self.layout, self.simd);
         match &self.cells {
             Cells::Fine(fine) => {
-                let offsets = [0, 1, layout.row, layout.row + 1];
                 parallel::planes(
                     &mut self.inverse_diagonal,
                     layout.component,
                     layout.plane(),
                     |plane, sums| {
-                        with_scratch(layout.span, |both| {
-                            both.fill(0.0);
-                            sums.fill(0.0);
-                            with_isa!(simd, isa => {
-                                for cells in fine.stiffness.chunks_exact(layout.span).take(plane + 1).skip(plane.max(1) - 1) {
-                                    vectors::combine(isa, both, 1.0, 1.0, cells);
-                                }
-                                for &offset in &offsets[..1 << (layout.dimension - 1)] {
-                                    vectors::combine(isa, &mut sums[offset..][..layout.span], 1.0, 1.0, both);
-                                }
-                                vectors::invert(sums);
-                            });
-                        });
+                        full_grid::sum_around_nodes(simd, layout, &fine.stiffness, plane, sums);
+                        with_isa!(simd, _ => vectors::invert(sums));
                     },
                 );
             }
@@ -219,25 +197,6 @@ impl Operator {
             }
         }
     }
-
-    /// Per cell of the full grid and without ghosts, the weighted sum of `x.K.x` at a stiffness of 1.
-    pub fn cell_energy(&self, columns: &[Buffer], weights: &[f64], energy: &mut [f32]) {
-        let (layout, Cells::Fine(fine)) = (&self.layout, &self.cells) else { return };
-        let [_, rows, row] = layout.cells().0;
-        parallel::planes(energy, rows * row, SWEEP_COST * layout.plane(), |plane, energy| {
-            with_scratch(layout.span, |padded| {
-                padded.fill(0.0);
-                for (x, &weight) in columns.iter().zip(weights) {
-                    let x = Between::new(layout, x, plane);
-                    with_isa_and_dimension!(self.simd, layout.dimension, isa, D => {
-                        add_energy::<_, D>(isa, &fine.cell, weight as f32, x, padded)
-                    });
-                }
-                let rows = energy.chunks_exact_mut(row).zip(padded.chunks(layout.row));
-                rows.for_each(|(target, source)| target.copy_from_slice(&source[..row]));
-            });
-        });
-    }
 }
 
 impl Coarse {
@@ -249,39 +208,4 @@ impl Coarse {
             slopes: [&self.slopes[0], &self.slopes[1]],
         }
     }
-}
-
-/// Lets `add` put each plane of cells' share on the two planes of nodes around it, and hands each
-/// completed plane to `finish`, with its place in `result`. Returns the sum of what `finish` does.
-///
-/// A slab repeats the plane of cells before it, so threads share nothing and each node adds its
-/// terms in one order.
-fn sweep(
-    layout: &Layout,
-    result: &mut [f32],
-    add: impl Fn(usize, [&mut [f32]; 2]) + Sync,
-    finish: impl Fn(usize, &mut [f32], &mut [f32]) -> f64 + Sync,
-) -> f64 {
-    let size = layout.plane();
-    let sums = parallel::slabs(result, size, SWEEP_COST * size, |first, slab| {
-        with_scratch(2 * size, |scratch| {
-            scratch.fill(0.0);
-            let (mut lower, mut upper) = scratch.split_at_mut(size);
-            if first > 0 {
-                add(first - 1, [&mut *upper, &mut *lower]);
-            }
-            let planes = (first..).zip(slab.chunks_exact_mut(size));
-            let sums = planes.map(|(plane, result)| {
-                if plane + 1 < layout.planes {
-                    upper.fill(0.0);
-                    add(plane, [&mut *lower, &mut *upper]);
-                }
-                let sum = finish(plane, lower, result);
-                std::mem::swap(&mut lower, &mut upper);
-                sum
-            });
-            sums.collect::<Vec<f64>>()
-        })
-    });
-    sums.iter().flatten().sum()
 }

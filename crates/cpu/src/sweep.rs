@@ -1,12 +1,14 @@
-//! The kernels: passes over one plane of cells.
+//! The kernels, each a pass over one plane of cells, and the sweep that joins the planes.
 #![allow(unsafe_code)]
 
 use osteon_core::element::moments::{self, Moments};
-use osteon_core::element::uniform::UniformCell;
+use osteon_core::element::uniform::{UniformCell, inertial_forces, modal_product};
 use osteon_core::element::{Corners, Lame, to_corners_along, to_modes};
 use osteon_core::unrolled;
 
+use crate::buffer::with_scratch;
 use crate::layout::Layout;
+use crate::parallel;
 use crate::simd::{Isa, Pack, WIDEST};
 
 /// The two planes of a nodal vector that a plane of cells lies between.
@@ -120,24 +122,64 @@ impl FinePlane<'_> {
     }
 }
 
-/// Adds `weight` times each cell's `x.K.x` at a stiffness of 1.
-#[inline(always)]
-pub fn add_energy<S: Isa, const D: usize>(
-    isa: S,
-    cell: &UniformCell<f32>,
-    weight: f32,
-    x: Between,
-    energy: &mut [f32],
-) {
-    for at in (0..x.layout.span).step_by(Pack::<S>::LANES) {
-        let added = cell.energy::<_, D>(
-            #[inline(always)]
-            |value| Pack::splat(isa, value),
-            Pack::splat(isa, weight),
-            &x.modes::<S, D>(isa, at),
-        );
-        (Pack::load(isa, energy, at) + added).store(energy, at);
+/// A number per cell of the full grid that follows from its displacements.
+#[derive(Clone, Copy)]
+pub enum Measure<'a> {
+    /// A weight times `x.K.x` at a stiffness of 1.
+    Energy(&'a UniformCell<f32>, f32),
+    /// A weight times `x.M.x` at a mass of 1.
+    Inertia(f32),
+    /// A vector times the mean displacement.
+    Work([f32; 3]),
+}
+
+impl Measure<'_> {
+    #[inline(always)]
+    pub fn add<S: Isa, const D: usize>(self, isa: S, x: Between, totals: &mut [f32]) {
+        for at in (0..x.layout.span).step_by(Pack::<S>::LANES) {
+            let modes = x.modes::<S, D>(isa, at);
+            let mut total = Pack::load(isa, totals, at);
+            match self {
+                Self::Energy(cell, weight) => {
+                    total = total
+                        + cell.energy::<_, D>(
+                            #[inline(always)]
+                            |value| Pack::splat(isa, value),
+                            Pack::splat(isa, weight),
+                            &modes,
+                        );
+                }
+                Self::Inertia(weight) => {
+                    total = total
+                        + modal_product::<_, D>(
+                            &inertial_forces::<_, D>(Pack::splat(isa, weight), &modes),
+                            &modes,
+                        );
+                }
+                Self::Work(vector) => unrolled!(axis axis < D => {
+                    total = total + Pack::splat(isa, vector[axis] / (1 << D) as f32) * modes[axis][0];
+                }),
+            }
+            total.store(totals, at);
+        }
     }
+}
+
+/// Adds the product of a plane of cells' mass matrices.
+#[inline(always)]
+pub fn add_inertial_forces<S: Isa, const D: usize>(
+    isa: S,
+    mass: &[f32],
+    x: Between,
+    planes: [&mut [f32]; 2],
+) {
+    scatter::<S, D>(
+        isa,
+        &x.layout,
+        planes,
+        #[inline(always)]
+        |at| inertial_forces::<_, D>(Pack::load(isa, mass, at), &x.modes::<S, D>(isa, at)),
+    );
 }
 
 /// Where a cell's first moment lies in its plane. [`WIDEST`] cells keep each of their moments
@@ -201,4 +243,42 @@ impl CoarsePlane<'_> {
             },
         );
     }
+}
+
+/// What a sweep costs, against a pass that only updates each number.
+pub const SWEEP_COST: usize = 4;
+
+/// Lets `add` put each plane of cells' share on the two planes of nodes around it, and hands each
+/// completed plane to `finish`, with its place in `result`. Returns the sum of what `finish` does.
+///
+/// A slab repeats the plane of cells before it, so threads share nothing and each node adds its
+/// terms in one order.
+pub fn sweep(
+    layout: &Layout,
+    result: &mut [f32],
+    add: impl Fn(usize, [&mut [f32]; 2]) + Sync,
+    finish: impl Fn(usize, &mut [f32], &mut [f32]) -> f64 + Sync,
+) -> f64 {
+    let size = layout.plane();
+    let sums = parallel::slabs(result, size, SWEEP_COST * size, |first, slab| {
+        with_scratch(2 * size, |scratch| {
+            scratch.fill(0.0);
+            let (mut lower, mut upper) = scratch.split_at_mut(size);
+            if first > 0 {
+                add(first - 1, [&mut *upper, &mut *lower]);
+            }
+            let planes = (first..).zip(slab.chunks_exact_mut(size));
+            let sums = planes.map(|(plane, result)| {
+                if plane + 1 < layout.planes {
+                    upper.fill(0.0);
+                    add(plane, [&mut *lower, &mut *upper]);
+                }
+                let sum = finish(plane, lower, result);
+                std::mem::swap(&mut lower, &mut upper);
+                sum
+            });
+            sums.collect::<Vec<f64>>()
+        })
+    });
+    sums.iter().flatten().sum()
 }

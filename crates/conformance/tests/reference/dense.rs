@@ -58,15 +58,39 @@ pub fn is_held(model: &Model, unknown: usize) -> bool {
     model.held[unknown / model.grid.dimension] >> (unknown % model.grid.dimension) & 1 == 1
 }
 
+fn relative_stiffness(model: &Model, density: f64) -> f64 {
+    let rules = &model.design;
+    rules.min_stiffness + (1.0 - rules.min_stiffness) * density.powf(rules.penalty)
+}
+
+/// `f - K u`, cell by cell and without each cell's translation. Assembly rounds away most of a
+/// stiffness of 1e-9, so the solve is refined with this.
+fn residual(model: &Model, density: &[f64], f: &DVector<f64>, u: &DVector<f64>) -> DVector<f64> {
+    let (grid, dimension, cell_matrix) = (&model.grid, model.grid.dimension, cell_matrix(model));
+    let mut residual = f.clone();
+    for (cell, &density) in grid.cell_shape().points().zip(density) {
+        let unknowns: Vec<_> =
+            grid.corners(cell).flat_map(|node| node * dimension..(node + 1) * dimension).collect();
+        let relative =
+            DVector::from_fn(unknowns.len(), |i, _| u[unknowns[i]] - u[unknowns[i % dimension]]);
+        let forces = &cell_matrix * relative * relative_stiffness(model, density);
+        for (&unknown, force) in
+            unknowns.iter().zip(&forces).filter(|(unknown, _)| !is_held(model, **unknown))
+        {
+            residual[unknown] -= force;
+        }
+    }
+    residual
+}
+
 /// Held unknowns get rows of the identity.
 pub fn stiffness(model: &Model, density: &[f64]) -> DMatrix<f64> {
-    let (grid, rules, dimension) = (&model.grid, &model.design, model.grid.dimension);
+    let (grid, dimension) = (&model.grid, model.grid.dimension);
     let (cell_matrix, size) = (cell_matrix(model), dimension * grid.node_count());
     let mut matrix =
         DMatrix::from_diagonal(&DVector::from_fn(size, |i, _| f64::from(is_held(model, i))));
     for (cell, density) in grid.cell_shape().points().zip(density) {
-        let factor =
-            rules.min_stiffness + (1.0 - rules.min_stiffness) * density.powf(rules.penalty);
+        let factor = relative_stiffness(model, *density);
         let unknowns = grid.corners(cell).flat_map(|node| node * dimension..(node + 1) * dimension);
         let free: Vec<_> =
             unknowns.enumerate().filter(|(_, unknown)| !is_held(model, *unknown)).collect();
@@ -90,7 +114,8 @@ pub fn solve(model: &Model, density: &[f64]) -> Vec<(f64, DVector<f64>)> {
         (0..f.len())
             .filter(|&unknown| is_held(model, unknown))
             .for_each(|unknown| f[unknown] = 0.0);
-        let u = factor.solve(&f);
+        let u = (0..6)
+            .fold(factor.solve(&f), |u, _| factor.solve(&residual(model, density, &f, &u)) + u);
         (f.dot(&u), u)
     };
     model.cases.iter().map(solve).collect()

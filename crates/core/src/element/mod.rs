@@ -21,12 +21,12 @@ macro_rules! unrolled {
             [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22] $index < $limit => $body
         )
     };
-    ([$($value:literal)*] $index:ident < $limit:expr => $body:block) => {
+    ([$($value:literal)*] $index:ident < $limit:expr => $body:block) => {{
         $({
             let $index: usize = $value;
             if $index < $limit $body
         })*
-    };
+    }};
 }
 
 pub mod moments;

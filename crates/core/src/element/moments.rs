@@ -27,11 +27,17 @@ const fn of_mode(mode: usize) -> usize {
     (mode & 1) + 3 * (mode >> 1 & 1) + 9 * (mode >> 2)
 }
 
+/// The mean over a cell of the square of a mode's monomial.
+#[inline(always)]
+pub const fn mean_square(mode: usize) -> f64 {
+    [1.0, 1.0 / 3.0, 1.0 / 9.0, 1.0 / 27.0][mode.count_ones() as usize]
+}
+
 /// Adds the moments of a stiffness that is even over the cell and integrates to `total`.
 #[inline(always)]
 pub fn add_even<T: Lane, const D: usize>(moments: &mut Moments<T>, total: T) {
     unrolled!(corner mode < 1 << D => {
-        let mean = total.constant([1.0, 1.0 / 3.0, 1.0 / 9.0, 1.0 / 27.0][mode.count_ones() as usize]);
+        let mean = total.constant(mean_square(mode));
         moments[2 * of_mode(mode)] = total.times_plus(mean, moments[2 * of_mode(mode)]);
     });
 }

@@ -110,14 +110,27 @@ impl<C: Copy> UniformCell<C> {
         modes: &Corners<T>,
     ) -> T {
         let forces = self.forces::<T, D>(lift, stiffness.constant(1.0), modes);
-        let mut sums = [stiffness.zero(); 3];
-        unrolled!(axis i < D => {
-            unrolled!(corner m < 1 << D => {
-                if m != 0 {
-                    sums[i] = forces[i][m].times_plus(modes[i][m], sums[i]);
-                }
-            });
-        });
-        stiffness * (sums[0] + sums[1] + sums[2])
+        stiffness * modal_product::<T, D>(&forces, modes)
     }
+}
+
+/// The modal forces of a cell's consistent mass matrix, which is diagonal between modes.
+#[inline(always)]
+pub fn inertial_forces<T: Lane, const D: usize>(mass: T, modes: &Corners<T>) -> Corners<T> {
+    let mut forces = *modes;
+    unrolled!(corner m < 1 << D => {
+        let modal_mass = mass * mass.constant(moments::mean_square(m) / f64::from(1 << (2 * D)));
+        unrolled!(axis i < D => { forces[i][m] = modal_mass * modes[i][m] });
+    });
+    forces
+}
+
+/// The work of modal forces.
+#[inline(always)]
+pub fn modal_product<T: Lane, const D: usize>(forces: &Corners<T>, modes: &Corners<T>) -> T {
+    let mut sums = [modes[0][0].zero(); 3];
+    unrolled!(axis i < D => {
+        unrolled!(corner m < 1 << D => { sums[i] = forces[i][m].times_plus(modes[i][m], sums[i]) });
+    });
+    sums[0] + sums[1] + sums[2]
 }

@@ -1,6 +1,6 @@
 //! The reference's operations on cells.
 
-use crate::backend::Ramp;
+use crate::backend::{Ramp, Tie};
 use crate::design::filter::Stencil;
 use crate::design::multiplier;
 use crate::formula::Formula;
@@ -29,6 +29,22 @@ pub fn convolve(shape: Shape, stencil: &Stencil, cells: &[f64]) -> Vec<f64> {
         .points()
         .map(|point| stencil.taps.iter().filter_map(|tap| weighted(point, tap)).sum())
         .collect()
+}
+
+pub fn tie(shape: Shape, tie: Tie, axis: usize, cells: &[f64]) -> Vec<f64> {
+    let count = shape.0[axis];
+    let mean = |point: [usize; 3]| {
+        let at = |place| {
+            cells[shape.index(std::array::from_fn(|other| {
+                if other == axis { place } else { point[other] }
+            }))]
+        };
+        match tie {
+            Tie::Mirror => 0.5 * (at(point[axis]) + at(count - 1 - point[axis])),
+            Tie::Extrude => (0..count).map(at).sum::<f64>() / count as f64,
+        }
+    };
+    shape.points().map(mean).collect()
 }
 
 pub fn fit(shape: Shape, ramp: &Ramp<Vec<f64>>, target: f64) -> f64 {

@@ -48,6 +48,18 @@ pub fn box_stiffness(dimension: usize, lame: Lame, widths: [f64; 3]) -> Matrix {
     matrix
 }
 
+/// The consistent mass matrix of a box whose mass is 1.
+pub fn box_mass(dimension: usize) -> Matrix {
+    let size = dimension << dimension;
+    let entry = |row: usize, column: usize| -> f64 {
+        let differing = (row / dimension) ^ (column / dimension);
+        let overlaps = (0..dimension)
+            .map(|axis| if differing >> axis & 1 == 0 { 1.0 / 3.0 } else { 1.0 / 6.0 });
+        if row % dimension == column % dimension { overlaps.product() } else { 0.0 }
+    };
+    (0..size).map(|row| (0..size).map(|column| entry(row, column)).collect()).collect()
+}
+
 /// Adds `factor * transpose(P) child P` to `parent`, where `P[c][p]` is the weight of the parent's
 /// corner `p` at the child's corner `c`.
 pub fn add_galerkin(

@@ -2,12 +2,13 @@
 //!
 //! The other back ends are tested against it, and it finishes solves that f32 cannot.
 
+mod body;
 pub mod cells;
 mod matrix;
 mod operator;
 
 use self::operator::{Column, Operator, for_each_link};
-use crate::backend::{Backend, Factor, Ramp, Reduction, ratio};
+use crate::backend::{Backend, Factor, Ramp, Reduction, Tie, ratio};
 use crate::design::filter::Stencil;
 use crate::element::Lame;
 use crate::error::Result;
@@ -30,6 +31,7 @@ pub struct Reference {
     lame: Lame,
     held: Vec<u8>,
     operators: Vec<Operator>,
+    mass: body::Mass,
     direct: Banded,
     work: Work,
 }
@@ -57,6 +59,7 @@ impl Reference {
             lame: Lame::new(model.grid.dimension, model.material.poisson_ratio),
             held: model.held.clone(),
             operators: vec![],
+            mass: body::Mass::default(),
             direct: Banded::new(hierarchy.coarsest()),
             levels: hierarchy.levels,
             work: Work::default(),
@@ -265,6 +268,71 @@ impl Backend for Reference {
             let [keep, add] = [&keep, &add].map(|factor| factor.resolve(|scalars| scalars[column]));
             *y = zipped(y, &x.columns[column], |y, x| keep * y + add * x);
         }
+    }
+
+    fn largest(&mut self, x: &Block, result: &mut Vec<f64>) {
+        let largest = |column: &Column| {
+            column
+                .as_flattened()
+                .iter()
+                .fold(0.0, |total, &value| Reduction::Largest.join(total, value))
+        };
+        *result = x.columns.iter().map(largest).collect();
+    }
+
+    fn gram(&mut self, a: &Block, b: &Block, result: &mut Vec<f64>) {
+        let pairs = a.columns.iter().flat_map(|a| b.columns.iter().map(move |b| (a, b)));
+        *result = pairs.map(|(a, b)| operator::dot(a.as_flattened(), b.as_flattened())).collect();
+    }
+
+    fn mix(&mut self, y: &mut Block, keep: f64, x: &Block, matrix: &[f64]) {
+        let width = y.columns.len();
+        for (column, y) in y.columns.iter_mut().enumerate() {
+            y.as_flattened_mut().iter_mut().for_each(|value| *value *= keep);
+            for (row, x) in x.columns.iter().enumerate() {
+                *y = zipped(y, x, |y, x| y + matrix[row * width + column] * x);
+            }
+        }
+    }
+
+    fn set_mass(&mut self, cell_mass: &Vec<f64>, node_masses: &[(usize, f64)]) {
+        self.mass = body::Mass { cells: cell_mass.clone(), nodes: node_masses.to_vec() };
+    }
+
+    fn apply_mass(&mut self, x: &Block, product: &mut Block) {
+        for (x, product) in x.columns.iter().zip(&mut product.columns) {
+            *product = self.mass.product(&self.levels[0], x);
+            self.hold(0, product);
+        }
+    }
+
+    fn cell_inertia(&mut self, u: &Block, weights: &[f64], inertia: &mut Vec<f64>) {
+        inertia.fill(0.0);
+        for (column, &weight) in u.columns.iter().zip(weights) {
+            body::add_inertia(&self.levels[0], weight, column, inertia);
+        }
+    }
+
+    fn add_body_force(&mut self, cells: &Vec<f64>, vectors: &[[f64; 3]], forces: &mut Block) {
+        for (column, vector) in forces.columns.iter_mut().zip(vectors) {
+            body::for_each_share(&self.levels[0], |cell, node, share| {
+                (0..3).for_each(|axis| column[node][axis] += share * cells[cell] * vector[axis]);
+            });
+            self.hold(0, column);
+        }
+    }
+
+    fn body_work(&mut self, u: &Block, vectors: &[[f64; 3]], work: &mut Vec<f64>) {
+        work.fill(0.0);
+        for (column, vector) in u.columns.iter().zip(vectors) {
+            body::for_each_share(&self.levels[0], |cell, node, share| {
+                work[cell] += share * operator::dot(vector, &column[node])
+            });
+        }
+    }
+
+    fn tie(&mut self, tie: Tie, axis: usize, cells: &mut Vec<f64>) {
+        *cells = cells::tie(self.cell_shape(), tie, axis, cells);
     }
 
     fn cell_energy(&mut self, u: &Block, weights: &[f64], energy: &mut Vec<f64>) {

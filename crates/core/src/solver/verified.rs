@@ -15,6 +15,9 @@ use crate::units;
 
 /// The largest accepted `|f - K u| / |f|`.
 const RESIDUAL: f64 = 1e-4;
+/// Where displacements dwarf the loads, f64's rounding of them leaves a larger residual: up to
+/// this share of `|u|`. It is accepted once a further correction changes nothing.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
 /// The largest accepted share of the compliance that the last step may have added.
 const GAIN: f64 = 1e-8;
 /// How far one correction can lower the residual before f32's rounding takes over.
@@ -49,7 +52,8 @@ pub fn solve<B: Backend>(
             backend.read_column(start, column, &mut u)?;
         }
         let mut balance = refiner.refine(backend, &operator, &loads, &mut u)?;
-        if balance.is_none() && stiffness.len() <= MAX_REFERENCE_CELLS {
+        let by_reference = balance.is_none();
+        if by_reference && stiffness.len() <= MAX_REFERENCE_CELLS {
             let (reference, refiner) = fallback.get_or_insert_with(|| {
                 let mut reference = Reference::new(model);
                 let refiner = Refiner::new(&mut reference, stiffness);
@@ -73,6 +77,7 @@ pub fn solve<B: Backend>(
             name: case.name.clone(),
             compliance: balance.compliance * units::compliance(model, case),
             residual: balance.residual,
+            by_reference,
             displacement: u
                 .iter()
                 .map(|node| node.map(|part| (part * displacement) as f32))
@@ -128,7 +133,9 @@ impl<B: Backend> Refiner<B> {
             // `f.u + r.u` is below the compliance by the error's energy, so it is of second order.
             let compliance = loads.iter().map(|(node, force)| dot(force, &u[*node])).sum::<f64>()
                 + dot(buffer.as_flattened(), u.as_flattened());
-            if norm == 0.0 || (settled && norm <= RESIDUAL * load_norm) {
+            let at_rounding = (compliance - last_compliance).abs() <= GAIN * compliance
+                && norm <= load_norm.min(ROUNDING * dot(u.as_flattened(), u.as_flattened()).sqrt());
+            if norm == 0.0 || (settled && (norm <= RESIDUAL * load_norm || at_rounding)) {
                 return Ok(Some(Balance {
                     compliance,
                     residual: crate::backend::ratio(norm, load_norm),

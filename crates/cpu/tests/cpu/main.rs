@@ -49,7 +49,6 @@ fn exact_solves_reproduce_the_textbook() {
     assert_close("mbb", &[run(&case.model).objective], &[case.optimised], 5e-4);
 }
 
-/// Under 100 V-cycles in all shows that f32 did the solve, not the f64 fallback.
 #[test]
 fn f32_solves_a_slender_beam() {
     let model = cases::cantilever_of([420, 7, 7], 0);
@@ -57,7 +56,7 @@ fn f32_solves_a_slender_beam() {
     let report = analyze(Cpu::new(&model), &model, density.clone()).unwrap();
     let expected = analyze(Reference::new(&model), &model, density).unwrap();
     assert_close("compliance", &[report.objective], &[expected.objective], 1e-7);
-    assert!(report.work.v_cycles < 100, "{:?}", report.work);
+    assert!(!report.cases[0].by_reference && report.work.v_cycles < 100, "{:?}", report.work);
 }
 
 #[test]

@@ -40,6 +40,7 @@ pub fn report(grid: &Grid, seed: u64) -> Report {
         work: Work { v_cycles: 6, ..Work::default() },
         history: vec![iteration(1), iteration(2)],
         cases: vec![CaseResult {
+            by_reference: false,
             name: "main".into(),
             compliance: 12.5,
             residual: 1e-8,

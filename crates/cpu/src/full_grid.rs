@@ -1,0 +1,105 @@
+//! Between cells and nodes on the full grid: masses, body forces and measures per cell.
+
+use crate::buffer::{Buffer, with_scratch};
+use crate::layout::Layout;
+use crate::operator::Operator;
+use crate::simd::{Simd, with_isa, with_isa_and_dimension};
+use crate::sweep::{Between, Measure, SWEEP_COST, add_inertial_forces, sweep};
+use crate::{parallel, vectors};
+
+/// Copies an array of cells to the layout of the kernels, whose ghosts stay zero.
+pub fn add_ghosts(layout: &Layout, cells: &[f32], padded: &mut Buffer) {
+    let [planes, rows, row] = layout.cells().0;
+    if padded.is_empty() {
+        *padded = Buffer::zeros(planes * layout.span);
+    }
+    parallel::planes(padded, layout.span, layout.span, |plane, padded| {
+        let source = cells[plane * rows * row..][..rows * row].chunks_exact(row);
+        padded
+            .chunks_mut(layout.row)
+            .zip(source)
+            .for_each(|(target, source)| target[..row].copy_from_slice(source));
+    });
+}
+
+/// For each node of a plane, the sum over the cells around it.
+pub fn sum_around_nodes(
+    simd: Simd,
+    layout: &Layout,
+    padded: &[f32],
+    plane: usize,
+    sums: &mut [f32],
+) {
+    let offsets = [0, 1, layout.row, layout.row + 1];
+    with_scratch(layout.span, |both| {
+        both.fill(0.0);
+        sums.fill(0.0);
+        with_isa!(simd, isa => {
+            for cells in padded.chunks_exact(layout.span).take(plane + 1).skip(plane.max(1) - 1) {
+                vectors::combine(isa, both, 1.0, 1.0, cells);
+            }
+            for &offset in &offsets[..1 << (layout.dimension - 1)] {
+                vectors::combine(isa, &mut sums[offset..][..layout.span], 1.0, 1.0, both);
+            }
+        });
+    });
+}
+
+/// Per cell and without ghosts, the sum of each column's measure.
+pub fn measure(operator: &Operator, columns: &[Buffer], measures: &[Measure], result: &mut [f32]) {
+    let layout = &operator.layout;
+    let [_, rows, row] = layout.cells().0;
+    parallel::planes(result, rows * row, SWEEP_COST * layout.plane(), |plane, result| {
+        with_scratch(layout.span, |padded| {
+            padded.fill(0.0);
+            for (x, measure) in columns.iter().zip(measures) {
+                let x = Between::new(layout, x, plane);
+                with_isa_and_dimension!(operator.simd, layout.dimension, isa, D => measure.add::<_, D>(isa, x, padded));
+            }
+            let rows = result.chunks_exact_mut(row).zip(padded.chunks(layout.row));
+            rows.for_each(|(target, source)| target.copy_from_slice(&source[..row]));
+        });
+    });
+}
+
+pub fn add_body_force(operator: &Operator, padded: &[f32], vector: [f32; 3], forces: &mut [f32]) {
+    let layout = &operator.layout;
+    parallel::planes(forces, layout.plane(), layout.plane(), |plane, forces| {
+        let mut sums = vec![0.0; layout.component];
+        sum_around_nodes(operator.simd, layout, padded, plane, &mut sums);
+        for (forces, part) in forces.chunks_exact_mut(layout.component).zip(vector) {
+            let share = part / (1 << layout.dimension) as f32;
+            with_isa!(operator.simd, isa => vectors::combine(isa, forces, 1.0, share, &sums));
+        }
+        operator.hold(plane, forces);
+    });
+}
+
+#[derive(Default)]
+pub struct Mass {
+    /// With ghosts.
+    pub cells: Buffer,
+    /// Per plane, nodes by their place in it.
+    pub nodes: Vec<Vec<(usize, f32)>>,
+}
+
+impl Mass {
+    pub fn apply(&self, operator: &Operator, x: &[f32], product: &mut [f32]) {
+        let layout = &operator.layout;
+        let add = |plane, planes: [&mut [f32]; 2]| {
+            let (mass, x) = (&self.cells[plane * layout.span..], Between::new(layout, x, plane));
+            with_isa_and_dimension!(operator.simd, layout.dimension, isa, D => add_inertial_forces::<_, D>(isa, mass, x, planes));
+        };
+        sweep(layout, product, add, |plane, forces, product| {
+            let x = layout.plane_of(x, plane);
+            for &(node, mass) in &self.nodes[plane] {
+                (node..layout.plane())
+                    .step_by(layout.component)
+                    .for_each(|index| forces[index] += mass * x[index]);
+            }
+            operator.hold(plane, forces);
+            product.copy_from_slice(forces);
+            0.0
+        });
+    }
+}
