@@ -28,6 +28,7 @@
 mod builder;
 mod device;
 mod error;
+mod kinds;
 mod memory;
 mod problem;
 mod solution;

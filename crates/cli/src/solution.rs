@@ -5,11 +5,12 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
-use osteon_core::report::{self, Report};
+use osteon_core::report;
 use osteon_io::results;
 use rayon::ThreadPool;
 
-use crate::{Error, ErrorKind, Problem, Solver};
+use crate::kinds::Design;
+use crate::{Error, ErrorKind, Solver};
 
 /// Why a run ended. It displays as in `summary.json`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,35 +55,29 @@ impl Iteration {
     pub(crate) fn new(step: &report::Iteration) -> Self {
         let report::Iteration { iteration, objective, volume_fraction, change, seconds, .. } =
             *step;
-        Self { iteration, objective, volume_fraction: Some(volume_fraction), change, seconds }
+        let volume_fraction = volume_fraction.is_finite().then_some(volume_fraction);
+        Self { iteration, objective, volume_fraction, change, seconds }
     }
 }
 
 /// A design and its verified performance. What not every kind of problem has is an `Option`.
 /// Fields on a grid are flat, with the last axis running fastest.
 pub struct Solution {
-    problem: Problem,
     pool: Arc<ThreadPool>,
-    report: Report,
+    design: Box<dyn Design>,
     history: Vec<Iteration>,
     started: Instant,
 }
 
 impl Solution {
-    pub(crate) fn new(solver: &Solver, report: Report, started: Instant) -> Self {
-        let history = report.history.iter().map(Iteration::new).collect();
-        Self {
-            problem: solver.problem.clone(),
-            pool: solver.pool.clone(),
-            report,
-            history,
-            started,
-        }
+    pub(crate) fn new(solver: &Solver, design: Box<dyn Design>, started: Instant) -> Self {
+        let history = design.outcome().history.iter().map(Iteration::new).collect();
+        Self { pool: solver.pool.clone(), design, history, started }
     }
 
     /// Why the run ended.
     pub fn status(&self) -> Status {
-        match self.report.status {
+        match self.design.outcome().status {
             report::Status::Converged => Status::Converged,
             report::Status::IterationLimit => Status::IterationLimit,
             report::Status::Interrupted => Status::Interrupted,
@@ -91,12 +86,32 @@ impl Solution {
 
     /// The true objective of this design, from a converged solve.
     pub fn objective(&self) -> f64 {
-        self.report.objective
+        self.design.outcome().objective
     }
 
     /// The mean density over the cells that are not void.
     pub fn volume_fraction(&self) -> Option<f64> {
-        Some(self.report.volume_fraction)
+        self.design.outcome().volume_fraction
+    }
+
+    /// The design's lowest eigenvalues, ascending, if the objective is the first of them.
+    pub fn eigenvalues(&self) -> Option<&[f64]> {
+        Some(self.design.outcome().eigenvalues.as_slice()).filter(|values| !values.is_empty())
+    }
+
+    /// The natural frequencies that belong to the eigenvalues, in cycles per unit of time.
+    pub fn frequencies_hz(&self) -> Option<Vec<f64>> {
+        self.design.outcome().frequencies_hz()
+    }
+
+    /// A proven limit on the objective of any design.
+    pub fn bound(&self) -> Option<f64> {
+        self.design.outcome().bound
+    }
+
+    /// The design of a problem without a grid: for a truss, the area of each bar.
+    pub fn variables(&self) -> Option<&[f64]> {
+        self.design.variables()
     }
 
     /// Every design iteration.
@@ -106,22 +121,23 @@ impl Solution {
 
     /// Each load case's name and its compliance, without its weight.
     pub fn cases(&self) -> impl Iterator<Item = (&str, f64)> {
-        self.report.cases.iter().map(|case| (case.name.as_str(), case.compliance))
+        let cases = self.design.fields().into_iter().flat_map(|fields| &fields.cases);
+        cases.map(|case| (case.name.as_str(), case.compliance))
     }
 
     /// The physical density of each cell.
     pub fn density(&self) -> Option<&[f32]> {
-        Some(&self.report.density)
+        Some(&self.design.fields()?.density)
     }
 
     /// The von Mises stress at each cell's centre, the largest over the load cases.
     pub fn von_mises(&self) -> Option<&[f32]> {
-        Some(&self.report.von_mises)
+        Some(&self.design.fields()?.von_mises)
     }
 
     /// The displacement of each node in the load case of this name; z is zero on a plate.
     pub fn displacement(&self, case: &str) -> Option<&[[f32; 3]]> {
-        Some(&self.report.cases.iter().find(|known| known.name == case)?.displacement)
+        Some(&self.design.fields()?.cases.iter().find(|known| known.name == case)?.displacement)
     }
 }
 
@@ -145,13 +161,14 @@ impl ResultFolder {
 
     /// Writes all result files. Earlier ones are replaced only once the new ones are complete.
     pub fn write(&self, solution: &Solution) -> Result<(), Error> {
-        let Solution { problem, pool, report, started, .. } = solution;
-        pool.install(|| self.0.write_report(problem.model(), report, *started)).map_err(unwritten)
+        let Solution { pool, design, started, .. } = solution;
+        pool.install(|| design.write(&self.0, *started)).map_err(unwritten)
     }
 
     /// Draws the solver's problem, with its regions, supports and loads, as `setup.png`.
     pub fn write_setup(&self, solver: &Solver) -> Result<(), Error> {
-        solver.pool.install(|| self.0.write_setup(solver.problem.model())).map_err(unwritten)
+        let image = solver.pool.install(|| solver.problem.kind().draw_setup());
+        self.0.write_setup(&image).map_err(unwritten)
     }
 }
 

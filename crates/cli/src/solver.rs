@@ -4,12 +4,14 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
+use osteon_core::error::Result as EngineResult;
 use osteon_core::model::{CellState, Model};
 use osteon_core::report::Report;
 use osteon_core::run;
 use osteon_cpu::Cpu;
 use rayon::ThreadPool;
 
+use crate::kinds::{Design, GridDesign, Observer};
 use crate::{Device, Error, ErrorKind, Iteration, Options, Problem, Solution, device};
 
 /// A problem together with the device and the threads that will solve it.
@@ -22,7 +24,7 @@ pub struct Solver {
 impl Solver {
     /// Chooses the device. No solving happens yet.
     pub fn new(problem: &Problem, options: &Options) -> Result<Self, Error> {
-        if options.device == Device::Gpu {
+        if options.device == Device::Gpu && problem.kind().grid().is_some() {
             let message = "the gpu device is not available in this version; use cpu or auto";
             return Err(Error::new(ErrorKind::Device, message));
         }
@@ -31,13 +33,16 @@ impl Solver {
 
     /// One line for people about the device that was chosen.
     pub fn device_description(&self) -> String {
-        device::describe_cpu(&self.pool)
+        match self.problem.kind().grid() {
+            Some(_) => device::describe_cpu(&self.pool),
+            None => "cpu (a problem without a grid always runs on the CPU, in f64)".into(),
+        }
     }
 
     /// Makes the checks that need the device, which [`run`](Self::run) also begins with: that
     /// the material which the filter spreads around solid regions is within the budget.
     pub fn check(&self) -> Result<(), Error> {
-        let model = self.problem.model();
+        let Some(model) = self.problem.kind().grid() else { return Ok(()) };
         if !model.states.contains(&CellState::Solid) {
             return Ok(());
         }
@@ -59,15 +64,23 @@ impl Solver {
         &self,
         observer: &mut (dyn FnMut(&Iteration) -> ControlFlow<()> + Send),
     ) -> Result<Solution, Error> {
-        self.solve(|model| {
-            run::optimise(Cpu::new(model), model, &mut |step| observer(&Iteration::new(step)))
-        })
+        let kind = self.problem.kind();
+        self.solve(|| kind.optimise(self, &mut |step| observer(&Iteration::new(step))))
+    }
+
+    pub(crate) fn optimise_grid(
+        &self,
+        model: &Model,
+        observer: &mut Observer,
+    ) -> EngineResult<Report> {
+        run::optimise(Cpu::new(model), model, observer)
     }
 
     /// Solves one physical density field as it is given: unfiltered, and whatever the regions
     /// say. It has a value from 0 to 1 for each cell, with the last axis running fastest.
     pub fn analyze(&self, density: Vec<f32>) -> Result<Solution, Error> {
-        let cells = self.problem.model().grid.cell_count();
+        let model = self.problem.grid_for_density()?;
+        let cells = model.grid.cell_count();
         if density.len() != cells {
             let message = format!("the density has {} values for {cells} cells", density.len());
             return Err(Error::new(ErrorKind::Input, message));
@@ -76,15 +89,15 @@ impl Solver {
             let message = format!("density {cell} is {}; use values from 0 to 1", density[cell]);
             return Err(Error::new(ErrorKind::Input, message));
         }
-        self.solve(|model| run::analyze(Cpu::new(model), model, density))
+        self.solve(|| Ok(GridDesign::boxed(model, run::analyze(Cpu::new(model), model, density)?)))
     }
 
     fn solve(
         &self,
-        work: impl FnOnce(&Model) -> osteon_core::error::Result<Report> + Send,
+        work: impl FnOnce() -> EngineResult<Box<dyn Design>> + Send,
     ) -> Result<Solution, Error> {
         let started = Instant::now();
-        let report = self.pool.install(|| work(self.problem.model()));
-        Ok(Solution::new(self, report.map_err(|error| self.problem.explain(error))?, started))
+        let design = self.pool.install(work);
+        Ok(Solution::new(self, design.map_err(|error| self.problem.explain(error))?, started))
     }
 }

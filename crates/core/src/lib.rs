@@ -9,6 +9,7 @@ pub mod formula;
 pub mod grid;
 pub mod hierarchy;
 pub mod model;
+pub mod outcome;
 pub mod problem;
 pub mod reference;
 pub mod report;

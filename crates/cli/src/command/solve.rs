@@ -104,6 +104,11 @@ fn summary(solution: &Solution, out: &Path, seconds: f64) -> String {
         ("status", format!("{ending}, {seconds:.2} s")),
         ("objective", figure(solution.objective())),
     ];
+    rows.extend(solution.bound().map(|bound| ("bound", figure(bound))));
+    if let Some(frequencies) = solution.frequencies_hz() {
+        let figures: Vec<_> = frequencies.into_iter().take(3).map(figure).collect();
+        rows.push(("frequencies", format!("{} Hz", figures.join(", "))));
+    }
     if solution.cases().count() > 1 {
         let cases = solution.cases();
         rows.extend(
@@ -123,6 +128,9 @@ fn json_summary(solution: &Solution, out: &Path, seconds: f64) -> String {
         "status": solution.status().to_string(),
         "objective": solution.objective(),
         "volume_fraction": solution.volume_fraction(),
+        "bound": solution.bound(),
+        "eigenvalues": solution.eigenvalues(),
+        "frequencies_hz": solution.frequencies_hz(),
         "iterations": solution.history().len(),
         "cases": cases,
         "seconds": seconds,

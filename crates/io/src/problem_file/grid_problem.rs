@@ -5,21 +5,21 @@ use osteon_core::problem::{
     DEFAULT_CASE, Fill, Force, GridProblem, GridSpec, Load, Region, Support,
 };
 
-use super::entry::{Entry, Read};
-use super::selection;
-use super::tree::{Node, Value};
+use super::entry::{Entry, Read, Table};
+use super::tree::Value;
+use super::{Document, ProblemError, selection};
 
 const TABLES: &[&str] =
     &["grid", "material", "design", "support", "load", "region", "objective", "solver", "format"];
 
-pub(super) fn read(root: &Node) -> Read<GridProblem> {
-    // First, because a later format may have keys that this one would call unknown.
-    if let Value::Table(entries) = &root.value {
-        let mut formats = entries.iter().filter(|(key, _)| key.eq_ignore_ascii_case("format"));
-        formats
-            .try_for_each(|(key, node)| format(&Entry { key: key.clone(), value: &node.value }))?;
+impl Document {
+    /// Checks keys and types. The values are checked by [`GridProblem::resolve`].
+    pub fn grid_problem(&self) -> Result<GridProblem, ProblemError> {
+        self.read(TABLES, read)
     }
-    let file = Entry { key: String::new(), value: &root.value }.table(TABLES)?;
+}
+
+fn read(file: &Table) -> Read<GridProblem> {
     Ok(GridProblem {
         grid: file.required("grid", "[grid] with elements = [64, 32, 32]", grid)?,
         material: file.optional("material", material)?.unwrap_or_default(),
@@ -30,16 +30,6 @@ pub(super) fn read(root: &Node) -> Read<GridProblem> {
         weights: file.optional("objective", weights)?.unwrap_or_default(),
         solver: file.optional("solver", solver)?.unwrap_or_default(),
     })
-}
-
-fn format(entry: &Entry) -> Read<()> {
-    match entry.count()? {
-        1 => Ok(()),
-        other => Err(entry.fault(
-            format!("this version reads format 1, not {other}"),
-            "update Osteon, or write format = 1",
-        )),
-    }
 }
 
 fn grid(entry: &Entry) -> Read<GridSpec> {
@@ -53,7 +43,7 @@ fn grid(entry: &Entry) -> Read<GridSpec> {
     })
 }
 
-fn material(entry: &Entry) -> Read<Material> {
+pub(super) fn material(entry: &Entry) -> Read<Material> {
     let table = entry.table(&["youngs_modulus", "poisson_ratio", "density"])?;
     let default = Material::default();
     Ok(Material {
@@ -87,7 +77,7 @@ fn design(entry: &Entry) -> Read<DesignRules> {
     })
 }
 
-fn support(entry: &Entry) -> Read<Support> {
+pub(super) fn support(entry: &Entry) -> Read<Support> {
     let table = entry.table(&["where", "fix"])?;
     Ok(Support { place: selection::read(&table)?, fix: table.optional("fix", fixed_axes)? })
 }

@@ -1,4 +1,5 @@
-//! Problem files: TOML in, a [`GridProblem`] out, and any fault traced back to its line.
+//! Problem files: TOML in, a problem out, and any fault traced back to its line. Each kind of
+//! problem adds its own method to [`Document`], in a module of its own.
 
 mod entry;
 mod error;
@@ -14,8 +15,8 @@ mod unavailable;
 use std::path::Path;
 
 use osteon_core::error::InputError;
-use osteon_core::problem::GridProblem;
 
+use entry::{Entry, Read, Table};
 use error::Place;
 pub use error::ProblemError;
 pub use tree::Value;
@@ -85,9 +86,28 @@ impl Document {
         self.set(key, value, Some(label))
     }
 
-    /// Checks keys and types. The values are checked by [`GridProblem::resolve`].
-    pub fn grid_problem(&self) -> Result<GridProblem, ProblemError> {
-        grid_problem::read(&self.root).map_err(|fault| self.locate(fault))
+    /// Whether the document has a table, which is how its kind of problem is told.
+    pub fn has_table(&self, name: &str) -> bool {
+        self.entries(name).next().is_some()
+    }
+
+    /// Reads one kind of problem, whose top-level keys are `tables`.
+    fn read<T>(&self, tables: &[&str], read: fn(&Table) -> Read<T>) -> Result<T, ProblemError> {
+        // First, because a later format may have keys that this one would call unknown.
+        self.entries("format")
+            .try_for_each(|entry| format(&entry))
+            .and_then(|()| Entry { key: String::new(), value: &self.root.value }.table(tables))
+            .and_then(|file| read(&file))
+            .map_err(|fault| self.locate(fault))
+    }
+
+    fn entries(&self, name: &str) -> impl Iterator<Item = Entry<'_>> {
+        let entries = match &self.root.value {
+            Value::Table(entries) => entries.as_slice(),
+            _ => &[],
+        };
+        let named = entries.iter().filter(move |(key, _)| key.eq_ignore_ascii_case(name));
+        named.map(|(key, node)| Entry { key: key.clone(), value: &node.value })
     }
 
     /// Finds where a fault's key was given or, failing that, the nearest table around it.
@@ -109,5 +129,15 @@ impl Document {
                 Place { line: Some((number, source.into())), ..in_file }
             }
         }
+    }
+}
+
+fn format(entry: &Entry) -> Read<()> {
+    match entry.count()? {
+        1 => Ok(()),
+        other => Err(entry.fault(
+            format!("this version reads format 1, not {other}"),
+            "update Osteon, or write format = 1",
+        )),
     }
 }

@@ -1,5 +1,7 @@
 use osteon_core::model::{FilterKind, Method};
-use osteon_core::problem::{Condition, Force, MemoryBudget};
+use osteon_core::problem::{
+    GridProblem, {Condition, Force, MemoryBudget},
+};
 
 use super::*;
 

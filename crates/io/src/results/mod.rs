@@ -1,26 +1,30 @@
-//! The folder that a run writes its results to.
+//! The folder that a run writes its results to. Each kind of problem adds its own `write_`
+//! method, in a module of its own.
 
+mod grid;
 mod history;
 mod lock;
 mod memory;
 mod plot;
 mod staged;
+mod stale;
 mod summary;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 use std::{fs, io};
 
-use osteon_core::model::Model;
-use osteon_core::report::Report;
+use osteon_core::outcome::Outcome;
 use rayon::prelude::*;
+use serde_json::Value;
 
-use crate::surface::{DEFAULT_THRESHOLD, Surface, usable_threshold};
-use crate::{npy, picture, stl, vti};
+use crate::picture::Image;
 use staged::{Output, Staged};
 
 const SUMMARY: &str = "summary.json";
 const STL: &str = "design.stl";
+
+type Content<'a> = Box<dyn Fn(&mut Output) -> io::Result<()> + Sync + 'a>;
 
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -68,55 +72,38 @@ impl ResultFolder {
         &self.path
     }
 
-    /// Writes a run's result files. Earlier ones are replaced only once all new ones are complete.
-    pub fn write_report(
+    /// Writes the files that every run has, and those of its kind. `fields` join the summary.
+    /// Earlier results are replaced only once all new ones are complete.
+    fn write_run(
         &self,
-        model: &Model,
-        report: &Report,
+        outcome: &Outcome,
+        files: Vec<(&'static str, Content)>,
+        fields: Value,
         started: Instant,
     ) -> Result<(), WriteError> {
-        let (grid, density) = (&model.grid, report.density.as_slice());
-        let threshold = (grid.dimension == 3).then(|| usable_threshold(density, DEFAULT_THRESHOLD));
-        let surface = threshold.map(|level| Surface::new(grid, |cell| density[cell], level));
-        let caption = format!(
-            "objective {}   volume fraction {:.3}",
-            plot::rounded(report.objective),
-            report.volume_fraction
-        );
-
-        type Content<'a> = Box<dyn Fn(&mut Output) -> io::Result<()> + Sync + 'a>;
-        let draw = || picture::draw_design(model, density, DEFAULT_THRESHOLD, &caption);
-        let mut files: Vec<(&str, Content)> = vec![
-            ("design.png", Box::new(|out| draw().write_png(out))),
-            ("history.csv", Box::new(|out| history::write(out, &report.history))),
-            ("history.svg", Box::new(|out| plot::write(out, report))),
-            ("density.npy", Box::new(|out| npy::write_density(out, grid, density))),
-            ("design.vti", Box::new(|out| vti::write(out, grid, report))),
-        ];
-        if let Some(surface) = &surface {
-            files.push((STL, Box::new(|out| stl::write(out, surface))));
-        }
+        let mut files: Vec<(&str, Content)> = files;
+        files.push(("history.csv", Box::new(|out| history::write(out, &outcome.history))));
+        files.push(("history.svg", Box::new(|out| plot::write(out, outcome))));
+        let names: Vec<&str> = files.iter().map(|file| file.0).collect();
         let staged: Vec<_> = files
             .par_iter()
             .map(|(name, content)| Staged::write(&self.path, name, content))
             .collect::<Result<_, _>>()?;
         let summary = Staged::write(&self.path, SUMMARY, &|out| {
-            summary::write(out, grid, report, threshold, started)
+            summary::write(out, outcome, &fields, &names, started)
         })?;
+        let stale = stale::files(&self.path, &names);
 
         // The old summary goes first and the new one comes last, so that a summary never stands
         // beside another run's files.
         staged::remove_if_present(&self.path.join(SUMMARY))?;
-        if surface.is_none() && stl::is_ours(&self.path.join(STL)) {
-            staged::remove_if_present(&self.path.join(STL))?;
-        }
+        stale.iter().try_for_each(|path| staged::remove_if_present(path))?;
         staged.into_par_iter().try_for_each(Staged::publish)?;
         summary.publish()
     }
 
-    /// Writes setup.png: the design space with its regions, supports and loads.
-    pub fn write_setup(&self, model: &Model) -> Result<(), WriteError> {
-        let image = picture::draw_setup(model);
+    /// Writes setup.png.
+    pub fn write_setup(&self, image: &Image) -> Result<(), WriteError> {
         Staged::write(&self.path, "setup.png", &|out| image.write_png(out))?.publish()
     }
 }

@@ -1,39 +1,47 @@
-//! history.svg: the objective, the volume fraction and the change, against the iteration.
+//! history.svg: the objective, the lowest eigenvalues or the volume fraction, and the change.
 
 use std::io::{self, Write};
 
-use osteon_core::report::{Iteration, Report};
+use osteon_core::outcome::{EIGENVALUE_COLUMNS, Outcome};
+use osteon_core::report::Iteration;
 
 const LEFT: f64 = 90.0;
 const RIGHT: f64 = 770.0;
+const COLOURS: [&str; 3] = ["#2563a8", "#e08214", "#4d9221"];
 
-pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
-    let history = &report.history;
+pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
+    let history = &outcome.history;
     let height = if history.is_empty() { 56 } else { 640 };
-    let outcome = match history.last() {
-        Some(last) => format!("{} at iteration {}", report.status.name(), last.iteration),
+    let ending = match history.last() {
+        Some(last) => format!("{} at iteration {}", outcome.status.name(), last.iteration),
         None => "no design iterations".to_owned(),
     };
     writeln!(
         out,
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="800" height="{height}" viewBox="0 0 800 {height}" font-family="sans-serif" font-size="13" fill="#333">
 <rect width="800" height="{height}" fill="#fff"/>
-<text x="{LEFT}" y="32" font-size="16">{}: objective {}, {outcome}</text>"##,
-        report.method,
-        rounded(report.objective),
+<text x="{LEFT}" y="32" font-size="16">{}: objective {}, {ending}</text>"##,
+        outcome.method,
+        rounded(outcome.objective),
     )?;
     if let Some(last) = history.last() {
         let iterations = Axis::linear(0.0, last.iteration as f64, 1.0);
-        let panels = [
-            Panel { title: "objective", top: 72.0, bottom: 330.0, value: |row| row.objective },
-            Panel {
-                title: "volume fraction",
-                top: 368.0,
-                bottom: 448.0,
-                value: |row| row.volume_fraction,
-            },
-            Panel { title: "largest change", top: 486.0, bottom: 586.0, value: |row| row.change },
-        ];
+        let mut panels = vec![Panel::new("objective", [72.0, 330.0], |row| row.objective)];
+        let middle = [368.0, 448.0];
+        if detail(last, EIGENVALUE_COLUMNS[0]).is_finite() {
+            panels[0].bottom = 250.0;
+            let mut panel = Panel::new("lowest eigenvalues", [288.0, 448.0], |row| {
+                detail(row, EIGENVALUE_COLUMNS[0])
+            });
+            panel.curves.push(|row| detail(row, EIGENVALUE_COLUMNS[1]));
+            panel.curves.push(|row| detail(row, EIGENVALUE_COLUMNS[2]));
+            panels.push(panel);
+        } else if last.volume_fraction.is_finite() {
+            panels.push(Panel::new("volume fraction", middle, |row| row.volume_fraction));
+        } else {
+            panels[0].bottom = middle[1];
+        }
+        panels.push(Panel::new("largest change", [486.0, 586.0], |row| row.change));
         for panel in panels {
             panel.write(out, history, &iterations)?;
         }
@@ -59,20 +67,26 @@ struct Panel {
     title: &'static str,
     top: f64,
     bottom: f64,
-    value: fn(&Iteration) -> f64,
+    curves: Vec<fn(&Iteration) -> f64>,
 }
 
 impl Panel {
+    fn new(title: &'static str, [top, bottom]: [f64; 2], curve: fn(&Iteration) -> f64) -> Self {
+        Self { title, top, bottom, curves: vec![curve] }
+    }
+
     fn write(
         &self,
         out: &mut impl Write,
         history: &[Iteration],
         iterations: &Axis,
     ) -> io::Result<()> {
-        let Self { title, top, bottom, value } = *self;
-        let rows = || history.iter().filter(|row| value(row).is_finite());
-        let Some(low) = rows().map(value).reduce(f64::min) else { return Ok(()) };
-        let high = rows().map(value).fold(low, f64::max);
+        let Self { title, top, bottom, ref curves } = *self;
+        let values = || {
+            curves.iter().flat_map(|curve| history.iter().map(curve)).filter(|at| at.is_finite())
+        };
+        let Some(low) = values().reduce(f64::min) else { return Ok(()) };
+        let high = values().fold(low, f64::max);
         let axis = Axis::covering(low, high, ((bottom - top) / 40.0).round());
 
         writeln!(out, r#"<text x="{LEFT}" y="{}" font-weight="bold">{title}</text>"#, top - 8.0)?;
@@ -89,15 +103,27 @@ impl Panel {
                 rounded(tick),
             )?;
         }
-        write!(out, r##"<polyline fill="none" stroke="#2563a8" stroke-width="2" points=""##)?;
-        let (mut x, mut y) = (0.0, 0.0);
-        for row in rows() {
-            x = iterations.place(row.iteration as f64, LEFT, RIGHT);
-            y = axis.place(value(row), bottom, top);
-            write!(out, "{x:.1},{y:.1} ")?;
+        for (value, colour) in curves.iter().zip(COLOURS).rev() {
+            let mut rows = history.iter().filter(|row| value(row).is_finite()).peekable();
+            if rows.peek().is_none() {
+                continue;
+            }
+            write!(out, r#"<polyline fill="none" stroke="{colour}" stroke-width="2" points=""#)?;
+            let (mut x, mut y) = (0.0, 0.0);
+            for row in rows {
+                x = iterations.place(row.iteration as f64, LEFT, RIGHT);
+                y = axis.place(value(row), bottom, top);
+                write!(out, "{x:.1},{y:.1} ")?;
+            }
+            writeln!(out, r#""/><circle cx="{x:.1}" cy="{y:.1}" r="3" fill="{colour}"/>"#)?;
         }
-        writeln!(out, r##""/><circle cx="{x:.1}" cy="{y:.1}" r="3" fill="#2563a8"/>"##)
+        Ok(())
     }
+}
+
+/// NaN where a row lacks the column.
+fn detail(row: &Iteration, name: &str) -> f64 {
+    row.details.iter().find(|detail| detail.0 == name).map_or(f64::NAN, |detail| detail.1)
 }
 
 struct Axis {

@@ -3,45 +3,49 @@
 use std::io::{self, Write};
 use std::time::Instant;
 
-use osteon_core::grid::Grid;
-use osteon_core::report::Report;
-use serde_json::{Map, json};
+use osteon_core::outcome::Outcome;
+use serde_json::{Value, json};
 
 const FORMAT: u32 = 1;
 
-/// `stl_threshold` is the density at which design.stl lies, if there is one.
+/// `fields` is an object with what only this kind of problem has; `files` are the run's others.
 pub fn write(
     out: &mut impl Write,
-    grid: &Grid,
-    report: &Report,
-    stl_threshold: Option<f32>,
+    outcome: &Outcome,
+    fields: &Value,
+    files: &[&str],
     started: Instant,
 ) -> io::Result<()> {
-    let cases: Map<_, _> =
-        report.cases.iter().map(|case| (case.name.clone(), case.compliance.into())).collect();
     let mut summary = json!({
         "format": FORMAT,
-        "status": report.status.name(),
-        "objective": report.objective,
-        "volume_fraction": report.volume_fraction,
-        "cases": cases,
-        "residual": report.cases.iter().map(|case| case.residual).fold(0.0, f64::max),
-        "iterations": report.history.last().map_or(0, |last| last.iteration),
-        "method": report.method,
-        "device": report.device.kind,
-        "device_name": report.device.name,
+        "status": outcome.status.name(),
+        "objective": outcome.objective,
+        "bound": outcome.bound,
+        "eigenvalues": (!outcome.eigenvalues.is_empty()).then_some(&outcome.eigenvalues),
+        "frequencies_hz": outcome.frequencies_hz(),
+        "volume_fraction": outcome.volume_fraction,
+    });
+    if let Some(summary) = summary.as_object_mut() {
+        summary.retain(|_, value| !value.is_null());
+    }
+    let run = json!({
+        "iterations": outcome.history.last().map_or(0, |last| last.iteration),
+        "method": outcome.method,
+        "device": outcome.device.kind,
+        "device_name": outcome.device.name,
         "seconds": started.elapsed().as_secs_f64(),
         "peak_memory_bytes": super::memory::peak_bytes(),
         "work": {
-            "operator_applications": report.work.operator_applications,
-            "v_cycles": report.work.v_cycles,
-            "gpu_dispatches": report.work.gpu_dispatches,
-            "gpu_readbacks": report.work.gpu_readbacks,
-            "gpu_bytes_read": report.work.gpu_bytes_read,
+            "operator_applications": outcome.work.operator_applications,
+            "v_cycles": outcome.work.v_cycles,
+            "gpu_dispatches": outcome.work.gpu_dispatches,
+            "gpu_readbacks": outcome.work.gpu_readbacks,
+            "gpu_bytes_read": outcome.work.gpu_bytes_read,
         },
+        "files": files,
     });
-    if let Some(threshold) = stl_threshold {
-        summary["stl"] = json!({ "threshold": threshold, "offset": crate::stl::offset(grid) });
+    for (name, value) in [fields, &run].into_iter().filter_map(Value::as_object).flatten() {
+        summary[name] = value.clone();
     }
     writeln!(out, "{summary:#}")
 }

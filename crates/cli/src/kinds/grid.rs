@@ -1,0 +1,106 @@
+//! Problems on a grid.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Instant;
+
+use osteon_core::error::{InputError, Result as EngineResult};
+use osteon_core::model::{CellState, Model};
+use osteon_core::outcome::Outcome;
+use osteon_core::problem::{MemoryBudget, Picks, counts, extent, number};
+use osteon_core::report::Report;
+use osteon_io::picture::{self, Image};
+use osteon_io::problem_file::{Document, ProblemError};
+use osteon_io::results::{ResultFolder, WriteError};
+
+use super::{Design, Kind, Observer};
+use crate::{Solver, memory};
+
+struct Grid {
+    model: Arc<Model>,
+    picks: Picks,
+}
+
+pub(super) fn resolve(document: &Document) -> Result<Box<dyn Kind>, ProblemError> {
+    let memory = MemoryBudget { available: memory::limit(), needed: osteon_cpu::memory_needed };
+    let resolved = document.grid_problem()?.resolve(&memory);
+    let (model, picks) = resolved.map_err(|fault| document.locate(fault))?;
+    Ok(Box::new(Grid { model: Arc::new(model), picks }))
+}
+
+impl Kind for Grid {
+    fn max_iterations(&self) -> usize {
+        self.model.solver.max_iterations
+    }
+
+    fn memory_needed(&self) -> u64 {
+        osteon_cpu::memory_needed(&self.model.grid, self.model.cases.len())
+    }
+
+    fn draw_setup(&self) -> Image {
+        picture::draw_setup(&self.model)
+    }
+
+    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Design>> {
+        Ok(GridDesign::boxed(&self.model, solver.optimise_grid(&self.model, observer)?))
+    }
+
+    fn warnings(&self) -> &[InputError] {
+        &self.picks.warnings
+    }
+
+    fn grid(&self) -> Option<&Arc<Model>> {
+        Some(&self.model)
+    }
+}
+
+impl fmt::Display for Grid {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { model, picks } = self;
+        let grid = &model.grid;
+        write!(out, "{:<11} {} elements over {}", "grid", counts(grid), extent(grid))?;
+        if grid.dimension == 2 {
+            write!(out, ", {} thick", number(grid.cell_size[2]))?;
+        }
+        let [free, solid, void] = [CellState::Free, CellState::Solid, CellState::Void]
+            .map(|wanted| model.states.iter().filter(|&&state| state == wanted).count());
+        writeln!(out, "\n{:<11} {free} to design, {solid} solid, {void} void", "cells")?;
+        let tables =
+            [("region", &picks.regions), ("support", &picks.supports), ("load", &picks.loads)];
+        for (table, picks) in tables {
+            for (index, pick) in picks.iter().enumerate() {
+                writeln!(out, "{:<11} {pick}", format!("{table}.{index}"))?;
+            }
+        }
+        for case in &model.cases {
+            writeln!(out, "{:<11} {:?}, weight {}", "case", case.name, number(case.weight))?;
+        }
+        Ok(())
+    }
+}
+
+pub(crate) struct GridDesign {
+    model: Arc<Model>,
+    report: Report,
+    outcome: Outcome,
+}
+
+impl GridDesign {
+    pub fn boxed(model: &Arc<Model>, report: Report) -> Box<dyn Design> {
+        Box::new(Self { model: model.clone(), outcome: Outcome::from(&report), report })
+    }
+}
+
+impl Design for GridDesign {
+    fn outcome(&self) -> &Outcome {
+        &self.outcome
+    }
+
+    fn write(&self, folder: &ResultFolder, started: Instant) -> Result<(), WriteError> {
+        folder.write_report(&self.model, &self.report, started)
+    }
+
+    fn fields(&self) -> Option<&Report> {
+        Some(&self.report)
+    }
+}
