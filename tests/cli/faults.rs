@@ -32,6 +32,7 @@ fn a_fault_that_the_engine_finds_names_its_line_too() {
     for command in ["check", "run"] {
         let message = desk.expect(2, &format!("{command} bad.toml")).stderr;
         assert!(message.contains("error: bad.toml:10: design.volume_fraction"), "{message}");
+        assert!(!desk.path("bad.out").exists());
     }
 }
 

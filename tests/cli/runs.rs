@@ -79,3 +79,22 @@ fn ctrl_c_keeps_the_design_so_far() {
     assert_eq!(Ran::from(child.wait_with_output().unwrap()).status, Some(130));
     assert_eq!(desk.summary("bar.out")["status"], "interrupted");
 }
+
+#[cfg(unix)]
+#[test]
+fn the_reported_time_includes_reading_the_problem() {
+    use std::io::Write;
+    use std::process::Stdio;
+
+    let desk = Desk::new();
+    let mut command = desk.command("run /dev/stdin --iterations 1 --out out --quiet");
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    // More than a pipe holds, so the reading has begun when this returns.
+    writeln!(input, "{}#{}", crate::BAR, " ".repeat(1 << 20)).unwrap();
+    let pause = std::time::Duration::from_millis(500);
+    std::thread::sleep(pause);
+    drop(input);
+    assert!(child.wait().unwrap().success());
+    assert!(desk.summary("out")["seconds"].as_f64().unwrap() >= pause.as_secs_f64());
+}

@@ -47,7 +47,7 @@ pub struct Iteration {
     pub volume_fraction: Option<f64>,
     /// The largest change of a design variable in the update.
     pub change: f64,
-    /// Since the start of the run.
+    /// Since the optimisation began.
     pub seconds: f64,
 }
 
@@ -73,6 +73,13 @@ impl Solution {
     pub(crate) fn new(solver: &Solver, design: Box<dyn Design>, started: Instant) -> Self {
         let history = design.outcome().history.iter().map(Iteration::new).collect();
         Self { pool: solver.pool.clone(), design, history, started }
+    }
+
+    /// Counts the `seconds` of `summary.json` from this instant and not from the start of the
+    /// solve, so as to include earlier work such as reading the problem.
+    #[must_use]
+    pub fn timed_from(self, started: Instant) -> Self {
+        Self { started, ..self }
     }
 
     /// Why the run ended.
@@ -155,6 +162,7 @@ pub struct ResultFolder(results::ResultFolder);
 
 impl ResultFolder {
     /// Creates the folder if need be and proves that it takes files. Open it before a long run.
+    /// A folder created here goes again with this value if it is still empty.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         results::ResultFolder::open(path.as_ref()).map(Self).map_err(unwritten)
     }

@@ -23,7 +23,7 @@ pub fn run(job: &Job) -> Outcome {
         progress.show(step);
         if interrupt::requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     })?;
-    finish(job, &folder, &solution, started)
+    finish(job, &folder, &solution.timed_from(started), started)
 }
 
 pub fn analyze(job: &Job, density: &Path) -> Outcome {
@@ -33,7 +33,7 @@ pub fn analyze(job: &Job, density: &Path) -> Outcome {
     let (solver, folder) = prepare(job, &problem)?;
     let solution = solver.analyze(density)?;
     interrupt::defer(job.quiet);
-    finish(job, &folder, &solution, started)
+    finish(job, &folder, &solution.timed_from(started), started)
 }
 
 pub fn check(job: &Job) -> Outcome {

@@ -1,6 +1,7 @@
 //! The folder that a run writes its results to. Each kind of problem adds its own `write_`
 //! method, in a module of its own.
 
+mod created;
 mod grid;
 mod history;
 mod lock;
@@ -19,6 +20,7 @@ use rayon::prelude::*;
 use serde_json::Value;
 
 use crate::picture::Image;
+use created::Created;
 use staged::{Output, Staged};
 
 const SUMMARY: &str = "summary.json";
@@ -56,14 +58,22 @@ fn remedy(cause: &io::Error) -> &'static str {
 #[derive(Debug)]
 pub struct ResultFolder {
     path: PathBuf,
+    // Dropped first, as on Windows the lock is a file in the folder.
     _lock: fs::File,
+    _created: Created,
 }
 
 impl ResultFolder {
-    /// Creates the folder if need be, locks it and proves that it takes files.
+    /// Creates the folder if need be, locks it and proves that it takes files. Folders that
+    /// it creates go again with this value if they are still empty.
     pub fn open(path: &Path) -> Result<Self, WriteError> {
-        fs::create_dir_all(path).map_err(WriteError::at(path))?;
-        let folder = Self { path: path.into(), _lock: lock::acquire(path)? };
+        let mut created = Created::default();
+        created.make(path).map_err(WriteError::at(path))?;
+        let lock = lock::acquire(path);
+        if matches!(lock, Err(WriteError::Busy(_))) {
+            created.keep();
+        }
+        let folder = Self { path: path.into(), _lock: lock?, _created: created };
         Staged::write(path, SUMMARY, &|out| io::Write::write_all(out, b"{}"))?;
         Ok(folder)
     }

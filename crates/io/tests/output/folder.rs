@@ -28,7 +28,20 @@ fn a_folder_takes_one_run_at_a_time_and_keeps_no_trace() {
     assert!(matches!(ResultFolder::open(&path), Err(WriteError::Busy(_))));
     drop(first);
     drop(ResultFolder::open(&path).unwrap());
-    assert!(contents(&path).is_empty());
+    assert!(contents(parent.path()).is_empty());
+}
+
+#[test]
+fn only_folders_that_are_new_and_empty_are_removed() {
+    let parent = tempfile::tempdir().unwrap();
+    drop(ResultFolder::open(parent.path()).unwrap());
+    assert!(ResultFolder::open(&parent.path().join("new").join("x".repeat(5000))).is_err());
+    assert!(contents(parent.path()).is_empty());
+
+    let folder = ResultFolder::open(&parent.path().join("new/out")).unwrap();
+    fs::write(parent.path().join("new/notes.txt"), "mine").unwrap();
+    drop(folder);
+    assert_eq!(contents(&parent.path().join("new")).into_keys().collect::<Vec<_>>(), ["notes.txt"]);
 }
 
 #[test]
