@@ -40,10 +40,10 @@ impl Solver {
     }
 
     /// Makes the checks that need the device, which [`run`](Self::run) also begins with: that
-    /// the material which the filter spreads around solid regions is within the budget.
+    /// the budgets can be met although the filter spreads material across the borders of regions.
     pub fn check(&self) -> Result<(), Error> {
         let Some(model) = self.problem.kind().grid() else { return Ok(()) };
-        if !model.states.contains(&CellState::Solid) {
+        if model.budgets.is_empty() && !model.states.contains(&CellState::Solid) {
             return Ok(());
         }
         let checked = self.pool.install(|| run::check_budget(Cpu::new(model), model));

@@ -27,6 +27,7 @@ pub fn model(
         material: Material::default(),
         design,
         states: vec![CellState::Free; grid.cell_count()],
+        budgets: vec![],
         held: nodes().map(held).collect(),
         cases: vec![LoadCase::new("main", forces)],
         solver: SolverSettings { max_iterations: iterations, tolerance: 0.0, ..Default::default() },

@@ -58,6 +58,7 @@ pub fn model(counts: &[usize], rng: &mut Rng) -> Model {
             ..DesignRules::new(0.4)
         },
         states: vec![CellState::Free; grid.cell_count()],
+        budgets: vec![],
         held,
         cases,
         solver: SolverSettings::default(),

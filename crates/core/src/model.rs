@@ -9,10 +9,33 @@ pub struct Model {
     pub design: DesignRules,
     /// One per cell.
     pub states: Vec<CellState>,
+    /// The regions that have a budget of their own. They share no cell.
+    pub budgets: Vec<RegionBudget>,
     /// One per node: bit `a` is set where the displacement along axis `a` is held.
     pub held: Vec<u8>,
     pub cases: Vec<LoadCase>,
     pub solver: SolverSettings,
+}
+
+impl Model {
+    pub fn has_gravity(&self) -> bool {
+        self.cases.iter().any(LoadCase::has_gravity)
+    }
+
+    /// The number of free cells outside the regions that have a budget.
+    pub fn unbudgeted_cells(&self) -> usize {
+        self.states.iter().filter(|&&state| state == CellState::Free).count()
+            - self.budgets.iter().map(|budget| budget.cells.len()).sum::<usize>()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct RegionBudget {
+    /// Its number among the problem's regions.
+    pub region: usize,
+    /// The mean physical density over `cells`, which are all free.
+    pub volume_fraction: f64,
+    pub cells: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,6 +61,12 @@ pub struct DesignRules {
     pub filter: FilterKind,
     /// In cells, along each axis.
     pub filter_radius: [f64; 3],
+    /// A cell's weight goes with this power of its density.
+    pub mass_penalty: f64,
+    /// Per axis, whether the design is mirrored in the box's mid-plane.
+    pub symmetry: [bool; 3],
+    /// The axis along which the design is constant.
+    pub extrude: Option<usize>,
 }
 
 impl DesignRules {
@@ -50,6 +79,9 @@ impl DesignRules {
             min_density: 0.0,
             filter: FilterKind::Gaussian,
             filter_radius: [2.0; 3],
+            mass_penalty: 1.0,
+            symmetry: [false; 3],
+            extrude: None,
         }
     }
 }
@@ -74,12 +106,18 @@ pub struct LoadCase {
     pub weight: f64,
     /// Nodes in rising order, each once, with their forces. Parts along held axes do no work.
     pub forces: Vec<(usize, [f64; 3])>,
+    /// The acceleration that gives the design its weight.
+    pub gravity: [f64; 3],
 }
 
 impl LoadCase {
     /// With a weight of 1.
     pub fn new(name: &str, forces: Vec<(usize, [f64; 3])>) -> Self {
-        Self { name: name.into(), weight: 1.0, forces }
+        Self { name: name.into(), weight: 1.0, forces, gravity: [0.0; 3] }
+    }
+
+    pub fn has_gravity(&self) -> bool {
+        self.gravity != [0.0; 3]
     }
 }
 

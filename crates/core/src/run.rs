@@ -8,7 +8,6 @@ use crate::compliance::Compliance;
 use crate::compliance::optimality_criteria::OptimalityCriteria;
 use crate::design::space::{DesignSpace, Measures};
 use crate::error::{Error, Result};
-use crate::formula::current;
 use crate::model::{CellState, Method, Model};
 use crate::report::{Iteration, Report, Status};
 use crate::solver::verified;
@@ -70,6 +69,7 @@ pub fn optimise<B: Backend>(
     // The final solve needs the memory that the loop held.
     let v_cycles = optimiser.v_cycles();
     drop(optimiser);
+    space.finish(backend, model)?;
     let density =
         backend.read_cells(&space.density)?.into_iter().map(|value| value as f32).collect();
     drop(space);
@@ -85,7 +85,7 @@ pub fn analyze<B: Backend>(mut backend: B, model: &Model, density: Vec<f32>) -> 
     evaluate(&mut backend, model, density, None)
 }
 
-/// Refuses a budget that the solid regions exceed once they are filtered.
+/// Refuses budgets that cannot be met once the regions are filtered.
 pub fn check_budget<B: Backend>(mut backend: B, model: &Model) -> Result<()> {
     DesignSpace::new(&mut backend, model).map(drop)
 }
@@ -96,9 +96,7 @@ fn evaluate<B: Backend>(
     density: Vec<f32>,
     start: Option<&B::Block>,
 ) -> Result<Report> {
-    let mut stiffness: Vec<f64> = density.iter().copied().map(f64::from).collect();
-    crate::reference::cells::assign(&mut stiffness, &model.design.stiffness(current()));
-    let verified = verified::solve(backend, model, &stiffness, start)?;
+    let verified = verified::solve(backend, model, &density, start)?;
 
     let objective: f64 = model
         .cases

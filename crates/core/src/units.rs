@@ -25,8 +25,8 @@ pub fn stiffness(model: &Model) -> f64 {
 
 /// The force that is 1 to the solver in a case.
 pub fn force(model: &Model, case: &LoadCase) -> f64 {
-    let largest =
-        working_forces(model, case).flat_map(|(_, force)| force).map(f64::abs).fold(0.0, f64::max);
+    let parts = working_forces(model, case).flat_map(|(_, force)| force);
+    let largest = parts.chain(full_cell_weight(model, case)).map(f64::abs).fold(0.0, f64::max);
     if largest > 0.0 { largest } else { 1.0 }
 }
 
@@ -35,10 +35,44 @@ pub fn compliance(model: &Model, case: &LoadCase) -> f64 {
     force(model, case).powi(2) / stiffness(model)
 }
 
-/// A case's forces in the solver's units.
+/// A case's forces in the solver's units, without self-weight.
 pub fn loads(model: &Model, case: &LoadCase) -> Vec<(usize, [f64; 3])> {
     let unit = force(model, case);
     working_forces(model, case).map(|(node, force)| (node, force.map(|part| part / unit))).collect()
+}
+
+/// The same with the weight of a physical density field.
+pub fn loads_on(model: &Model, case: &LoadCase, density: &[f32]) -> Vec<(usize, [f64; 3])> {
+    if !case.has_gravity() {
+        return loads(model, case);
+    }
+    let grid = &model.grid;
+    let mut masses = vec![0.0; grid.node_count()];
+    for (cell, &density) in grid.cell_shape().points().zip(density) {
+        let share =
+            f64::from(density).powf(model.design.mass_penalty) / f64::from(1 << grid.dimension);
+        grid.corners(cell).for_each(|node| masses[node] += share);
+    }
+    let weight = cell_weight(model, case);
+    let forces = masses.iter().zip(&model.held);
+    let forces = forces.map(|(mass, &held)| without_held(weight.map(|part| part * mass), held));
+    let mut forces: Vec<_> = forces.enumerate().collect();
+    for (node, force) in loads(model, case) {
+        (0..3).for_each(|axis| forces[node].1[axis] += force[axis]);
+    }
+    forces
+}
+
+/// The weight of a full cell in the solver's units.
+pub fn cell_weight(model: &Model, case: &LoadCase) -> [f64; 3] {
+    let unit = force(model, case);
+    full_cell_weight(model, case).map(|part| part / unit)
+}
+
+/// The weight of a full cell in the problem's units.
+pub fn full_cell_weight(model: &Model, case: &LoadCase) -> [f64; 3] {
+    let mass = model.material.density.unwrap_or(0.0) * model.grid.cell_volume();
+    case.gravity.map(|part| part * mass)
 }
 
 /// The forces without the parts that supports take.

@@ -79,7 +79,8 @@ fn gradients_pass_finite_differences() {
         solver
             .solve(backend, &compliance.forces, &mut compliance.displacements, Goal::gain(1e-20, 5))
             .unwrap();
-        compliance.descent(backend, &space, &mut descent);
+        let mut spare = backend.cells();
+        compliance.descent(backend, &space, &mut descent, &mut spare);
 
         let (mut objective_slopes, mut volume_slopes) = (vec![], vec![]);
         for (index, state) in model.states.iter().enumerate() {

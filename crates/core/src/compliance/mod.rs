@@ -1,13 +1,16 @@
 //! The stiffest design: compliance, its gradient, and the methods that lower it.
 
 pub mod optimality_criteria;
+mod self_weight;
+pub mod signed_update;
 pub mod stopping;
 
 use crate::backend::Backend;
 use crate::design::space::DesignSpace;
-use crate::formula::{cell, current};
+use crate::formula::{cell, constant, current};
 use crate::model::Model;
 use crate::units;
+use self_weight::SelfWeight;
 
 /// The load cases and their displacements, one column each.
 pub struct Compliance<B: Backend> {
@@ -17,6 +20,7 @@ pub struct Compliance<B: Backend> {
     weights: Vec<f64>,
     /// The objective that is 1 to the solver.
     pub unit: f64,
+    self_weight: Option<SelfWeight<B>>,
 }
 
 impl<B: Backend> Compliance<B> {
@@ -30,18 +34,25 @@ impl<B: Backend> Compliance<B> {
         let weights: Vec<f64> =
             model.cases.iter().map(|case| case.weight * units::compliance(model, case)).collect();
         let unit = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let weights: Vec<f64> = weights.iter().map(|weight| weight / unit).collect();
         Self {
+            self_weight: model
+                .has_gravity()
+                .then(|| SelfWeight::new(backend, model, &forces, &weights)),
             forces,
             displacements: backend.block(0, model.cases.len()),
-            weights: weights.iter().map(|weight| weight / unit).collect(),
+            weights,
             unit,
         }
     }
 
-    /// Gives the back end the design's stiffness. Overwrites `spare`.
+    /// Gives the back end the design's stiffness, and the forces its weight. Overwrites `spare`.
     pub fn set_design(&mut self, backend: &mut B, space: &DesignSpace<B>, spare: &mut B::Array) {
         backend.assign(spare, &space.rules.stiffness(cell(&space.density)));
         backend.set_stiffness(spare);
+        if let Some(self_weight) = &self.self_weight {
+            self_weight.load(backend, space, spare, &mut self.forces);
+        }
     }
 
     /// The objective in the problem's units, from each case's `f.u` in the solver's.
@@ -51,10 +62,45 @@ impl<B: Backend> Compliance<B> {
     }
 
     /// Minus the objective's derivative by the variables, in the solver's units, as far as the
-    /// displacements are in balance.
-    pub fn descent(&self, backend: &mut B, space: &DesignSpace<B>, descent: &mut B::Array) {
-        backend.cell_energy(&self.displacements, &self.weights, descent);
-        backend.assign(descent, &(current() * space.rules.stiffness_slope(cell(&space.density))));
+    /// displacements are in balance. Overwrites `spare`.
+    pub fn descent(
+        &self,
+        backend: &mut B,
+        space: &DesignSpace<B>,
+        descent: &mut B::Array,
+        spare: &mut B::Array,
+    ) {
+        self.stiffening(backend, space, descent);
+        if let Some(self_weight) = &self.self_weight {
+            self_weight.burden(backend, space, &self.displacements, spare);
+            backend.assign(descent, &(current() - cell(&*spare)));
+        }
         space.pull_back(backend, descent);
+    }
+
+    /// The same as `gain - burden`, neither of which is negative.
+    pub fn split_descent(
+        &self,
+        backend: &mut B,
+        space: &DesignSpace<B>,
+        gain: &mut B::Array,
+        burden: &mut B::Array,
+    ) {
+        self.stiffening(backend, space, gain);
+        match &self.self_weight {
+            Some(self_weight) => self_weight.burden(backend, space, &self.displacements, burden),
+            None => backend.assign(burden, &constant(0.0)),
+        }
+        // Weight on a cell that rises is a counterweight.
+        backend.assign(gain, &(current().max(0.0) - cell(&*burden).min(0.0)));
+        backend.assign(burden, &current().max(0.0));
+        space.pull_back(backend, gain);
+        space.pull_back(backend, burden);
+    }
+
+    /// `u.dK.u` by the densities.
+    fn stiffening(&self, backend: &mut B, space: &DesignSpace<B>, gain: &mut B::Array) {
+        backend.cell_energy(&self.displacements, &self.weights, gain);
+        backend.assign(gain, &(current() * space.rules.stiffness_slope(cell(&space.density))));
     }
 }

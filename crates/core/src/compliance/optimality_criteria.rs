@@ -1,6 +1,7 @@
 //! The methods `multigrid` and `oc`: optimality-criteria steps after inexact or exact solves.
 
 use super::Compliance;
+use super::signed_update::SignedUpdate;
 use super::stopping::Plateau;
 use crate::backend::Backend;
 use crate::design::space::{DesignSpace, Move};
@@ -10,14 +11,21 @@ use crate::model::{Method, Model};
 use crate::run::{Optimiser, Progress};
 use crate::solver::conjugate_gradient::{ConjugateGradient, Goal};
 
-const MOVE_LIMIT: f64 = 0.2;
+pub(super) const MOVE_LIMIT: f64 = 0.2;
+pub(super) const EXACT: Goal = Goal::gain(1e-10, 2000);
+
+enum Update<B: Backend> {
+    /// More material is always better. Holds the move's slope.
+    Plain(B::Array),
+    Signed(SignedUpdate<B>),
+}
 
 pub struct OptimalityCriteria<B: Backend> {
     solver: ConjugateGradient<B>,
     goal: Goal,
     move_limit: f64,
     plateau: Plateau,
-    slope: B::Array,
+    update: Update<B>,
     next: B::Array,
 }
 
@@ -27,11 +35,14 @@ impl<B: Backend> OptimalityCriteria<B> {
             solver: ConjugateGradient::new(backend, model.cases.len()),
             goal: match model.solver.method {
                 Method::Multigrid => Goal::gain(1e-4, 100),
-                Method::Oc => Goal::gain(1e-10, 2000),
+                _ => EXACT,
             },
             move_limit: model.solver.move_limit.unwrap_or(MOVE_LIMIT),
             plateau: Plateau::new(model.solver.tolerance),
-            slope: backend.cells(),
+            update: match model.has_gravity() {
+                true => Update::Signed(SignedUpdate::new(backend)),
+                false => Update::Plain(backend.cells()),
+            },
             next: backend.cells(),
         }
     }
@@ -54,12 +65,22 @@ impl<B: Backend> Optimiser<B> for OptimalityCriteria<B> {
         )?;
         let objective = compliance.objective(&solved.energies);
 
-        // Each variable grows with the root of its gain per volume.
-        compliance.descent(backend, space, &mut self.slope);
-        let gain_per_volume = current().max(0.0) / cell(&space.volume_slope).max(1e-20);
-        backend.assign(&mut self.slope, &(cell(&space.variables) * gain_per_volume.sqrt()));
-        let step = Move { start: constant(0.0), slope: cell(&self.slope), limit: self.move_limit };
-        space.plan(backend, step, &mut self.next);
+        let limit = self.move_limit;
+        match &mut self.update {
+            Update::Plain(slope) => {
+                // Each variable grows with the root of its gain per volume.
+                compliance.descent(backend, space, slope, &mut self.next);
+                let gain_per_volume = current().max(0.0) / cell(&space.volume_slope).max(1e-20);
+                backend.assign(slope, &(cell(&space.variables) * gain_per_volume.sqrt()));
+                let step =
+                    Move { start: constant(0.0), slope: cell(&*slope), limit, ceiling: None };
+                space.plan(backend, |_| step, &mut self.next);
+            }
+            Update::Signed(update) => {
+                compliance.split_descent(backend, space, &mut update.gain, &mut update.burden);
+                update.plan(backend, space, limit, &mut self.next);
+            }
+        }
         space.accept(backend, &mut self.next);
 
         Ok(Progress {

@@ -1,16 +1,22 @@
-//! The design variables, the density they give, and the moves that keep the budget.
+//! The design variables, the density they give, and the moves that keep the budgets.
 
-use super::filter::Filter;
+use super::budgets::{Budgets, Design};
+use super::mapping::{Mapping, mask};
 use crate::backend::{Backend, Ramp, Reduction};
-use crate::error::{InputError, Result};
-use crate::formula::{Formula, cell, constant, current, scalar};
+use crate::error::{Error, InputError, Result};
+use crate::formula::{Formula, cell, constant};
 use crate::model::{CellState, DesignRules, Model};
 
 /// Multiplicative updates could never leave 0, and numbers near it are slow on some processors.
 const SMALLEST_VARIABLE: f64 = 1e-7;
+/// Where self-weight is the only load, a lighter design's energy would underflow in f32.
+const SMALLEST_MASS: f64 = 1e-9;
 
-/// How far the volume fraction may lie above the budget.
+/// How far a volume fraction should lie from its budget at most,
 const BUDGET_TOLERANCE: f64 = 1e-4;
+/// and how far it may with regions, once this many corrections have been tried.
+const REGION_TOLERANCE: f64 = 5e-4;
+const MAX_CORRECTIONS: usize = 100;
 
 pub struct DesignSpace<B: Backend> {
     pub rules: DesignRules,
@@ -19,25 +25,24 @@ pub struct DesignSpace<B: Backend> {
     pub density: B::Array,
     /// The volume's derivative by each free variable.
     pub volume_slope: B::Array,
-    filter: Filter<B>,
-    /// 1 on free cells, else 0; absent if all are free.
-    free: Option<B::Array>,
+    pub budgets: Budgets<B>,
+    mapping: Mapping<B>,
+    lowest: f64,
     /// The cells that are not void.
-    counted_cells: f64,
-    /// Of the grid.
-    all_cells: f64,
-    target: B::Array,
-    multiplier: B::Array,
+    pub counted_cells: f64,
     /// The sum of the densities before the last move, and the largest change in it.
     measures: [B::Array; 2],
 }
 
-/// A move to `start + t * slope`, with `t` chosen to meet the budget.
+/// A move to `start + t * slope`, with `t` chosen to meet the budgets. Beside those of the
+/// [`Design`], the two formulas may use two cell arrays.
 pub struct Move<'a, A> {
     pub start: Formula<'a, A>,
     pub slope: Formula<'a, A>,
     /// The largest change of a variable.
     pub limit: f64,
+    /// The `t` at which material costs nothing. With it, budgets may stay partly unused.
+    pub ceiling: Option<f64>,
 }
 
 pub struct Measures {
@@ -46,95 +51,88 @@ pub struct Measures {
     pub change: f64,
 }
 
+/// A budget that the design does not keep.
+struct Miss {
+    /// In the model's budgets; `None` for that of the whole design.
+    budget: Option<usize>,
+    fraction: f64,
+    excess: f64,
+}
+
 impl<B: Backend> DesignSpace<B> {
-    /// Starts from equal variables that use the whole budget.
+    /// Starts from even variables that use every budget in full.
     pub fn new(backend: &mut B, model: &Model) -> Result<Self> {
-        let mut mask = |wanted: CellState| {
-            let mut cells = backend.cells();
-            let values: Vec<f64> =
-                model.states.iter().map(|&state| f64::from(state == wanted)).collect();
-            backend.write_cells(&mut cells, &values);
-            cells
-        };
-        let any_passive = model.states.iter().any(|&state| state != CellState::Free);
+        let rules = model.design.clone();
+        let mut lowest = rules.min_density.max(SMALLEST_VARIABLE);
+        if model.has_gravity() {
+            let lightest = SMALLEST_MASS.powf(1.0 / rules.mass_penalty);
+            lowest = lowest.max(lightest.min(0.01 * rules.volume_fraction));
+        }
         let mut space = Self {
-            rules: model.design.clone(),
-            variables: mask(CellState::Solid),
-            free: any_passive.then(|| mask(CellState::Free)),
+            rules,
+            variables: mask(backend, model, CellState::Solid),
             density: backend.cells(),
             volume_slope: backend.cells(),
-            filter: Filter::new(backend, &model.design, &model.grid),
+            budgets: Budgets::new(backend, model),
+            mapping: Mapping::new(backend, model),
+            lowest,
             counted_cells: model.states.iter().filter(|&&state| state != CellState::Void).count()
                 as f64,
-            all_cells: model.states.len() as f64,
-            target: backend.scalars(1),
-            multiplier: backend.scalars(1),
             measures: [backend.scalars(1), backend.scalars(1)],
         };
-        let mut volume_slope = backend.cells();
-        backend.assign(&mut volume_slope, &constant(1.0));
-        space.pull_back(backend, &mut volume_slope);
-        space.volume_slope = volume_slope;
         space.update_density(backend);
+        space.update_volume_slopes(backend);
 
-        let even = Move { start: constant(0.0), slope: constant(1.0), limit: 1.0 };
         let mut next = backend.cells();
-        space.plan(backend, even, &mut next);
+        let even = Move { start: constant(0.0), slope: constant(1.0), limit: 1.0, ceiling: None };
+        space.plan(backend, |_| even, &mut next);
         space.accept(backend, &mut next);
-        space.check_budget(backend)?;
-        Ok(space)
-    }
-
-    fn check_budget(&mut self, backend: &mut B) -> Result<()> {
-        backend.reduce(Reduction::Sum, &cell(&self.density), &mut self.measures[0]);
-        let least = self.measures(backend)?.volume_fraction;
-        if least <= self.rules.volume_fraction + BUDGET_TOLERANCE {
-            return Ok(());
+        drop(next);
+        match space.correct(backend, model, None)? {
+            Some(miss) => Err(miss.refusal(model).into()),
+            None => Ok(space),
         }
-        Err(InputError::new(
-            "design.volume_fraction",
-            format!("the solid regions and the material that the filter spreads around them take {least:.4} of the volume"),
-            "raise volume_fraction above that, or make the solid regions or the filter's radius smaller",
-        )
-        .into())
     }
 
     /// Brings `density` up to date with `variables`.
     pub fn update_density(&mut self, backend: &mut B) {
-        backend.assign(&mut self.density, &cell(&self.variables));
-        self.filter.apply(backend, &mut self.density);
-        let filtered = current().min(1.0);
-        backend.assign(&mut self.density, &on_free(&self.free, filtered, cell(&self.variables)));
+        self.mapping.apply(backend, &self.variables, &mut self.density);
+    }
+
+    /// Needed only once while the density is linear in the variables.
+    pub fn update_volume_slopes(&mut self, backend: &mut B) {
+        backend.assign(&mut self.volume_slope, &constant(1.0));
+        self.mapping.pull_back(backend, &mut self.volume_slope);
+        let pull_back =
+            |backend: &mut B, cells: &mut B::Array| self.mapping.pull_back(backend, cells);
+        self.budgets.set_shares(backend, &self.volume_slope, pull_back);
     }
 
     /// Turns a derivative by the densities into one by the variables.
     pub fn pull_back(&self, backend: &mut B, gradient: &mut B::Array) {
-        let mask = |backend: &mut B, gradient: &mut B::Array| {
-            if let Some(free) = &self.free {
-                backend.assign(gradient, &(current() * cell(free)));
-            }
-        };
-        mask(backend, gradient);
-        self.filter.apply_adjoint(backend, gradient);
-        mask(backend, gradient);
+        self.mapping.pull_back(backend, gradient);
     }
 
-    /// Writes the variables after a move to `next`.
-    pub fn plan(&mut self, backend: &mut B, step: Move<B::Array>, next: &mut B::Array) {
-        let x = || cell(&self.variables);
-        // The volume is linear in the variables, so this is the budget less the passive cells' part.
-        let budget_share = self.rules.volume_fraction * self.counted_cells / self.all_cells;
-        let target = cell(&self.volume_slope) * x() - cell(&self.density) + budget_share;
-        backend.reduce(Reduction::Sum, &target, &mut self.target);
+    /// Writes to `next` the variables after the move that `step` makes from the current design.
+    pub fn plan<'a>(
+        &'a mut self,
+        backend: &mut B,
+        step: impl FnOnce(&Design<'a, B::Array>) -> Move<'a, B::Array>,
+        next: &mut B::Array,
+    ) {
+        let Self { variables, density, volume_slope, budgets, mapping, lowest, .. } = self;
+        let design = Design { variables, density, volume_slope };
+        let Move { start, slope, limit, ceiling } = step(&design);
+        let x = || cell(design.variables);
         let ramp = Ramp {
-            start: step.start,
-            slope: step.slope,
-            low: (x() - step.limit).max(self.rules.min_density.max(SMALLEST_VARIABLE)),
-            high: (x() + step.limit).min(1.0),
-            weight: cell(&self.volume_slope),
+            start,
+            slope,
+            low: (x() - limit).max(*lowest),
+            high: (x() + limit).min(1.0),
+            weight: cell(design.volume_slope),
         };
-        backend.fit(&ramp, &self.target, &mut self.multiplier);
-        backend.assign(next, &on_free(&self.free, ramp.at(scalar(&self.multiplier)), x()));
+        budgets.fit(backend, &design, &ramp, ceiling);
+        backend.assign(next, &mapping.on_free(ramp.at(budgets.multiplier(ceiling)), x()));
     }
 
     /// Takes `next` as the variables, and leaves the old ones in it.
@@ -148,18 +146,98 @@ impl<B: Backend> DesignSpace<B> {
 
     /// Reads what the last accepted move measured.
     pub fn measures(&self, backend: &mut B) -> Result<Measures> {
-        let read = backend.read_scalars(&self.measures.each_ref())?;
-        Ok(Measures { volume_fraction: read[0][0] / self.counted_cells, change: read[1][0] })
+        Ok(self.measures_with(backend, &[])?.0)
+    }
+
+    /// The same, and further scalars in the same transfer.
+    pub fn measures_with(
+        &self,
+        backend: &mut B,
+        more: &[&B::Array],
+    ) -> Result<(Measures, Vec<Vec<f64>>)> {
+        let mut read = backend.read_scalars(&[&self.measures.each_ref(), more].concat())?;
+        let more = read.split_off(2);
+        let volume_fraction = read[0][0] / self.counted_cells;
+        Ok((Measures { volume_fraction, change: read[1][0] }, more))
+    }
+
+    /// After the last move, makes good what it missed of the regions' budgets.
+    pub fn finish(&mut self, backend: &mut B, model: &Model) -> Result<()> {
+        if !self.budgets.has_regions() {
+            return Ok(());
+        }
+        match self.correct(backend, model, model.has_gravity().then_some(0.0))? {
+            Some(miss) => Err(Error::Numerical(miss.refusal(model).to_string())),
+            None => Ok(()),
+        }
+    }
+
+    /// Shifts the variables, grey ones most, until the budgets hold. Returns one that will not.
+    fn correct(
+        &mut self,
+        backend: &mut B,
+        model: &Model,
+        ceiling: Option<f64>,
+    ) -> Result<Option<Miss>> {
+        let mut corrections = 0;
+        loop {
+            self.budgets.forget(backend);
+            let miss = self.worst_miss(backend, model, ceiling.is_some())?;
+            if miss.excess <= BUDGET_TOLERANCE {
+                return Ok(None);
+            } else if !self.budgets.has_regions() {
+                return Ok(Some(miss));
+            } else if corrections == MAX_CORRECTIONS {
+                return Ok((miss.excess > REGION_TOLERANCE).then_some(miss));
+            }
+            corrections += 1;
+            let mut next = backend.cells();
+            self.plan(backend, |design| shift(design, ceiling), &mut next);
+            self.accept(backend, &mut next);
+        }
+    }
+
+    fn worst_miss(&self, backend: &mut B, model: &Model, may_be_unused: bool) -> Result<Miss> {
+        let volumes = self.budgets.volumes(backend, &self.density)?;
+        let miss = |budget, fraction: f64, wanted: f64, exact: bool| {
+            let excess = fraction - wanted;
+            Miss { budget, fraction, excess: if exact { excess.abs() } else { excess } }
+        };
+        // The whole is used up only where there are cells to take what the regions leave.
+        let exact = !may_be_unused && self.budgets.has_regions() && model.unbudgeted_cells() > 0;
+        let whole = miss(None, volumes[0] / self.counted_cells, self.rules.volume_fraction, exact);
+        let regions = model.budgets.iter().enumerate().map(|(index, budget)| {
+            let fraction = volumes[index + 1] / budget.cells.len() as f64;
+            miss(Some(index), fraction, budget.volume_fraction, !may_be_unused)
+        });
+        Ok(regions.fold(whole, |worst, miss| if miss.excess > worst.excess { miss } else { worst }))
     }
 }
 
-fn on_free<'a, A>(
-    free: &'a Option<A>,
-    value: Formula<'a, A>,
-    passive: Formula<'a, A>,
-) -> Formula<'a, A> {
-    match free {
-        Some(free) => cell(free).choose(value, passive),
-        None => value,
+fn shift<'a, A>(design: &Design<'a, A>, ceiling: Option<f64>) -> Move<'a, A> {
+    let x = || cell(design.variables);
+    Move { start: x(), slope: x() * (constant(1.0) - x()) + 0.01, limit: 1.0, ceiling }
+}
+
+impl Miss {
+    fn refusal(&self, model: &Model) -> InputError {
+        let fraction = self.fraction;
+        if model.budgets.is_empty() {
+            return InputError::new(
+                "design.volume_fraction",
+                format!(
+                    "the solid regions and the material that the filter spreads around them take {fraction:.4} of the volume"
+                ),
+                "raise volume_fraction above that, or make the solid regions or the filter's radius smaller",
+            );
+        }
+        let table = self.budget.map(|index| format!("region.{}", model.budgets[index].region));
+        InputError::new(
+            format!("{}.volume_fraction", table.as_deref().unwrap_or("design")),
+            format!(
+                "the budgets cannot all be met, as the filter spreads material across the regions' borders: this one stays at {fraction:.4}"
+            ),
+            "move it towards that, or make the regions wider or the filter's radius smaller",
+        )
     }
 }

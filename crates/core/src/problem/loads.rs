@@ -3,12 +3,19 @@
 use super::bodies::Bodies;
 use super::picks::Tally;
 use super::select::{Piece, Selector};
-use super::{Checked, Force, GridProblem, Load, Picks, ranges, words};
+use super::{Checked, Force, GridProblem, Load, Picks, gravity, ranges, words};
 use crate::error::InputError;
 use crate::grid::Shape;
 use crate::model::{CellState, LoadCase, Model};
+use crate::units;
 
 type Forces = Vec<(usize, [f64; 3])>;
+
+impl Load {
+    fn in_every_case(&self) -> bool {
+        matches!(self.force, Force::Gravity { every_case: true, .. })
+    }
+}
 
 /// The cases in the order in which loads first name them, with their weights.
 pub(super) fn empty_cases(problem: &GridProblem) -> Checked<Vec<LoadCase>> {
@@ -23,9 +30,12 @@ pub(super) fn empty_cases(problem: &GridProblem) -> Checked<Vec<LoadCase>> {
             let fix = "use a name such as \"wind\"";
             return Err(InputError::new(format!("load.{index}.case"), message, fix));
         }
-        if cases.iter().all(|case| case.name != load.case) {
-            cases.push(LoadCase { name: load.case.clone(), weight: 1.0, forces: Vec::new() });
+        if !load.in_every_case() && cases.iter().all(|case| case.name != load.case) {
+            cases.push(LoadCase::new(&load.case, Vec::new()));
         }
+    }
+    if cases.is_empty() {
+        cases.push(LoadCase::new(&problem.loads[0].case, Vec::new()));
     }
     for (name, weight) in &problem.weights {
         let key = format!("objective.weights.{name}");
@@ -52,7 +62,19 @@ pub(super) fn apply(
 ) -> Checked<()> {
     let bodies = Bodies::find(model);
     for (index, load) in loads.iter().enumerate() {
-        let forces = nodal_forces(index, load, model, picks)?;
+        let (piece, components) = match &load.force {
+            Force::Total(force) => (Piece::of(&load.place, &model.grid), force),
+            Force::PerNode(force) => (Piece::NODE, force),
+            Force::Gravity { acceleration, every_case } => {
+                let name = (!every_case).then_some(load.case.as_str());
+                let gravity = gravity::resolve(index, acceleration, name, model, &bodies, picks)?;
+                for case in cases.iter_mut().filter(|case| name.is_none_or(|n| n == case.name)) {
+                    (0..3).for_each(|axis| case.gravity[axis] += gravity[axis]);
+                }
+                continue;
+            }
+        };
+        let forces = nodal_forces(index, load, (piece, components), model, picks)?;
         let key = format!("load.{index}.where");
         let acting = forces.iter().filter(|(_, force)| *force != [0.0; 3]);
         acting.clone().try_for_each(|&(node, _)| bodies.check_held(&key, node))?;
@@ -65,7 +87,10 @@ pub(super) fn apply(
         }
     }
     for case in cases {
-        let first = loads.iter().position(|load| load.case == case.name).unwrap_or(0);
+        let first = loads
+            .iter()
+            .position(|load| !load.in_every_case() && load.case == case.name)
+            .unwrap_or(0);
         check_case(first, &loads[first], case, model)?;
     }
     Ok(())
@@ -75,15 +100,18 @@ fn force_key(index: usize, load: &Load) -> String {
     match load.force {
         Force::Total(_) => format!("load.{index}.force"),
         Force::PerNode(_) => format!("load.{index}.force_per_node"),
+        Force::Gravity { .. } => format!("load.{index}.gravity"),
     }
 }
 
-fn nodal_forces(index: usize, load: &Load, model: &Model, picks: &mut Picks) -> Checked<Forces> {
+fn nodal_forces(
+    index: usize,
+    load: &Load,
+    (piece, components): (Piece, &[f64]),
+    model: &Model,
+    picks: &mut Picks,
+) -> Checked<Forces> {
     let grid = &model.grid;
-    let (piece, components) = match &load.force {
-        Force::Total(force) => (Piece::of(&load.place, grid), force),
-        Force::PerNode(force) => (Piece::NODE, force),
-    };
     let force = ranges::components(&force_key(index, load), components, ranges::axes_of(grid))?;
     let key = format!("load.{index}.where");
     let selector = Selector::new(&key, &load.place, grid, piece)?;
@@ -112,8 +140,8 @@ fn nodal_forces(index: usize, load: &Load, model: &Model, picks: &mut Picks) -> 
     }
 
     let (share, total) = match load.force {
-        Force::Total(_) => (1.0 / (tally.count * corners.len()) as f64, force),
         Force::PerNode(_) => (1.0, force.map(|part| part * tally.count as f64)),
+        _ => (1.0 / (tally.count * corners.len()) as f64, force),
     };
     let total = words::vector(&total[..grid.dimension]);
     let mut effect = format!("total force {total} in case {:?}", load.case);
@@ -162,7 +190,7 @@ fn working_force(forces: &Forces, model: &Model) -> f64 {
 /// Faults are laid at the door of the case's first load.
 fn check_case(index: usize, load: &Load, case: &LoadCase, model: &Model) -> Checked<()> {
     let name = &case.name;
-    if case.forces.iter().all(|(_, force)| *force == [0.0; 3]) {
+    if !case.has_gravity() && case.forces.iter().all(|(_, force)| *force == [0.0; 3]) {
         let message = format!("the forces of case {name:?} are zero or cancel, leaving no load");
         return Err(InputError::new(
             force_key(index, load),
@@ -170,7 +198,8 @@ fn check_case(index: usize, load: &Load, case: &LoadCase, model: &Model) -> Chec
             "give a force other than zero",
         ));
     }
-    let force = working_force(&case.forces, model);
+    let weight: f64 = units::full_cell_weight(model, case).into_iter().map(f64::abs).sum();
+    let force = working_force(&case.forces, model) + weight * model.states.len() as f64;
     if force == 0.0 {
         return Err(InputError::new(
             format!("load.{index}.where"),

@@ -1,6 +1,8 @@
 //! A grid problem as its author states it, and its resolution to a [`Model`].
 
 mod bodies;
+mod budgets;
+mod gravity;
 mod loads;
 mod picks;
 mod ranges;
@@ -11,6 +13,7 @@ mod spec;
 mod supports;
 #[cfg(test)]
 mod tests;
+mod ties;
 mod words;
 
 pub use picks::{Pick, Picks};
@@ -30,18 +33,20 @@ impl GridProblem {
         let grid = ranges::grid(&self.grid)?;
         ranges::material(&self.material, &grid)?;
         ranges::design(&self.design, &grid)?;
+        ties::check_axes(self, &grid)?;
         ranges::solver(&self.solver)?;
         let mut cases = loads::empty_cases(self)?;
         memory.admit(&grid, cases.len())?;
 
         let mut picks = Picks::default();
-        let states = regions::states(self, &grid, &mut picks)?;
+        let (states, budgets) = regions::resolve(self, &grid, &mut picks)?;
         let held = supports::held(&self.supports, &grid, &states, &mut picks)?;
         let mut model = Model {
             grid,
             material: self.material,
             design: self.design.clone(),
             states,
+            budgets,
             held,
             cases: Vec::new(),
             solver: self.solver.clone(),
@@ -49,6 +54,7 @@ impl GridProblem {
         loads::apply(&self.loads, &model, &mut cases, &mut picks)?;
         model.cases = cases;
         picks.warnings.extend(ranges::idle_filter(&self.design));
+        picks.warnings.extend(gravity::nothing_to_carry(&model));
         Ok((model, picks))
     }
 }

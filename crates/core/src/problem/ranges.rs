@@ -148,6 +148,7 @@ pub(super) fn material(material: &Material, grid: &Grid) -> Checked<()> {
 pub(super) fn design(design: &DesignRules, grid: &Grid) -> Checked<()> {
     within("design.volume_fraction", design.volume_fraction, 1e-6, 1.0)?;
     within("design.penalty", design.penalty, 1.0, 20.0)?;
+    within("design.mass_penalty", design.mass_penalty, 1.0, 20.0)?;
     within("design.min_stiffness", design.min_stiffness, 0.0, 0.999)?;
     within("design.min_density", design.min_density, 0.0, 0.999)?;
     if design.min_density > design.volume_fraction {

@@ -1,30 +1,38 @@
-//! Void and solid regions, and the budget that they leave.
+//! Regions as the states of cells and as budgets.
 
 use super::picks::Tally;
 use super::select::{Piece, Selector};
 use super::words::number;
-use super::{Checked, Fill, GridProblem, Picks};
-use crate::error::InputError;
+use super::{Checked, Fill, GridProblem, Picks, budgets, ranges, ties};
 use crate::grid::Grid;
-use crate::model::CellState;
+use crate::model::{CellState, RegionBudget};
 
-pub(super) fn states(
+pub(super) fn resolve(
     problem: &GridProblem,
     grid: &Grid,
     picks: &mut Picks,
-) -> Checked<Vec<CellState>> {
+) -> Checked<(Vec<CellState>, Vec<RegionBudget>)> {
     let mut states = vec![CellState::Free; grid.cell_count()];
+    if problem.regions.is_empty() {
+        return Ok((states, vec![]));
+    }
+    let mut owners = vec![None; states.len()];
     let (shape, cell) = (grid.cell_shape(), Piece::cell(grid));
     for (index, region) in problem.regions.iter().enumerate() {
         let key = format!("region.{index}.where");
         let selector = Selector::new(&key, &region.place, grid, cell)?;
         let (state, effect) = match region.fill {
-            Fill::Void => (CellState::Void, "void"),
-            Fill::Solid => (CellState::Solid, "solid"),
+            Fill::Void => (CellState::Void, "void".into()),
+            Fill::Solid => (CellState::Solid, "solid".into()),
+            Fill::Budget(share) => {
+                ranges::within(&format!("region.{index}.volume_fraction"), share, 1e-6, 1.0)?;
+                (CellState::Free, format!("volume fraction {}", number(share)))
+            }
         };
         let mut tally = Tally::EMPTY;
         selector.pieces().for_each(|at| {
             states[shape.index(at)] = state;
+            owners[shape.index(at)] = Some(index as u32);
             tally.add(at);
         });
         if tally.count == 0 {
@@ -35,37 +43,10 @@ pub(super) fn states(
             }
             return Err(error);
         }
-        picks.regions.push(tally.pick(grid, cell, effect.into()));
+        picks.regions.push(tally.pick(grid, cell, effect));
     }
-    if !problem.regions.is_empty() {
-        check_budget(problem, &states)?;
-    }
-    Ok(states)
-}
-
-fn check_budget(problem: &GridProblem, states: &[CellState]) -> Checked<()> {
-    let count = |wanted| states.iter().filter(|&&state| state == wanted).count() as f64;
-    let (free, solid) = (count(CellState::Free), count(CellState::Solid));
-    let design = &problem.design;
-    let least = (solid + design.min_density * free) / (solid + free);
-    if least > design.volume_fraction + 1e-12 && free > 0.0 {
-        let also = if design.min_density > 0.0 { " and min_density" } else { " alone" };
-        return Err(InputError::new(
-            "design.volume_fraction",
-            format!(
-                "the solid regions{also} take {} of the volume, above the budget of {}",
-                number(least),
-                number(design.volume_fraction)
-            ),
-            format!("raise volume_fraction above {}, or shrink the solid regions", number(least)),
-        ));
-    }
-    if free == 0.0 {
-        return Err(InputError::new(
-            format!("region.{}.where", problem.regions.len() - 1),
-            "every cell is in a void or solid region, which leaves nothing to design",
-            "shrink the regions",
-        ));
-    }
-    Ok(())
+    ties::check_regions(problem, grid, &owners)?;
+    let budgets = budgets::gather(problem, &owners, picks)?;
+    budgets::check(problem, &states, &budgets, picks)?;
+    Ok((states, budgets))
 }

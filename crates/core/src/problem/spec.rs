@@ -44,6 +44,11 @@ pub struct Load {
 pub enum Force {
     Total(Vec<f64>),
     PerNode(Vec<f64>),
+    /// Self-weight, which has no place. It acts in the load's case or in all.
+    Gravity {
+        acceleration: Vec<f64>,
+        every_case: bool,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -52,10 +57,12 @@ pub struct Region {
     pub fill: Fill,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fill {
     Void,
     Solid,
+    /// Designed, to this volume fraction.
+    Budget(f64),
 }
 
 /// A `where`: the intersection of its conditions.

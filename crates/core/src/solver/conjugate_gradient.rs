@@ -17,7 +17,7 @@ pub struct Goal {
 }
 
 impl Goal {
-    pub fn gain(gain: f64, max_steps: usize) -> Self {
+    pub const fn gain(gain: f64, max_steps: usize) -> Self {
         Self { gain, earlier_energy: 0.0, residual: None, max_steps }
     }
 }

@@ -8,6 +8,7 @@ use super::conjugate_gradient::{ConjugateGradient, Goal};
 use super::exact::ExactOperator;
 use crate::backend::Backend;
 use crate::error::{Error, Result};
+use crate::formula::current;
 use crate::model::Model;
 use crate::reference::Reference;
 use crate::report::CaseResult;
@@ -33,20 +34,23 @@ pub struct Verified {
     pub v_cycles: u64,
 }
 
-/// Solves every case for cells of this relative stiffness, starting from `start` if given.
+/// Solves every case for a physical density, starting from `start` if given.
 pub fn solve<B: Backend>(
     backend: &mut B,
     model: &Model,
-    stiffness: &[f64],
+    density: &[f32],
     start: Option<&B::Block>,
 ) -> Result<Verified> {
+    let mut stiffness: Vec<f64> = density.iter().copied().map(f64::from).collect();
+    crate::reference::cells::assign(&mut stiffness, &model.design.stiffness(current()));
+    let stiffness = stiffness.as_slice();
     let operator = ExactOperator::new(model, stiffness);
     let mut refiner = Refiner::new(backend, stiffness);
     let mut fallback = None;
     let mut verified =
         Verified { cases: vec![], von_mises: vec![0.0; stiffness.len()], v_cycles: 0 };
     for (column, case) in model.cases.iter().enumerate() {
-        let loads = units::loads(model, case);
+        let loads = units::loads_on(model, case, density);
         let mut u = vec![[0.0; 3]; model.grid.node_count()];
         if let Some(start) = start {
             backend.read_column(start, column, &mut u)?;

@@ -55,12 +55,18 @@ pub(super) fn material(entry: &Entry) -> Read<Material> {
 
 fn design(entry: &Entry) -> Read<DesignRules> {
     let table = entry.table_with_idle(
-        &["volume_fraction", "penalty", "min_stiffness", "min_density", "filter", "filter_radius"],
         &[
-            ("sharpness", Value::Number(0.0)),
-            ("symmetry", Value::List(Vec::new())),
-            ("mass_penalty", Value::Number(1.0)),
+            "volume_fraction",
+            "penalty",
+            "min_stiffness",
+            "min_density",
+            "filter",
+            "filter_radius",
+            "mass_penalty",
+            "symmetry",
+            "extrude",
         ],
+        &[("sharpness", Value::Number(0.0))],
     )?;
     let budget = table.required("volume_fraction", "volume_fraction = 0.3", Entry::number)?;
     let default = DesignRules::new(budget);
@@ -73,8 +79,27 @@ fn design(entry: &Entry) -> Read<DesignRules> {
             .optional("filter", |entry| entry.keyword(&filters))?
             .unwrap_or(default.filter),
         filter_radius: [table.number_or("filter_radius", default.filter_radius[0])?; 3],
+        mass_penalty: table.number_or("mass_penalty", default.mass_penalty)?,
+        symmetry: table.optional("symmetry", mirrored_axes)?.unwrap_or(default.symmetry),
+        extrude: table.optional("extrude", axis)?,
         ..default
     })
+}
+
+fn axis(entry: &Entry) -> Read<usize> {
+    entry.keyword(&[("x", 0), ("y", 1), ("z", 2)])
+}
+
+/// A list of axes, or one alone.
+fn mirrored_axes(entry: &Entry) -> Read<[bool; 3]> {
+    let axes = if entry.text().is_ok() { vec![axis(entry)?] } else { entry.list(axis)? };
+    Ok([0, 1, 2].map(|axis| axes.contains(&axis)))
+}
+
+/// Refuses those of `keys` that are there, as they do not go with another.
+fn refuse(table: &Table, keys: &[&str], message: &str, fix: &str) -> Read<()> {
+    let clash = |entry: &Entry| -> Read<()> { Err(entry.fault(message, fix)) };
+    keys.iter().try_for_each(|key| table.optional(key, clash).map(drop))
 }
 
 pub(super) fn support(entry: &Entry) -> Read<Support> {
@@ -95,29 +120,49 @@ fn fixed_axes(entry: &Entry) -> Read<[bool; 3]> {
 }
 
 fn load(entry: &Entry) -> Read<Load> {
-    let table = entry.table(&["where", "force", "force_per_node", "case"])?;
+    let table = entry.table(&["where", "force", "force_per_node", "gravity", "case"])?;
+    let named = table.optional("case", Entry::text)?;
+    let case = named.unwrap_or(DEFAULT_CASE).into();
+    if let Some(acceleration) = table.optional("gravity", Entry::numbers)? {
+        let message = "this load has gravity, which acts on the whole design";
+        let fix = "give gravity a [[load]] table of its own";
+        refuse(&table, &["force", "force_per_node", "where"], message, fix)?;
+        let force = Force::Gravity { acceleration, every_case: named.is_none() };
+        return Ok(Load { place: Default::default(), force, case });
+    }
     let place = selection::read(&table)?;
     let force = match table.optional("force_per_node", Entry::numbers)? {
         None => Force::Total(table.required("force", "force = [0, 0, -1]", Entry::numbers)?),
         Some(force) => {
-            let clash = |entry: &Entry| -> Read<()> {
-                Err(entry.fault("this load also has a force_per_node", "keep one of the two"))
-            };
-            table.optional("force", clash)?;
+            refuse(
+                &table,
+                &["force"],
+                "this load also has a force_per_node",
+                "keep one of the two",
+            )?;
             Force::PerNode(force)
         }
     };
-    let case = table.optional("case", Entry::text)?.unwrap_or(DEFAULT_CASE);
-    Ok(Load { place, force, case: case.into() })
+    Ok(Load { place, force, case })
 }
 
 fn region(entry: &Entry) -> Read<Region> {
-    let table = entry.table(&["where", "state"])?;
-    let fill = |entry: &Entry| entry.keyword(&[("void", Fill::Void), ("solid", Fill::Solid)]);
-    Ok(Region {
-        place: selection::read(&table)?,
-        fill: table.required("state", "state = \"void\"", fill)?,
-    })
+    let table = entry.table(&["where", "state", "volume_fraction"])?;
+    let place = selection::read(&table)?;
+    let state = |entry: &Entry| entry.keyword(&[("void", Fill::Void), ("solid", Fill::Solid)]);
+    let fill = match table.optional("volume_fraction", Entry::number)? {
+        None => table.required("state", "state = \"void\", or a volume_fraction", state)?,
+        Some(budget) => {
+            refuse(
+                &table,
+                &["state"],
+                "this region also has a volume_fraction",
+                "keep one of the two",
+            )?;
+            Fill::Budget(budget)
+        }
+    };
+    Ok(Region { place, fill })
 }
 
 fn weights(objective: &Entry) -> Read<Vec<(String, f64)>> {

@@ -67,7 +67,7 @@ fn each_fault_is_traced_to_its_line() {
         ("[0, 2]", "[2, 0]", 11, "backwards"),
         ("[4, 2]", "[40, 2]", 14, "picks nothing"),
         ("force_per_node = [1, 0]", "", 13, "load.1.force: this is missing"),
-        ("force_per_node", "gravity", 15, "not available in this version"),
+        ("force_per_node", "pressure", 15, "not available in this version"),
         ("\"2.side\" =", "\"2.Side\" =", 18, "no load has the case"),
     ] {
         let error = resolve(&BEAM.replace(old, new), &[]).unwrap_err();

@@ -6,11 +6,10 @@ use osteon_core::error::InputError;
 const KEYS: &[(&str, &[&str])] = &[
     ("", &["truss", "matrix", "schrodinger", "building", "mass", "constraint", "record", "limit"]),
     ("grid", &["mesh", "element_size"]),
-    ("design", &["feature_size", "sharpness", "symmetry", "extrude", "mass_penalty"]),
+    ("design", &["feature_size", "sharpness"]),
     ("support.where", &["mesh"]),
-    ("load", &["pressure", "gravity"]),
+    ("load", &["pressure"]),
     ("load.where", &["mesh"]),
-    ("region", &["volume_fraction"]),
     ("region.where", &["mesh"]),
     ("objective", &["response", "band"]),
     ("solver", &["step", "smoothing", "eigenpairs", "krylov_dimension"]),

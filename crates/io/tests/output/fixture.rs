@@ -14,7 +14,8 @@ pub fn model(counts: &[usize]) -> Model {
         design: DesignRules::new(0.5),
         states: vec![CellState::Free; grid.cell_count()],
         held: grid.node_shape().points().map(|node| if node[0] == 0 { 7 } else { 0 }).collect(),
-        cases: vec![LoadCase { name: "main".into(), weight: 1.0, forces }],
+        budgets: vec![],
+        cases: vec![LoadCase::new("main", forces)],
         solver: Default::default(),
     }
 }

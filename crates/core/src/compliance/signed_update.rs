@@ -1,0 +1,68 @@
+//! The optimality-criteria move for a gradient that changes sign, as under self-weight.
+//!
+//! A variable has a gain `A` and a cost `B`, which is its burden plus the price of its volume, and
+//! would go to `x sqrt(A / B)`. That is not linear in the price, so the move is
+//! `x + h (A - B)`, with `h` taken from the last price. Whatever `h` is, the move rests exactly
+//! where the optimality conditions hold.
+
+use crate::backend::Backend;
+use crate::design::space::{DesignSpace, Move};
+use crate::formula::{cell, constant, current};
+
+/// A variable's pace grows while it keeps its direction and falls when it turns, like the
+/// asymptotes of Svanberg's method.
+const FASTER: f64 = 1.15;
+const SLOWER: f64 = 0.5;
+const SLOWEST: f64 = 0.01;
+
+pub struct SignedUpdate<B: Backend> {
+    /// Per cell, the share of the full move that it makes, with the sign of its last move. This
+    /// and the budgets' multipliers are all that one move hands to the next.
+    pub pace: B::Array,
+    /// The gradient's two parts, neither negative: set them before each move.
+    pub gain: B::Array,
+    pub burden: B::Array,
+}
+
+impl<B: Backend> SignedUpdate<B> {
+    pub fn new(backend: &mut B) -> Self {
+        let mut pace = backend.cells();
+        backend.assign(&mut pace, &constant(0.5));
+        Self { pace, gain: backend.cells(), burden: backend.cells() }
+    }
+
+    /// Writes the variables after the move to `next`. Overwrites `gain` and `burden`.
+    pub fn plan(
+        &mut self,
+        backend: &mut B,
+        space: &mut DesignSpace<B>,
+        limit: f64,
+        next: &mut B::Array,
+    ) {
+        let Self { pace, gain, burden } = self;
+        let price = space.budgets.multiplier(Some(0.0)) * cell(&space.volume_slope) * -1.0;
+        let (a, b) = (cell(&*gain).sqrt(), (cell(&*burden) + price).max(0.0).sqrt());
+        let scale = (a.clone().max(b.clone()) * (a + b)).max(1e-20);
+        let speed = cell(&*pace).max(cell(&*pace) * -1.0);
+        backend.assign(next, &(speed * cell(&space.variables) / scale));
+        backend.assign(gain, &((current() - cell(&*burden)) * cell(&*next)));
+        std::mem::swap(burden, next);
+        let (advance, reach) = (&*gain, &*burden);
+        space.plan(
+            backend,
+            |design| Move {
+                start: cell(design.variables) + cell(advance),
+                slope: cell(reach) * cell(design.volume_slope),
+                limit,
+                ceiling: Some(0.0),
+            },
+            next,
+        );
+
+        let moved = || cell(&*next) - cell(&space.variables);
+        let turned = (moved() * current()).less(0.0);
+        let speed = current().max(current() * -1.0) * (turned * (SLOWER - FASTER) + FASTER);
+        let sign = constant(1.0) - moved().less(0.0) * 2.0;
+        backend.assign(pace, &(speed.max(SLOWEST).min(1.0) * sign));
+    }
+}

@@ -1,0 +1,65 @@
+//! Whether the regions allow the symmetry and the extrusion that are asked for.
+
+use super::{Checked, Fill, GridProblem, words};
+use crate::backend::Tie;
+use crate::error::InputError;
+use crate::grid::Grid;
+
+fn key(tie: Tie) -> &'static str {
+    match tie {
+        Tie::Mirror => "design.symmetry",
+        Tie::Extrude => "design.extrude",
+    }
+}
+
+pub(super) fn check_axes(problem: &GridProblem, grid: &Grid) -> Checked<()> {
+    match problem.design.ties().find(|&(_, axis)| axis >= grid.dimension) {
+        Some((tie, _)) => Err(InputError::new(key(tie), "a plate has no z axis", "use x or y")),
+        None => Ok(()),
+    }
+}
+
+/// Tied cells must be filled alike. `owners` has each cell's last region.
+pub(super) fn check_regions(
+    problem: &GridProblem,
+    grid: &Grid,
+    owners: &[Option<u32>],
+) -> Checked<()> {
+    let shape = grid.cell_shape();
+    let owner = |at| owners[shape.index(at)];
+    let fill = |at| owner(at).map(|region| problem.regions[region as usize].fill);
+    let describe = |at: [usize; 3]| {
+        let centre = grid.position(at.map(|index| index as f64 + 0.5));
+        let state = match fill(at) {
+            None => "is in no region".into(),
+            Some(Fill::Void) => "is void".into(),
+            Some(Fill::Solid) => "is solid".into(),
+            Some(Fill::Budget(share)) => format!("has a budget of {}", words::number(share)),
+        };
+        format!("{} {state}", words::vector(&centre[..grid.dimension]))
+    };
+    for (tie, axis) in problem.design.ties() {
+        let partner = |mut at: [usize; 3]| {
+            at[axis] = if tie == Tie::Mirror { grid.cells[axis] - 1 - at[axis] } else { 0 };
+            at
+        };
+        let Some(at) = shape.points().find(|&at| fill(at) != fill(partner(at))) else { continue };
+        let name = words::AXES[axis];
+        let (rule, fix) = match tie {
+            Tie::Mirror => (format!("symmetry in {name}"), "add the region's mirror image".into()),
+            Tie::Extrude => {
+                (format!("extrusion along {name}"), format!("let the region span all of {name}"))
+            }
+        };
+        return Err(InputError::new(
+            format!("region.{}.where", owner(at).max(owner(partner(at))).unwrap_or(0)),
+            format!(
+                "this region contradicts the {rule}: the cell at {}, but that at {}",
+                describe(at),
+                describe(partner(at))
+            ),
+            format!("{fix}, or change {}", key(tie)),
+        ));
+    }
+    Ok(())
+}
