@@ -2,6 +2,7 @@
 
 mod commands;
 mod faults;
+mod features;
 mod library;
 mod runs;
 

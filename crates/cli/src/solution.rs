@@ -158,7 +158,7 @@ impl fmt::Debug for Solution {
 
 /// A folder for result files, which no other run can open while this value lives.
 #[derive(Debug)]
-pub struct ResultFolder(results::ResultFolder);
+pub struct ResultFolder(pub(crate) results::ResultFolder);
 
 impl ResultFolder {
     /// Creates the folder if need be and proves that it takes files. Open it before a long run.

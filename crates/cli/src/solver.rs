@@ -72,8 +72,9 @@ impl Solver {
         &self,
         model: &Model,
         observer: &mut Observer,
+        viewer: Option<&mut dyn run::Viewer>,
     ) -> EngineResult<Report> {
-        run::optimise(Cpu::new(model), model, observer)
+        run::optimise_in_view(Cpu::new(model), model, observer, viewer)
     }
 
     /// Solves one physical density field as it is given: unfiltered, and whatever the regions
@@ -92,7 +93,7 @@ impl Solver {
         self.solve(|| Ok(GridDesign::boxed(model, run::analyze(Cpu::new(model), model, density)?)))
     }
 
-    fn solve(
+    pub(crate) fn solve(
         &self,
         work: impl FnOnce() -> EngineResult<Box<dyn Design>> + Send,
     ) -> Result<Solution, Error> {

@@ -1,6 +1,7 @@
 //! The tests that every back end must pass, against the f64 reference.
 
 pub mod cases;
+pub mod features;
 pub mod kernels;
 pub mod random;
 pub mod runs;

@@ -29,4 +29,12 @@ pub enum Error {
     Numerical(String),
 }
 
+impl Error {
+    pub(crate) fn overflow() -> Self {
+        Self::Numerical(
+            "the solve overflowed; raise design.min_stiffness or design.min_density".into(),
+        )
+    }
+}
+
 pub type Result<T> = std::result::Result<T, Error>;

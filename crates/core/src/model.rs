@@ -128,11 +128,34 @@ pub struct SolverSettings {
     /// Of the method's stopping rule; 0 runs to the cap.
     pub tolerance: f64,
     pub move_limit: Option<f64>,
+    /// The first step of a gradient method, free of units.
+    pub step: Option<f64>,
+    pub krylov_dimension: Option<usize>,
 }
 
 impl Default for SolverSettings {
     fn default() -> Self {
-        Self { method: Method::Multigrid, max_iterations: 200, tolerance: 1e-4, move_limit: None }
+        Self::of(Method::Multigrid)
+    }
+}
+
+impl SolverSettings {
+    /// A method's defaults.
+    pub fn of(method: Method) -> Self {
+        let max_iterations = match method {
+            Method::Multigrid | Method::Oc => 200,
+            Method::Pgd => 5_000,
+            Method::Cpfbto => 50_000,
+            Method::Fbto | Method::Pfbto => 200_000,
+        };
+        Self {
+            method,
+            max_iterations,
+            tolerance: 1e-4,
+            move_limit: None,
+            step: None,
+            krylov_dimension: None,
+        }
     }
 }
 
@@ -140,15 +163,24 @@ impl Default for SolverSettings {
 pub enum Method {
     Multigrid,
     Oc,
+    Pgd,
+    Fbto,
+    Pfbto,
+    Cpfbto,
 }
 
 impl Method {
-    pub const ALL: &[Self] = &[Self::Multigrid, Self::Oc];
+    pub const ALL: &[Self] =
+        &[Self::Multigrid, Self::Oc, Self::Pgd, Self::Fbto, Self::Pfbto, Self::Cpfbto];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Multigrid => "multigrid",
             Self::Oc => "oc",
+            Self::Pgd => "pgd",
+            Self::Fbto => "fbto",
+            Self::Pfbto => "pfbto",
+            Self::Cpfbto => "cpfbto",
         }
     }
 }

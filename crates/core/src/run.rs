@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use crate::backend::Backend;
 use crate::compliance::Compliance;
+use crate::compliance::bilevel::Bilevel;
 use crate::compliance::optimality_criteria::OptimalityCriteria;
 use crate::design::space::{DesignSpace, Measures};
 use crate::error::{Error, Result};
@@ -32,18 +33,38 @@ pub struct Progress {
     pub details: Vec<(&'static str, f64)>,
 }
 
+/// Looks at the design now and then. Each look costs a transfer of the density.
+pub trait Viewer {
+    fn wants(&mut self, iteration: usize) -> bool;
+    /// The physical density after an iteration that was just wanted.
+    fn show(&mut self, iteration: &Iteration, density: Vec<f32>);
+}
+
 /// Optimises, telling the observer of each iteration; it may end the run early.
 pub fn optimise<B: Backend>(
+    backend: B,
+    model: &Model,
+    observer: &mut dyn FnMut(&Iteration) -> ControlFlow<()>,
+) -> Result<Report> {
+    optimise_in_view(backend, model, observer, None)
+}
+
+/// The same, before a viewer.
+pub fn optimise_in_view<B: Backend>(
     mut backend: B,
     model: &Model,
     observer: &mut dyn FnMut(&Iteration) -> ControlFlow<()>,
+    mut viewer: Option<&mut dyn Viewer>,
 ) -> Result<Report> {
     let started = Instant::now();
     let backend = &mut backend;
     let mut space = DesignSpace::new(backend, model)?;
     let mut compliance = Compliance::new(backend, model);
-    let mut optimiser = match model.solver.method {
-        Method::Multigrid | Method::Oc => OptimalityCriteria::new(backend, model),
+    let mut optimiser: Box<dyn Optimiser<B>> = match model.solver.method {
+        Method::Multigrid | Method::Oc => Box::new(OptimalityCriteria::new(backend, model)),
+        Method::Pgd | Method::Fbto | Method::Pfbto | Method::Cpfbto => {
+            Box::new(Bilevel::new(backend, model))
+        }
     };
 
     let mut history = vec![];
@@ -58,6 +79,11 @@ pub fn optimise<B: Backend>(
             seconds: started.elapsed().as_secs_f64(),
             details: progress.details,
         };
+        if let Some(viewer) = &mut viewer
+            && viewer.wants(iteration)
+        {
+            viewer.show(&record, read_density(backend, &space)?);
+        }
         let interrupted = observer(&record).is_break();
         history.push(record);
         if progress.converged || interrupted {
@@ -70,8 +96,7 @@ pub fn optimise<B: Backend>(
     let v_cycles = optimiser.v_cycles();
     drop(optimiser);
     space.finish(backend, model)?;
-    let density =
-        backend.read_cells(&space.density)?.into_iter().map(|value| value as f32).collect();
+    let density = read_density(backend, &space)?;
     drop(space);
     let displacements = { compliance }.displacements;
 
@@ -88,6 +113,10 @@ pub fn analyze<B: Backend>(mut backend: B, model: &Model, density: Vec<f32>) -> 
 /// Refuses budgets that cannot be met once the regions are filtered.
 pub fn check_budget<B: Backend>(mut backend: B, model: &Model) -> Result<()> {
     DesignSpace::new(&mut backend, model).map(drop)
+}
+
+fn read_density<B: Backend>(backend: &mut B, space: &DesignSpace<B>) -> Result<Vec<f32>> {
+    Ok(backend.read_cells(&space.density)?.into_iter().map(|value| value as f32).collect())
 }
 
 fn evaluate<B: Backend>(

@@ -1,5 +1,6 @@
 //! The command line's grammar and help.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -20,7 +21,12 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Optimise a problem and write the design
-    Run(Job),
+    Run {
+        #[command(flatten)]
+        job: Job,
+        #[command(flatten)]
+        views: Views,
+    },
     /// Validate a problem, show what its selections pick, and draw the set-up
     Check(Job),
     /// Solve one given density field, without optimising
@@ -55,7 +61,7 @@ pub struct Job {
     /// Where to solve
     #[arg(long, value_enum, ignore_case = true, default_value = "auto")]
     pub device: Device,
-    /// The optimiser, such as multigrid or oc; overrides solver.method
+    /// The optimiser, such as multigrid, oc or cpfbto; overrides solver.method
     #[arg(long, value_name = "NAME")]
     pub method: Option<String>,
     /// The cap on design iterations; overrides solver.max_iterations
@@ -73,6 +79,24 @@ pub struct Job {
     /// A bar on stderr, or one JSON object a line on stdout
     #[arg(long, value_enum, ignore_case = true, default_value = "bar")]
     pub progress: Style,
+}
+
+#[derive(Args)]
+pub struct Views {
+    /// Rewrite design.png every N iterations
+    #[arg(long, value_name = "N")]
+    pub preview: Option<NonZeroUsize>,
+    /// Write the design's evolution as design.gif
+    #[arg(long)]
+    pub animate: bool,
+}
+
+impl Views {
+    pub fn pictures(&self) -> osteon::Pictures {
+        let mut pictures = osteon::Pictures::default();
+        (pictures.preview, pictures.animate) = (self.preview, self.animate);
+        pictures
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -9,7 +9,27 @@ macro_rules! bundle {
 }
 
 /// Names and texts. The comment on a text's first line describes it.
-const EXAMPLES: &[(&str, &str)] = bundle!("cantilever", "mbb", "bridge", "l-bracket", "mast");
+const EXAMPLES: &[(&str, &str)] = bundle!(
+    "cantilever",
+    "mbb",
+    "bridge",
+    "l-bracket",
+    "mast",
+    "arch",
+    "pan-1a",
+    "pan-1b",
+    "pan-1c",
+    "pan-1d",
+    "pan-1e",
+    "pan-2a",
+    "pan-2b",
+    "pan-2c",
+    "pan-2d",
+    "pan-2e",
+    "pan-2f",
+    "pan-2g",
+    "pan-10"
+);
 
 pub fn show(name: Option<&str>) -> Outcome {
     let Some(name) = name else {

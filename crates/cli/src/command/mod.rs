@@ -37,7 +37,7 @@ pub fn main() -> ExitCode {
     let command = Arguments::parse().command;
     interrupt::install();
     let outcome = match command {
-        Command::Run(job) => solve::run(&job),
+        Command::Run { job, views } => solve::run(&job, &views),
         Command::Check(job) => solve::check(&job),
         Command::Analyze { job, density } => solve::analyze(&job, &density),
         Command::Example { name } => examples::show(name.as_deref()),

@@ -8,18 +8,21 @@ use std::time::Instant;
 use osteon::{Problem, ProblemBuilder, ResultFolder, Solution, Solver, Status};
 use serde_json::{Map, json};
 
-use super::arguments::{Job, Style};
+use super::arguments::{Job, Style, Views};
 use super::console::{self, figure};
 use super::progress::Progress;
 use super::{Failure, INTERRUPTED, Outcome, WRONG_INPUT, interrupt};
 
-pub fn run(job: &Job) -> Outcome {
+pub fn run(job: &Job, views: &Views) -> Outcome {
     let started = Instant::now();
     let problem = load(job)?;
     let (solver, folder) = prepare(job, &problem)?;
+    if problem.elements().is_none() && (views.animate || views.preview.is_some()) && !job.quiet {
+        console::message("warning: --preview and --animate draw only problems on a grid");
+    }
     let mut progress = Progress::new(job, problem.max_iterations());
     interrupt::defer(job.quiet);
-    let solution = solver.run(move |step| {
+    let solution = solver.run_with_pictures(&views.pictures(), &folder, move |step| {
         progress.show(step);
         if interrupt::requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     })?;

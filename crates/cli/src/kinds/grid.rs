@@ -42,7 +42,7 @@ impl Kind for Grid {
     }
 
     fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Design>> {
-        Ok(GridDesign::boxed(&self.model, solver.optimise_grid(&self.model, observer)?))
+        Ok(GridDesign::boxed(&self.model, solver.optimise_grid(&self.model, observer, None)?))
     }
 
     fn warnings(&self) -> &[InputError] {
@@ -83,11 +83,21 @@ pub(crate) struct GridDesign {
     model: Arc<Model>,
     report: Report,
     outcome: Outcome,
+    /// The content of design.gif.
+    animation: Option<Vec<u8>>,
 }
 
 impl GridDesign {
     pub fn boxed(model: &Arc<Model>, report: Report) -> Box<dyn Design> {
-        Box::new(Self { model: model.clone(), outcome: Outcome::from(&report), report })
+        Self::animated(model, report, None)
+    }
+
+    pub fn animated(
+        model: &Arc<Model>,
+        report: Report,
+        animation: Option<Vec<u8>>,
+    ) -> Box<dyn Design> {
+        Box::new(Self { model: model.clone(), outcome: Outcome::from(&report), report, animation })
     }
 }
 
@@ -97,7 +107,7 @@ impl Design for GridDesign {
     }
 
     fn write(&self, folder: &ResultFolder, started: Instant) -> Result<(), WriteError> {
-        folder.write_report(&self.model, &self.report, started)
+        folder.write_animated_report(&self.model, &self.report, self.animation.as_deref(), started)
     }
 
     fn fields(&self) -> Option<&Report> {

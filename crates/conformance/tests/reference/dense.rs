@@ -111,6 +111,15 @@ pub fn solve(model: &Model, density: &[f64]) -> Vec<(f64, DVector<f64>)> {
         for &(node, force) in &case.forces {
             (0..dimension).for_each(|axis| f[node * dimension + axis] = force[axis]);
         }
+        let grid = &model.grid;
+        for (cell, density) in grid.cell_shape().points().zip(density) {
+            let full = model.material.density.unwrap_or(0.0) * grid.cell_volume();
+            let share = full * density.powf(model.design.mass_penalty) / f64::from(1 << dimension);
+            for node in grid.corners(cell) {
+                (0..dimension)
+                    .for_each(|axis| f[node * dimension + axis] += share * case.gravity[axis]);
+            }
+        }
         (0..f.len())
             .filter(|&unknown| is_held(model, unknown))
             .for_each(|unknown| f[unknown] = 0.0);

@@ -1,5 +1,6 @@
 //! The reference back end and the algorithms, against dense algebra and closed forms.
 
+mod bilevel;
 mod dense;
 mod design;
 mod multigrid;

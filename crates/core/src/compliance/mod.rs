@@ -1,5 +1,6 @@
 //! The stiffest design: compliance, its gradient, and the methods that lower it.
 
+pub mod bilevel;
 pub mod optimality_criteria;
 mod self_weight;
 pub mod signed_update;

@@ -16,13 +16,23 @@ impl Plateau {
         Self { tolerance, objectives: vec![] }
     }
 
+    pub fn record(&mut self, objective: f64) {
+        self.objectives.push(objective);
+    }
+
+    /// Records an objective, and tells whether the run [is flat](Self::is_flat) with it.
+    pub fn reached(&mut self, objective: f64) -> bool {
+        self.record(objective);
+        self.is_flat()
+    }
+
     /// Whether the objective has all but stood still over the last third of the run.
     ///
     /// Late gains fall off about as one over the iteration count, so what remains is twice the
     /// gain of that third: 0.4% at the default tolerance. A window of fixed length would stop a
     /// slow run early.
-    pub fn reached(&mut self, objective: f64) -> bool {
-        self.objectives.push(objective);
+    pub fn is_flat(&self) -> bool {
+        let Some(&objective) = self.objectives.last() else { return false };
         let last = self.objectives.len() - 1;
         let Some(first) = last.checked_sub(SHORTEST_WINDOW.max(last / 3)) else { return false };
         let allowed = ALLOWANCE * self.tolerance * objective.abs();

@@ -202,6 +202,10 @@ pub(super) fn solver(solver: &SolverSettings) -> Checked<()> {
     within("solver.max_iterations", solver.max_iterations as f64, 1.0, 1e9)?;
     within("solver.tolerance", solver.tolerance, 0.0, 1.0)?;
     solver.move_limit.map(|limit| within("solver.move_limit", limit, 1e-6, 1.0)).transpose()?;
+    solver.step.map(|step| within("solver.step", step, 1e-9, 1e6)).transpose()?;
+    if let Some(dimension) = solver.krylov_dimension {
+        within("solver.krylov_dimension", dimension as f64, 1.0, 1e4)?;
+    }
     Ok(())
 }
 

@@ -98,10 +98,7 @@ impl<B: Backend> ConjugateGradient<B> {
                 gained[column] += gain;
                 let energy = ratio(work * work, energy) + gained[column];
                 if !energy.is_finite() {
-                    return Err(Error::Numerical(
-                        "the solve overflowed; raise design.min_stiffness or design.min_density"
-                            .into(),
-                    ));
+                    return Err(Error::overflow());
                 }
                 solved.energies[column] = energy;
                 solved.reached_goal &= gain <= goal.gain * (energy + goal.earlier_energy)

@@ -3,5 +3,6 @@
 pub mod banded;
 pub mod conjugate_gradient;
 pub mod exact;
+pub mod first_order;
 pub mod v_cycle;
 pub mod verified;

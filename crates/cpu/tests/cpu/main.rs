@@ -1,3 +1,5 @@
+mod bilevel;
+
 use fastrand::Rng;
 use osteon_conformance::runs::{self, optimise};
 use osteon_conformance::{assert_close, cases, kernels, random};

@@ -12,7 +12,7 @@ use super::raster::Raster;
 use super::view::{View, flat};
 use crate::vector::{along, unit};
 
-const CASE_COLOURS: [Colour; 6] =
+pub const CASE_COLOURS: [Colour; 6] =
     [[214, 40, 40], [240, 140, 0], [150, 60, 190], [226, 70, 160], [130, 84, 44], [20, 90, 230]];
 /// By the set of held axes, less one.
 const SUPPORT_COLOURS: [Colour; 6] =
@@ -27,7 +27,8 @@ pub fn entries(model: &Model) -> Vec<Entry> {
             (0..3).filter(|a| axes >> a & 1 == 1).map(|a| ["x", "y", "z"][a]).collect();
         (Symbol::Support(axes, model.grid.dimension), format!("held in {}", names.join(", ")))
     });
-    let loads = model.cases.iter().zip(CASE_COLOURS.iter().cycle()).map(|(case, &colour)| {
+    let cases = model.cases.iter().zip(CASE_COLOURS.iter().cycle());
+    let loads = cases.filter(|(case, _)| !case.forces.is_empty()).map(|(case, &colour)| {
         let name = if model.cases.len() == 1 { "load" } else { &case.name };
         (Symbol::Arrow(colour), name.to_owned())
     });

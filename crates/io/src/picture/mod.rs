@@ -1,6 +1,8 @@
 //! Pictures of designs and set-ups, drawn in memory. The view depends on the model alone, so the
 //! pictures of one run line up as frames.
 
+mod animation;
+mod gravity;
 mod image;
 mod legend;
 mod marks;
@@ -13,6 +15,7 @@ use osteon_core::grid::Grid;
 use osteon_core::model::{CellState, Model};
 
 use crate::surface::{Surface, usable_threshold};
+pub use animation::Animation;
 pub use image::Image;
 use image::{Colour, WHITE, mixed};
 use legend::{Entry, Legend, Symbol};
@@ -79,6 +82,7 @@ struct Sheet<'a> {
 impl<'a> Sheet<'a> {
     fn new(model: &'a Model, mut entries: Vec<Entry>) -> Self {
         entries.extend(marks::entries(model));
+        entries.extend(gravity::entries(model));
         let (view, legend) = (View::new(&model.grid), Legend::new(entries));
         Self { model, image: Image::white(WIDTH, view.height + legend.height), view, legend }
     }
@@ -93,6 +97,7 @@ impl<'a> Sheet<'a> {
             });
         }
         Marks { model, view: &view, surface }.draw(&mut image);
+        gravity::draw(&mut image, model, &view);
         let caption = format!("{} cells   {caption}", counts(&model.grid));
         legend.draw(&mut image, &view, model.grid.dimension, &caption);
         image

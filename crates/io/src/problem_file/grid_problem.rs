@@ -172,16 +172,24 @@ fn weights(objective: &Entry) -> Read<Vec<(String, f64)>> {
 }
 
 fn solver(entry: &Entry) -> Read<SolverSettings> {
-    let table = entry.table(&["method", "max_iterations", "tolerance", "move_limit"])?;
-    let default = SolverSettings::default();
+    let table = entry.table(&[
+        "method",
+        "max_iterations",
+        "tolerance",
+        "move_limit",
+        "step",
+        "krylov_dimension",
+    ])?;
     let methods: Vec<_> = Method::ALL.iter().map(|&method| (method.name(), method)).collect();
+    let method = table.optional("method", |entry| entry.keyword(&methods))?;
+    let default = method.map_or_else(SolverSettings::default, SolverSettings::of);
     let cap = table.optional("max_iterations", Entry::count)?;
     Ok(SolverSettings {
-        method: table
-            .optional("method", |entry| entry.keyword(&methods))?
-            .unwrap_or(default.method),
+        method: default.method,
         max_iterations: cap.unwrap_or(default.max_iterations),
         tolerance: table.number_or("tolerance", default.tolerance)?,
         move_limit: table.optional("move_limit", Entry::number)?,
+        step: table.optional("step", Entry::number)?,
+        krylov_dimension: table.optional("krylov_dimension", Entry::count)?,
     })
 }

@@ -106,7 +106,7 @@ fn a_faulty_setting_is_blamed_instead_of_the_file() {
         "load.0.force=[1,",
         "load.0.force=[1,true]",
         "load.0.where={x=99}",
-        "solver.method=pgd",
+        "solver.method=newton",
     ] {
         let error = resolve(BEAM, &[setting]).unwrap_err().to_string();
         assert!(error.starts_with(&format!("--set {setting}: ")), "{error}");

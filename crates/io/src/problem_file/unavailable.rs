@@ -12,13 +12,13 @@ const KEYS: &[(&str, &[&str])] = &[
     ("load.where", &["mesh"]),
     ("region.where", &["mesh"]),
     ("objective", &["response", "band"]),
-    ("solver", &["step", "smoothing", "eigenpairs", "krylov_dimension"]),
+    ("solver", &["smoothing", "eigenpairs"]),
 ];
 
 /// By the path of their key.
 const KEYWORDS: &[(&str, &str)] = &[
     ("objective.kind", "worst-compliance frequency eigenvalue peak-response frequency-response"),
-    ("solver.method", "pgd fbto pfbto cpfbto minimax s-apg s-pg subgradient adaptive-smoothing"),
+    ("solver.method", "minimax s-apg s-pg subgradient adaptive-smoothing"),
     ("solver.method", "bisection barrier alternating-projections"),
 ];
 

@@ -1,14 +1,16 @@
 //! The result files of a grid problem.
 
+use std::io::Write;
 use std::time::Instant;
 
 use osteon_core::model::Model;
 use osteon_core::report::Report;
 use serde_json::{Map, json};
 
-use super::{Content, ResultFolder, STL, WriteError, plot};
+use super::preview::draw_result;
+use super::{Content, ResultFolder, STL, WriteError};
 use crate::surface::{DEFAULT_THRESHOLD, Surface, usable_threshold};
-use crate::{npy, picture, stl, vti};
+use crate::{npy, stl, vti};
 
 impl ResultFolder {
     pub fn write_report(
@@ -17,21 +19,28 @@ impl ResultFolder {
         report: &Report,
         started: Instant,
     ) -> Result<(), WriteError> {
+        self.write_animated_report(model, report, None, started)
+    }
+
+    /// `animation` is from [`Self::watch`].
+    pub fn write_animated_report(
+        &self,
+        model: &Model,
+        report: &Report,
+        animation: Option<&[u8]>,
+        started: Instant,
+    ) -> Result<(), WriteError> {
         let (grid, density) = (&model.grid, report.density.as_slice());
         let threshold = (grid.dimension == 3).then(|| usable_threshold(density, DEFAULT_THRESHOLD));
         let surface = threshold.map(|level| Surface::new(grid, |cell| density[cell], level));
-        let caption = format!(
-            "objective {}   volume fraction {:.3}",
-            plot::rounded(report.objective),
-            report.volume_fraction
-        );
-
-        let draw = || picture::draw_design(model, density, DEFAULT_THRESHOLD, &caption);
         let mut files: Vec<(&str, Content)> = vec![
-            ("design.png", Box::new(|out| draw().write_png(out))),
+            ("design.png", Box::new(|out| draw_result(model, report).write_png(out))),
             ("density.npy", Box::new(|out| npy::write_density(out, grid, density))),
             ("design.vti", Box::new(|out| vti::write(out, grid, report))),
         ];
+        if let Some(animation) = animation {
+            files.push(("design.gif", Box::new(|out| out.write_all(animation))));
+        }
         if let Some(surface) = &surface {
             files.push((STL, Box::new(|out| stl::write(out, surface))));
         }

@@ -7,6 +7,7 @@ mod history;
 mod lock;
 mod memory;
 mod plot;
+mod preview;
 mod staged;
 mod stale;
 mod summary;
@@ -21,6 +22,7 @@ use serde_json::Value;
 
 use crate::picture::Image;
 use created::Created;
+pub use preview::Wishes;
 use staged::{Output, Staged};
 
 const SUMMARY: &str = "summary.json";
