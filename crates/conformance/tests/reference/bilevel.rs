@@ -59,6 +59,7 @@ fn gradients_pass_finite_differences_for_every_combination_of_features() {
         // Extruded along y in 3D, where there is one layer along z.
         model.design.extrude = model.design.extrude.map(|_| 1);
         model.grid.cell_size = [0.7, 0.9, 1.3];
+        model.design.volume_fraction = 0.6;
         let backend = &mut Reference::new(&model);
         let mut space = DesignSpace::new(backend, &model).unwrap();
         let noise = random_direction(&model, backend, &mut rng);
