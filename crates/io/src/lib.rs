@@ -6,6 +6,7 @@ pub mod problem_file;
 pub mod results;
 pub mod stl;
 pub mod surface;
+pub mod table;
 pub mod text;
 mod vector;
 pub mod vti;

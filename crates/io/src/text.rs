@@ -5,6 +5,9 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+/// Of a quoted line, in characters.
+const MAX_SHOWN: usize = 200;
+
 /// Reads and decodes a file of at most `limit` bytes.
 pub fn read(path: &Path, limit: u64) -> io::Result<String> {
     let mut bytes = Vec::new();
@@ -29,6 +32,13 @@ pub fn decode(bytes: &[u8]) -> String {
     // Some tools double the mark, or end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Short, and without characters that a terminal would act on.
+pub(crate) fn printable(text: &str) -> String {
+    let shown = |c: char| if c.is_control() && c != '\t' { '\u{fffd}' } else { c };
+    let rest = text.chars().nth(MAX_SHOWN).map(|_| '…');
+    text.chars().take(MAX_SHOWN).map(shown).chain(rest).collect()
 }
 
 fn unmarked(bytes: &[u8]) -> &'static Encoding {

@@ -4,8 +4,7 @@ use std::fmt;
 
 use osteon_core::error::InputError;
 
-/// Of a quoted line, in characters.
-const MAX_SHOWN: usize = 200;
+pub(super) use crate::text::printable;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Place {
@@ -62,10 +61,3 @@ impl fmt::Display for ProblemError {
 }
 
 impl std::error::Error for ProblemError {}
-
-/// Short, and without characters that a terminal would act on.
-pub(super) fn printable(text: &str) -> String {
-    let shown = |c: char| if c.is_control() && c != '\t' { '\u{fffd}' } else { c };
-    let rest = text.chars().nth(MAX_SHOWN).map(|_| '…');
-    text.chars().take(MAX_SHOWN).map(shown).chain(rest).collect()
-}
