@@ -13,8 +13,8 @@ use crate::{assert_close, random};
 
 /// What f32 can give on sums of some dozen terms.
 const ROUNDING: f64 = 3e-5;
-/// The direct solve multiplies rounding by the last level's condition.
-const SOLVED: f64 = 5e-3;
+/// The residual of a direct solve, whose matrix a back end may shift a little to keep it positive.
+const SOLVED: f64 = 1e-4;
 const COLUMNS: usize = 2;
 
 /// A back end's results, each with its name and tolerance.
@@ -138,7 +138,8 @@ impl<'a, B: Backend> Trial<'a, B> {
         self.record_block("sweep", ROUNDING, level, &result);
         if level + 1 == self.hierarchy.levels.len() {
             self.backend.solve_directly(&force, &mut result);
-            return self.record_block("direct solve", SOLVED, level, &result);
+            self.backend.apply(&result, &mut force, &mut energy);
+            return self.record_block("direct solve", SOLVED, level, &force);
         }
         let mut coarse = self.random_block(level + 1);
         self.backend.prolong(&coarse, &mut result);

@@ -18,3 +18,14 @@ pub fn assert_close(what: &str, actual: &[f64], expected: &[f64], tolerance: f64
         );
     }
 }
+
+/// For a test that found no GPU adapter: fails where one is required, and else says what was
+/// skipped, past the harness's capture of output.
+pub fn no_gpu() {
+    let required = ["CI", "OSTEON_REQUIRE_GPU"].iter().any(|name| std::env::var_os(name).is_some());
+    assert!(!required, "no GPU adapter; scripts/test provides a software one");
+    let thread = std::thread::current();
+    let test = thread.name().unwrap_or("a test");
+    let notice = format!("\n!!! SKIPPED {test}: no GPU adapter. scripts/test provides one. !!!\n");
+    std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
+}

@@ -17,6 +17,9 @@ pub trait Backend {
     /// One number per cell, or a few scalars.
     type Array;
 
+    /// Whether a read makes the device wait, so that algorithms should rather risk some extra work.
+    const READS_STALL: bool = false;
+
     fn device(&self) -> Device;
     fn work(&self) -> Work;
     /// The number of multigrid levels; the last is solved directly.

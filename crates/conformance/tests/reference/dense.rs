@@ -63,7 +63,7 @@ fn relative_stiffness(model: &Model, density: f64) -> f64 {
     rules.min_stiffness + (1.0 - rules.min_stiffness) * density.powf(rules.penalty)
 }
 
-/// `f - K u`, cell by cell and without each cell's translation. Assembly rounds away most of a
+/// `f - K u`, cell by cell and without each cell's rigid motion. Assembly rounds away most of a
 /// stiffness of 1e-9, so the solve is refined with this.
 fn residual(model: &Model, density: &[f64], f: &DVector<f64>, u: &DVector<f64>) -> DVector<f64> {
     let (grid, dimension, cell_matrix) = (&model.grid, model.grid.dimension, cell_matrix(model));
@@ -72,8 +72,15 @@ fn residual(model: &Model, density: &[f64], f: &DVector<f64>, u: &DVector<f64>) 
         let unknowns: Vec<_> =
             grid.corners(cell).flat_map(|node| node * dimension..(node + 1) * dimension).collect();
         let relative =
-            DVector::from_fn(unknowns.len(), |i, _| u[unknowns[i]] - u[unknowns[i % dimension]]);
-        let forces = &cell_matrix * relative * relative_stiffness(model, density);
+            |corner: usize, axis: usize| u[unknowns[corner * dimension + axis]] - u[unknowns[axis]];
+        let slope = |i: usize, j: usize| relative(1 << j, i) / grid.cell_size[j];
+        let strained = DVector::from_fn(unknowns.len(), |index, _| {
+            let (corner, i) = (index / dimension, index % dimension);
+            let beyond = (0..dimension).filter(|j| corner >> j & 1 == 1);
+            relative(corner, i)
+                - beyond.map(|j| 0.5 * (slope(i, j) - slope(j, i)) * grid.cell_size[j]).sum::<f64>()
+        });
+        let forces = &cell_matrix * strained * relative_stiffness(model, density);
         for (&unknown, force) in
             unknowns.iter().zip(&forces).filter(|(unknown, _)| !is_held(model, **unknown))
         {

@@ -30,11 +30,11 @@ fn direct_and_multigrid_solves_match_dense_cholesky() {
                     &format!("compliance on {counts:?}"),
                     &[case.compliance],
                     &[*compliance],
-                    2e-5,
+                    1e-7,
                 );
                 let parts = case.displacement.iter().flat_map(|node| &node[..counts.len()]);
                 let parts: Vec<f64> = parts.copied().map(f64::from).collect();
-                assert_close(&format!("displacement on {counts:?}"), &parts, u.as_slice(), 1e-2);
+                assert_close(&format!("displacement on {counts:?}"), &parts, u.as_slice(), 1e-4);
             }
         }
     }

@@ -29,6 +29,17 @@ pub struct Solved {
     pub reached_goal: bool,
 }
 
+/// The most steps between two reads.
+const LONGEST_STRIDE: usize = 8;
+
+/// The scalars of one step.
+struct StepScalars<A> {
+    /// `r.z`.
+    alignment: A,
+    /// `p.K.p`.
+    curvature: A,
+}
+
 pub struct ConjugateGradient<B: Backend> {
     v_cycle: VCycle<B>,
     residual: B::Block,
@@ -37,18 +48,20 @@ pub struct ConjugateGradient<B: Backend> {
     product: B::Block,
     /// `f.u` and `u.K.u` of the start.
     start: [B::Array; 2],
-    /// `r.z` of this step and of the one before.
-    alignment: [B::Array; 2],
-    /// `p.K.p`.
-    curvature: B::Array,
+    /// A ring that holds the steps not yet read, and the one before them.
+    steps: Vec<StepScalars<B::Array>>,
     /// `r.r`.
     misfit: B::Array,
     columns: usize,
+    /// How many steps the last solve needed. Where reads stall, the next is first read one step
+    /// before that, and then in growing strides.
+    pub expected_steps: usize,
     pub v_cycles: u64,
 }
 
 impl<B: Backend> ConjugateGradient<B> {
     pub fn new(backend: &mut B, columns: usize) -> Self {
+        let ring = 1 + if B::READS_STALL { LONGEST_STRIDE } else { 1 };
         Self {
             v_cycle: VCycle::new(backend, columns),
             residual: backend.block(0, columns),
@@ -56,10 +69,15 @@ impl<B: Backend> ConjugateGradient<B> {
             direction: backend.block(0, columns),
             product: backend.block(0, columns),
             start: [backend.scalars(columns), backend.scalars(columns)],
-            alignment: [backend.scalars(columns), backend.scalars(columns)],
-            curvature: backend.scalars(columns),
+            steps: (0..ring)
+                .map(|_| StepScalars {
+                    alignment: backend.scalars(columns),
+                    curvature: backend.scalars(columns),
+                })
+                .collect(),
             misfit: backend.scalars(columns),
             columns,
+            expected_steps: 0,
             v_cycles: 0,
         }
     }
@@ -76,33 +94,41 @@ impl<B: Backend> ConjugateGradient<B> {
         let mut gained = vec![0.0; self.columns];
         let mut solved =
             Solved { energies: vec![0.0; self.columns], steps: 0, reached_goal: false };
+        let mut strides = [self.expected_steps.max(2) - 1, 2].into_iter().chain(3..);
         while !solved.reached_goal && solved.steps < goal.max_steps {
-            self.step(backend, u, solved.steps == 0);
-            solved.steps += 1;
+            let stride = strides.next().unwrap_or(1).min(self.steps.len() - 1);
+            let unread = solved.steps..goal.max_steps.min(solved.steps + stride);
+            unread.clone().for_each(|step| self.step(backend, u, step));
+            solved.steps = unread.end;
             if goal.residual.is_some() {
                 backend.dot(&self.residual, &self.residual, &mut self.misfit);
             }
-            let [work, energy] = &self.start;
-            let read = backend.read_scalars(&[
-                work,
-                energy,
-                &self.alignment[0],
-                &self.curvature,
-                &self.misfit,
-            ])?;
-            solved.reached_goal = true;
-            for column in 0..self.columns {
-                let [work, energy, alignment, curvature, misfit] =
-                    std::array::from_fn(|i| read[i][column]);
-                let gain = ratio(alignment * alignment, curvature);
-                gained[column] += gain;
-                let energy = ratio(work * work, energy) + gained[column];
-                if !energy.is_finite() {
-                    return Err(Error::overflow());
+
+            let mut arrays = vec![&self.start[0], &self.start[1], &self.misfit];
+            for scalars in unread.clone().map(|step| &self.steps[step % self.steps.len()]) {
+                arrays.extend([&scalars.alignment, &scalars.curvature]);
+            }
+            let read = backend.read_scalars(&arrays)?;
+            let (work, start_energy, misfit) = (&read[0], &read[1], &read[2]);
+            let balanced = misfit
+                .iter()
+                .all(|misfit| goal.residual.is_none_or(|limit| misfit.sqrt() <= limit));
+            for (step, scalars) in unread.zip(read[3..].chunks(2)) {
+                let mut settled = true;
+                for column in 0..self.columns {
+                    let gain = ratio(scalars[0][column].powi(2), scalars[1][column]);
+                    gained[column] += gain;
+                    solved.energies[column] =
+                        ratio(work[column].powi(2), start_energy[column]) + gained[column];
+                    settled &= gain <= goal.gain * (solved.energies[column] + goal.earlier_energy);
                 }
-                solved.energies[column] = energy;
-                solved.reached_goal &= gain <= goal.gain * (energy + goal.earlier_energy)
-                    && goal.residual.is_none_or(|limit| misfit.sqrt() <= limit);
+                if !solved.reached_goal {
+                    solved.reached_goal = settled && balanced;
+                    self.expected_steps = step + 1;
+                }
+            }
+            if !solved.energies.iter().all(|energy| energy.is_finite()) {
+                return Err(Error::overflow());
             }
         }
         Ok(solved)
@@ -121,17 +147,20 @@ impl<B: Backend> ConjugateGradient<B> {
         );
     }
 
-    fn step(&mut self, backend: &mut B, u: &mut B::Block, first: bool) {
+    fn step(&mut self, backend: &mut B, u: &mut B::Block, step: usize) {
+        let ring = self.steps.len();
+        let (now, before) = (step % ring, (step + ring - 1) % ring);
         self.v_cycle.run(backend, &self.residual, &mut self.preconditioned, &mut self.product);
         self.v_cycles += self.columns as u64;
-        self.alignment.swap(0, 1);
-        let [alignment, previous] = &mut self.alignment;
-        backend.dot(&self.residual, &self.preconditioned, alignment);
-        let keep =
-            if first { Factor::Value(0.0) } else { Factor::ratio(1.0, &*alignment, &*previous) };
+        backend.dot(&self.residual, &self.preconditioned, &mut self.steps[now].alignment);
+        let keep = match step {
+            0 => Factor::Value(0.0),
+            _ => Factor::ratio(1.0, &self.steps[now].alignment, &self.steps[before].alignment),
+        };
         backend.combine(&mut self.direction, keep, Factor::Value(1.0), &self.preconditioned);
-        backend.apply(&self.direction, &mut self.product, &mut self.curvature);
-        let length = |sign| Factor::ratio(sign, &*alignment, &self.curvature);
+        backend.apply(&self.direction, &mut self.product, &mut self.steps[now].curvature);
+        let length =
+            |sign| Factor::ratio(sign, &self.steps[now].alignment, &self.steps[now].curvature);
         backend.combine(u, Factor::Value(1.0), length(1.0), &self.direction);
         backend.combine(&mut self.residual, Factor::Value(1.0), length(-1.0), &self.product);
     }

@@ -41,6 +41,7 @@ pub fn write(
             "gpu_dispatches": outcome.work.gpu_dispatches,
             "gpu_readbacks": outcome.work.gpu_readbacks,
             "gpu_bytes_read": outcome.work.gpu_bytes_read,
+            "gpu_peak_bytes": outcome.work.gpu_peak_bytes,
         },
         "files": files,
     });

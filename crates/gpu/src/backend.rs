@@ -1,0 +1,378 @@
+//! The [`Backend`] trait on the kernels in `shaders/`.
+
+use osteon_core::backend::{Backend, Factor, Ramp, Reduction, Tie};
+use osteon_core::design::filter::Stencil;
+use osteon_core::error::{Error, Result};
+use osteon_core::formula::Formula;
+use osteon_core::hierarchy::{Hierarchy, Level};
+use osteon_core::model::Model;
+use osteon_core::report::{Device, Work};
+use osteon_shaders::Kernel;
+
+use crate::cells::{self, Convolver};
+use crate::context::Context;
+use crate::fit::{Fitter, Projection};
+use crate::generate::{Formulas, Generator};
+use crate::levels::{DIRECT_UNKNOWNS, Finish, Levels, unknowns};
+use crate::params::Params;
+use crate::recorder::{Groups, Recorder, Usage};
+use crate::storage::{Array, Block};
+use crate::vectors::{self, Reducer};
+
+/// An invocation walks a whole line to extrude it, and some drivers end loops at 65,535 turns.
+const MAX_CELLS_ALONG_AXIS: usize = 30_000;
+/// Their weights travel in one `List`.
+const MAX_CASES: usize = 900;
+
+/// Choices that only tests and benchmarks change.
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    pub projection: Projection,
+    pub workgroups_per_axis: usize,
+    /// More than this counts as out of memory.
+    pub memory_bytes: u64,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            projection: Projection::default(),
+            workgroups_per_axis: 65_535,
+            memory_bytes: u64::MAX,
+        }
+    }
+}
+
+pub struct Gpu {
+    recorder: Recorder,
+    levels: Levels,
+    reducer: Reducer,
+    convolver: Convolver,
+    fitter: Fitter,
+    mass: Option<Mass>,
+    operator_applications: u64,
+}
+
+struct Mass {
+    cells: Array,
+    nodes: Array,
+    /// What `nodes` holds.
+    listed: Vec<(usize, f64)>,
+}
+
+impl Gpu {
+    pub fn new(context: &Context, model: &Model) -> Result<Self> {
+        Self::tuned(context, model, &Self::hierarchy(model), Tuning::default())
+    }
+
+    pub fn hierarchy(model: &Model) -> Hierarchy {
+        Hierarchy::new(&model.grid, |level| unknowns(level) <= DIRECT_UNKNOWNS)
+    }
+
+    /// Refuses a problem above the device's limits, without allocating.
+    pub fn check_limits(context: &Context, model: &Model) -> Result<()> {
+        let grid = &model.grid;
+        let block = 4 * (grid.dimension * grid.node_count() * model.cases.len().max(1)) as u64;
+        // Kernels count a buffer's entries in 32 bits.
+        let limit = context.largest_buffer.min(4 << 31);
+        let excess = if block > limit {
+            format!(
+                "allows buffers of {} MiB, and the problem needs one of {} MiB",
+                limit >> 20,
+                block.div_ceil(1 << 20)
+            )
+        } else if grid.cells.iter().any(|&count| count > MAX_CELLS_ALONG_AXIS) {
+            format!("takes at most {MAX_CELLS_ALONG_AXIS} elements along an axis")
+        } else if model.cases.len() > MAX_CASES {
+            format!("takes at most {MAX_CASES} load cases")
+        } else {
+            return Ok(());
+        };
+        Err(Error::Device(format!("the GPU {} {excess}", context.name)))
+    }
+
+    /// The hierarchy's last level must be a coarse one, no larger than that of [`Self::hierarchy`].
+    pub fn tuned(
+        context: &Context,
+        model: &Model,
+        hierarchy: &Hierarchy,
+        tuning: Tuning,
+    ) -> Result<Self> {
+        Self::check_limits(context, model)?;
+        let mut recorder = Recorder::new(context, Generator::new(model), tuning);
+        let gpu = Self {
+            levels: Levels::new(&mut recorder, hierarchy, &model.held),
+            reducer: Reducer::new(&mut recorder),
+            convolver: Convolver::default(),
+            fitter: Fitter::new(&mut recorder, model.grid.cell_count()),
+            mass: None,
+            operator_applications: 0,
+            recorder,
+        };
+        context.check().map(|()| gpu)
+    }
+
+    pub fn usage(&self) -> Usage {
+        self.recorder.usage
+    }
+
+    fn fine(&self) -> &Level {
+        &self.levels.all[0].level
+    }
+
+    fn sweep(&mut self, x: &Block, finish: Finish, result: &Block) {
+        if x.level == 0 {
+            self.operator_applications += x.columns as u64;
+        }
+        self.levels.apply(&mut self.recorder, x, finish, result);
+    }
+
+    /// `measure` is as in `cell_measure.wgsl`.
+    fn measure(&mut self, measure: usize, u: &Block, vectors: &[[f64; 3]], result: &Array) {
+        let params = Params::of(self.fine())
+            .counts([measure, u.columns.min(vectors.len())])
+            .vectors(vectors);
+        self.recorder.dispatch(
+            Kernel::CellMeasure,
+            params,
+            &[&u.array, result],
+            Groups::plain(result.len, 1),
+        );
+    }
+}
+
+fn in_x(weights: &[f64]) -> Vec<[f64; 3]> {
+    weights.iter().map(|&weight| [weight, 0.0, 0.0]).collect()
+}
+
+fn bits(value: f64) -> u32 {
+    (value as f32).to_bits()
+}
+
+impl Backend for Gpu {
+    type Block = Block;
+    type Array = Array;
+
+    const READS_STALL: bool = true;
+
+    fn device(&self) -> Device {
+        Device { kind: "gpu", name: self.recorder.context.name.clone() }
+    }
+
+    fn work(&self) -> Work {
+        let usage = self.usage();
+        Work {
+            operator_applications: self.operator_applications,
+            gpu_dispatches: usage.dispatches,
+            gpu_readbacks: usage.readbacks,
+            gpu_bytes_read: usage.bytes_read,
+            gpu_peak_bytes: usage.peak_bytes,
+            ..Work::default()
+        }
+    }
+
+    fn levels(&self) -> usize {
+        self.levels.all.len()
+    }
+
+    fn block(&mut self, level: usize, columns: usize) -> Block {
+        Block {
+            array: self.recorder.array(columns * unknowns(&self.levels.all[level].level)),
+            level,
+            columns,
+        }
+    }
+
+    fn cells(&mut self) -> Array {
+        self.scalars(self.fine().cells().count())
+    }
+
+    fn scalars(&mut self, count: usize) -> Array {
+        self.recorder.array(count)
+    }
+
+    fn write_column(&mut self, block: &mut Block, column: usize, values: &[[f64; 3]]) {
+        let words = (0..self.fine().dimension)
+            .flat_map(|axis| values.iter().map(move |node| bits(node[axis])));
+        self.recorder.write(&block.array, column * block.column_length(), words);
+    }
+
+    fn read_column(&mut self, block: &Block, column: usize, values: &mut [[f64; 3]]) -> Result<()> {
+        values.fill([0.0; 3]);
+        let (mut node, mut axis) = (0, 0);
+        self.recorder.read(
+            &[(&block.array, column * block.column_length(), block.column_length())],
+            |value| {
+                values[node][axis] = value.into();
+                (node, axis) =
+                    if node + 1 < values.len() { (node + 1, axis) } else { (0, axis + 1) };
+            },
+        )
+    }
+
+    fn write_cells(&mut self, cells: &mut Array, values: &[f64]) {
+        self.recorder.write(cells, 0, values.iter().copied().map(bits));
+    }
+
+    fn read_cells(&mut self, cells: &Array) -> Result<Vec<f64>> {
+        let mut values = Vec::with_capacity(cells.len);
+        self.recorder.read(&[(cells, 0, cells.len)], |value| values.push(value.into()))?;
+        Ok(values)
+    }
+
+    fn read_scalars(&mut self, arrays: &[&Array]) -> Result<Vec<Vec<f64>>> {
+        let ranges: Vec<_> = arrays.iter().map(|&array| (array, 0, array.len)).collect();
+        let mut values = vec![];
+        self.recorder.read(&ranges, |value| values.push(f64::from(value)))?;
+        let mut values = values.into_iter();
+        Ok(arrays.iter().map(|array| values.by_ref().take(array.len).collect()).collect())
+    }
+
+    fn set_stiffness(&mut self, stiffness: &Array) {
+        self.levels.set_stiffness(&mut self.recorder, stiffness);
+    }
+
+    fn coarsen(&mut self) {
+        self.levels.coarsen(&mut self.recorder);
+    }
+
+    fn apply(&mut self, x: &Block, product: &mut Block, energy: &mut Array) {
+        self.sweep(x, Finish::Product, product);
+        self.dot(x, product, energy);
+    }
+
+    fn residual(&mut self, b: &Block, x: &Block, residual: &mut Block) {
+        self.sweep(x, Finish::Residual { b }, residual);
+    }
+
+    fn smooth(&mut self, b: &Block, x: Option<&Block>, weight: f64, next: &mut Block) {
+        match x {
+            Some(x) => self.sweep(x, Finish::Smooth { b, weight }, next),
+            None => self.levels.first_sweep(&mut self.recorder, b, weight, next),
+        }
+    }
+
+    fn restrict(&mut self, fine: &Block, coarse: &mut Block) {
+        self.levels.restrict(&mut self.recorder, fine, coarse);
+    }
+
+    fn prolong(&mut self, coarse: &Block, fine: &mut Block) {
+        self.levels.prolong(&mut self.recorder, coarse, fine);
+    }
+
+    fn solve_directly(&mut self, b: &Block, x: &mut Block) {
+        self.levels.solve_directly(&mut self.recorder, b, x);
+    }
+
+    fn dot(&mut self, a: &Block, b: &Block, result: &mut Array) {
+        self.reducer.products(&mut self.recorder, Reduction::Sum, [a, b], false, result);
+    }
+
+    fn combine(&mut self, y: &mut Block, keep: Factor<Array>, add: Factor<Array>, x: &Block) {
+        vectors::combine(&mut self.recorder, y, [keep, add], x);
+    }
+
+    fn largest(&mut self, x: &Block, result: &mut Array) {
+        self.reducer.products(&mut self.recorder, Reduction::Largest, [x, x], false, result);
+    }
+
+    fn gram(&mut self, a: &Block, b: &Block, result: &mut Array) {
+        self.reducer.products(&mut self.recorder, Reduction::Sum, [a, b], true, result);
+    }
+
+    fn mix(&mut self, y: &mut Block, keep: f64, x: &Block, matrix: &[f64]) {
+        vectors::mix(&mut self.recorder, y, keep, x, matrix);
+    }
+
+    fn set_mass(&mut self, cell_mass: &Array, node_masses: &[(usize, f64)]) {
+        let (nodes, recorder) = (self.fine().nodes().count(), &mut self.recorder);
+        let mass = self.mass.get_or_insert_with(|| Mass {
+            cells: recorder.array(cell_mass.len),
+            nodes: recorder.array(nodes),
+            listed: vec![],
+        });
+        recorder.copy(cell_mass, &mass.cells);
+        if mass.listed != node_masses {
+            let mut words = vec![0; nodes];
+            node_masses.iter().for_each(|&(node, mass)| words[node] = bits(mass));
+            recorder.write(&mass.nodes, 0, words.into_iter());
+            mass.listed = node_masses.to_vec();
+        }
+    }
+
+    fn apply_mass(&mut self, x: &Block, product: &mut Block) {
+        let (Some(mass), (params, tiles)) = (&self.mass, &self.levels.all[0].sweep) else { return };
+        let arrays = [&x.array, &product.array, &mass.cells, &mass.nodes, &self.levels.held];
+        self.recorder.dispatch(
+            Kernel::ApplyMass,
+            params.clone(),
+            &arrays,
+            Groups(*tiles, x.columns),
+        );
+    }
+
+    fn cell_energy(&mut self, u: &Block, weights: &[f64], energy: &mut Array) {
+        self.measure(0, u, &in_x(weights), energy);
+    }
+
+    fn cell_inertia(&mut self, u: &Block, weights: &[f64], inertia: &mut Array) {
+        self.measure(1, u, &in_x(weights), inertia);
+    }
+
+    fn body_work(&mut self, u: &Block, vectors: &[[f64; 3]], work: &mut Array) {
+        self.measure(2, u, vectors, work);
+    }
+
+    fn add_body_force(&mut self, cells: &Array, vectors: &[[f64; 3]], forces: &mut Block) {
+        let (params, groups) = (
+            Params::of(self.fine()).vectors(vectors),
+            Groups::plain(self.fine().nodes().count(), forces.columns),
+        );
+        self.recorder.dispatch(
+            Kernel::BodyForce,
+            params,
+            &[cells, &forces.array, &self.levels.held],
+            groups,
+        );
+    }
+
+    fn tie(&mut self, tie: Tie, axis: usize, cells: &mut Array) {
+        cells::tie(&mut self.recorder, self.levels.all[0].level.cells(), tie, axis, cells);
+    }
+
+    fn convolve(&mut self, stencil: &Stencil, cells: &mut Array) {
+        self.convolver.convolve(&mut self.recorder, &self.levels.all[0].level, stencil, cells);
+    }
+
+    fn assign(&mut self, cells: &mut Array, formula: &Formula<Array>) {
+        let params = Params::default().counts([cells.len]);
+        self.recorder.dispatch_formulas(
+            Kernel::CellAssign,
+            &Formulas::new(&[formula]),
+            params,
+            &[cells],
+            Groups::plain(cells.len, 1),
+        );
+    }
+
+    fn reduce(&mut self, reduction: Reduction, formula: &Formula<Array>, result: &mut Array) {
+        let cells = self.fine().cells().count();
+        self.reducer.formula(
+            &mut self.recorder,
+            reduction,
+            cells,
+            &Formulas::new(&[formula]),
+            result,
+        );
+    }
+
+    fn fit(&mut self, ramp: &Ramp<Array>, target: &Array, t: &mut Array) {
+        self.fitter.fit(
+            &mut self.recorder,
+            &Formulas::new(&ramp.parts()),
+            &self.reducer.partials,
+            target,
+            t,
+        );
+    }
+}

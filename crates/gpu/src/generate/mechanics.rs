@@ -1,0 +1,110 @@
+//! The cell mechanics of `osteon_core::element`, traced to WGSL functions.
+
+use osteon_core::element::moments::{self, Moments};
+use osteon_core::element::uniform::{UniformCell, inertial_forces, modal_product};
+use osteon_core::element::{Corners, Lane, to_corners, to_modes};
+
+use super::Generator;
+use super::symbol::{Symbol, Trace};
+
+/// An unknown name gives no code, which shows when the shader is validated.
+pub fn function<const D: usize>(generator: &Generator, name: &str) -> String {
+    let trace = &Trace::default();
+    let (lame, zero) = (generator.lame, trace.zero());
+    let cell = UniformCell::new(D, lame, generator.widths);
+    let lift = |value| zero.constant(value);
+    let number = |name: &str| trace.name(name.into());
+    let vector = |name: &str| std::array::from_fn(|axis| trace.name(format!("{name}[{axis}]")));
+    let moments = |name| named_moments::<D>(trace, name);
+    let modes = || named_modes::<D>(trace);
+
+    let (parameters, returns, result) = match name {
+        "uniform_forces" => {
+            let forces = cell.forces::<_, D>(lift, number("stiffness"), &modes());
+            ("stiffness: f32, u: Corners", "Corners", corners::<D>(forces))
+        }
+        "unit_energy" => {
+            ("u: Corners", "f32", cell.energy::<_, D>(lift, lift(1.0), &modes()).to_string())
+        }
+        "mass_forces" => (
+            "mass: f32, u: Corners",
+            "Corners",
+            corners::<D>(inertial_forces::<_, D>(number("mass"), &modes())),
+        ),
+        "unit_inertia" => {
+            let modes = modes();
+            let inertia =
+                modal_product::<_, D>(&inertial_forces::<_, D>(lift(1.0), &modes), &modes);
+            ("u: Corners", "f32", inertia.to_string())
+        }
+        "coarse_forces" => {
+            let forces = moments::forces::<_, D>(lame, vector("slopes"), &moments("m"), &modes());
+            ("slopes: vec3f, m: Moments, u: Corners", "Corners", corners::<D>(forces))
+        }
+        "coarse_bound" => {
+            let bound = moments::diagonal_bound::<_, D>(lame, vector("slopes"), &moments("m"));
+            ("slopes: vec3f, m: Moments", "Corners", corners::<D>(bound))
+        }
+        "even_moments" => {
+            let mut sum = moments("sum");
+            moments::add_even::<_, D>(&mut sum, number("total"));
+            (
+                "sum: Moments, total: f32",
+                "Moments",
+                moment_list::<D>(|_, moment| sum[moment].to_string()),
+            )
+        }
+        "add_to_parent" => {
+            let (sum, mut child) = (moments("sum"), moments("child"));
+            moments::move_to_parent::<_, D>(&mut child, vector("offsets"), vector("scales"));
+            let total = moment_list::<D>(|_, moment| (sum[moment] + child[moment]).to_string());
+            ("sum: Moments, child: Moments, offsets: vec3f, scales: vec3f", "Moments", total)
+        }
+        "stored_moments" => {
+            let list = moment_list::<D>(|slot, _| format!("moments[cell + {slot}u * cells]"));
+            let types = format!(
+                "const MOMENTS = {}u;\nalias Moments = array<f32, MOMENTS>;\n",
+                moments::used(D).len()
+            );
+            return types
+                + &trace.function("stored_moments(cell: u32, cells: u32) -> Moments", list);
+        }
+        _ => return String::new(),
+    };
+    trace.function(&format!("{name}({parameters}) -> {returns}"), result)
+}
+
+fn named_modes<const D: usize>(trace: &Trace) -> Corners<Symbol<'_>> {
+    let mut values = [[trace.zero(); 8]; 3];
+    for component in 0..D {
+        for corner in 0..1 << D {
+            values[component][corner] = trace.name(format!("u[{corner}][{component}]"));
+        }
+    }
+    to_modes::<_, D>(&mut values);
+    values
+}
+
+fn named_moments<'a, const D: usize>(trace: &'a Trace, name: &str) -> Moments<Symbol<'a>> {
+    let mut values = [trace.zero(); 27];
+    for (slot, &moment) in moments::used(D).iter().enumerate() {
+        values[moment] = trace.name(format!("{name}[{slot}]"));
+    }
+    values
+}
+
+/// Modal forces as a WGSL value at the corners.
+fn corners<const D: usize>(mut forces: Corners<Symbol>) -> String {
+    to_corners::<_, D>(&mut forces);
+    let [x, y, z] = forces;
+    let corners: Vec<_> = (0..8)
+        .map(|corner| format!("vec3f({}, {}, {})", x[corner], y[corner], z[corner]))
+        .collect();
+    format!("Corners({})", corners.join(", "))
+}
+
+fn moment_list<const D: usize>(entry: impl Fn(usize, usize) -> String) -> String {
+    let entries: Vec<_> =
+        moments::used(D).iter().enumerate().map(|(slot, &moment)| entry(slot, moment)).collect();
+    format!("Moments({})", entries.join(", "))
+}

@@ -1,0 +1,44 @@
+//! The WGSL that depends on the problem.
+
+mod formulas;
+mod mechanics;
+mod symbol;
+
+use osteon_core::element::Lame;
+use osteon_core::model::Model;
+use osteon_core::units;
+use osteon_shaders::Kernel;
+
+pub use formulas::Formulas;
+
+use crate::params::LIST_ENTRIES;
+
+#[derive(Clone, Copy)]
+pub struct Generator {
+    pub dimension: usize,
+    pub lame: Lame,
+    /// Of a cell of the full grid.
+    pub widths: [f64; 3],
+}
+
+impl Generator {
+    pub fn new(model: &Model) -> Self {
+        let dimension = model.grid.dimension;
+        Self {
+            dimension,
+            lame: Lame::new(dimension, model.material.poisson_ratio),
+            widths: units::cell_widths(&model.grid),
+        }
+    }
+
+    /// A kernel's whole source, given the code of its formulas.
+    pub fn source(&self, kernel: Kernel, formulas: &str) -> String {
+        kernel.source(&|name| match name {
+            "dimension" => format!("const D = {}u;", self.dimension),
+            "list" => format!("alias List = array<vec4f, {LIST_ENTRIES}>;"),
+            "formulas" => formulas.into(),
+            _ if self.dimension == 2 => mechanics::function::<2>(self, name),
+            _ => mechanics::function::<3>(self, name),
+        })
+    }
+}

@@ -1,0 +1,22 @@
+//! Osteon's back end on wgpu. Internal: depend on `osteon` instead.
+//!
+//! Operations are recorded and go to the device in bounded batches. A failure, such as a lost
+//! device, turns the later ones into no-ops and comes back from the next read.
+
+mod adapter;
+mod backend;
+mod cells;
+mod context;
+mod fit;
+pub mod generate;
+mod levels;
+mod params;
+mod recorder;
+mod storage;
+mod vectors;
+
+pub use adapter::{Adapter, adapters, may_have_hardware};
+pub use backend::{Gpu, Tuning};
+pub use context::Context;
+pub use fit::Projection;
+pub use recorder::Usage;

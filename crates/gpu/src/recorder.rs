@@ -1,0 +1,405 @@
+//! Records dispatches, submits them in bounded batches, and moves data. All of the device's work
+//! passes through here and is counted here.
+
+use std::collections::{HashMap, VecDeque};
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use osteon_core::error::Result;
+use osteon_shaders::Kernel;
+use wgpu::BufferUsages;
+
+use crate::backend::Tuning;
+use crate::context::{Context, Pipeline};
+use crate::generate::{Formulas, Generator};
+use crate::params::{LIST_ENTRIES, PARAMS_BYTES, Params};
+use crate::storage::Array;
+
+/// A batch ends at any of these, long before Windows would reset a slow GPU.
+const BATCH_COMMANDS: usize = 256;
+const BATCH_BYTES_BOUND: u64 = 2 << 30;
+const BATCH_PARAMS_BYTES: u64 = 128 << 10;
+const BATCHES_IN_FLIGHT: usize = 3;
+/// Fields cross in pieces of this many words, so that staging takes little memory.
+const STAGING_WORDS: usize = 1 << 20;
+/// Dynamic offsets are multiples of 256 bytes.
+const PARAMS_ALIGNMENT: usize = 64;
+
+/// What a run has asked of the device.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Usage {
+    pub dispatches: u64,
+    pub readbacks: u64,
+    pub bytes_read: u64,
+    pub bytes: u64,
+    pub peak_bytes: u64,
+    pub largest_submission: usize,
+    /// Pipelines, bind groups and buffers made.
+    pub objects: u64,
+}
+
+/// Workgroups, and how many columns each runs for.
+#[derive(Clone, Copy)]
+pub struct Groups(pub usize, pub usize);
+
+impl Groups {
+    pub const ONE: Self = Self(1, 1);
+
+    /// For a kernel with one invocation per item and `PLAIN` in a workgroup.
+    pub fn plain(items: usize, columns: usize) -> Self {
+        Self(items.div_ceil(64), columns)
+    }
+}
+
+enum Command {
+    Dispatch { pipeline: usize, bind_group: wgpu::BindGroup, params_offset: u32, groups: [u32; 3] },
+    Copy { from: wgpu::Buffer, from_word: usize, to: wgpu::Buffer, to_word: usize, words: usize },
+}
+
+pub struct Recorder {
+    pub context: Context,
+    pub generator: Generator,
+    pub tuning: Tuning,
+    pub usage: Usage,
+    pipelines: Vec<Pipeline>,
+    /// By kernel and the code of its formulas.
+    pipeline_index: HashMap<(Kernel, String), usize>,
+    /// By pipeline and arrays.
+    bind_groups: HashMap<(usize, Vec<u64>), wgpu::BindGroup>,
+    released: (Sender<(u64, u64)>, Receiver<(u64, u64)>),
+    commands: Vec<Command>,
+    bytes_bound: u64,
+    params: Vec<u32>,
+    params_buffer: wgpu::Buffer,
+    staging: Option<wgpu::Buffer>,
+    in_flight: VecDeque<wgpu::SubmissionIndex>,
+}
+
+fn create_buffer(context: &Context, size: u64, usage: BufferUsages) -> wgpu::Buffer {
+    let usage = usage | BufferUsages::COPY_DST;
+    context.device.create_buffer(&wgpu::BufferDescriptor {
+        label: None,
+        size,
+        usage,
+        mapped_at_creation: false,
+    })
+}
+
+impl Recorder {
+    pub fn new(context: &Context, generator: Generator, tuning: Tuning) -> Self {
+        // A dispatch that begins under the batch's limit still binds a whole window.
+        let params_bytes = BATCH_PARAMS_BYTES + PARAMS_BYTES;
+        Self {
+            context: context.clone(),
+            generator,
+            tuning,
+            usage: Usage { bytes: params_bytes, ..Usage::default() },
+            pipelines: vec![],
+            pipeline_index: HashMap::new(),
+            bind_groups: HashMap::new(),
+            released: channel(),
+            commands: vec![],
+            bytes_bound: 0,
+            params: vec![],
+            params_buffer: create_buffer(context, params_bytes, BufferUsages::STORAGE),
+            staging: None,
+            in_flight: VecDeque::new(),
+        }
+    }
+
+    /// Zeros.
+    pub fn array(&mut self, len: usize) -> Array {
+        self.free_released();
+        let size = (4 * len as u64).max(1).next_multiple_of(16);
+        let buffer = self
+            .buffer(size, BufferUsages::STORAGE | BufferUsages::UNIFORM | BufferUsages::COPY_SRC);
+        Array { buffer, len, id: self.usage.objects, released: self.released.0.clone() }
+    }
+
+    pub fn array_of(&mut self, words: &[u32]) -> Array {
+        let array = self.array(words.len());
+        self.write(&array, 0, words.iter().copied());
+        array
+    }
+
+    fn buffer(&mut self, size: u64, usage: BufferUsages) -> wgpu::Buffer {
+        if size > self.context.largest_buffer {
+            let (needed, limit) = (size.div_ceil(1 << 20), self.context.largest_buffer >> 20);
+            self.context.fail(format!(
+                "allows buffers of {limit} MiB, and the problem needs one of {needed} MiB"
+            ));
+        } else if self.usage.bytes + size > self.tuning.memory_bytes {
+            self.context.fail("ran out of memory".into());
+        }
+        let size = if self.context.has_failed() { 16 } else { size };
+        self.usage.objects += 1;
+        self.usage.bytes += size;
+        self.usage.peak_bytes = self.usage.peak_bytes.max(self.usage.bytes);
+        create_buffer(&self.context, size, usage)
+    }
+
+    fn free_released(&mut self) {
+        let released: Vec<_> = self.released.1.try_iter().collect();
+        for &(id, bytes) in &released {
+            self.bind_groups.retain(|(_, ids), _| !ids.contains(&id));
+            self.usage.bytes -= bytes;
+        }
+        // Memory comes back only once the work that uses it is done.
+        if !released.is_empty() {
+            self.finish();
+        }
+    }
+
+    /// `arrays` are the bindings from 1.
+    pub fn dispatch(&mut self, kernel: Kernel, params: Params, arrays: &[&Array], groups: Groups) {
+        self.record(kernel, "", params, arrays, groups);
+    }
+
+    /// The formulas' arrays are bound after `arrays`, and their constants follow `params`.
+    pub fn dispatch_formulas(
+        &mut self,
+        kernel: Kernel,
+        formulas: &Formulas<Array>,
+        params: Params,
+        arrays: &[&Array],
+        groups: Groups,
+    ) {
+        let params = params.list(formulas.constants.iter().copied());
+        let bound: Vec<_> = arrays.iter().copied().chain(formulas.arrays()).collect();
+        self.record(kernel, &formulas.code(arrays.len() + 1), params, &bound, groups);
+    }
+
+    fn record(
+        &mut self,
+        kernel: Kernel,
+        formulas: &str,
+        params: Params,
+        arrays: &[&Array],
+        Groups(count, columns): Groups,
+    ) {
+        if params.0.len() > 4 * LIST_ENTRIES {
+            self.context.fail(format!("cannot take so many columns at once in {}", kernel.name()));
+        }
+        if self.context.has_failed() {
+            return;
+        }
+        let pipeline = self.pipeline(kernel, formulas);
+        let bind_group = self.bind_group(pipeline, arrays);
+        let rows = count.div_ceil(self.tuning.workgroups_per_axis);
+        let groups = [count.div_ceil(rows), rows, columns].map(|count| count as u32);
+        self.commands.push(Command::Dispatch {
+            pipeline,
+            bind_group,
+            params_offset: 4 * self.params.len() as u32,
+            groups,
+        });
+        self.params.extend(params.0);
+        self.params.resize(self.params.len().next_multiple_of(PARAMS_ALIGNMENT), 0);
+        self.usage.dispatches += 1;
+        self.bytes_bound += arrays.iter().map(|array| array.buffer.size()).sum::<u64>();
+        if self.commands.len() >= BATCH_COMMANDS
+            || self.bytes_bound >= BATCH_BYTES_BOUND
+            || 4 * self.params.len() as u64 >= BATCH_PARAMS_BYTES
+        {
+            self.submit();
+        }
+    }
+
+    fn pipeline(&mut self, kernel: Kernel, formulas: &str) -> usize {
+        *self.pipeline_index.entry((kernel, formulas.into())).or_insert_with(|| {
+            self.usage.objects += 1;
+            self.pipelines.push(
+                self.context.pipeline(kernel.name(), self.generator.source(kernel, formulas)),
+            );
+            self.pipelines.len() - 1
+        })
+    }
+
+    fn bind_group(&mut self, pipeline: usize, arrays: &[&Array]) -> wgpu::BindGroup {
+        let create = || {
+            self.usage.objects += 1;
+            let params = wgpu::BufferBinding {
+                buffer: &self.params_buffer,
+                offset: 0,
+                size: wgpu::BufferSize::new(PARAMS_BYTES),
+            };
+            let resources = arrays.iter().map(|array| array.buffer.as_entire_binding());
+            let resources = [wgpu::BindingResource::Buffer(params)].into_iter().chain(resources);
+            let entries: Vec<_> = resources
+                .zip(0..)
+                .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource })
+                .collect();
+            let layout = &self.pipelines[pipeline].layout;
+            self.context.device.create_bind_group(&wgpu::BindGroupDescriptor {
+                label: None,
+                layout,
+                entries: &entries,
+            })
+        };
+        self.bind_groups
+            .entry((pipeline, arrays.iter().map(|array| array.id).collect()))
+            .or_insert_with(create)
+            .clone()
+    }
+
+    pub fn copy(&mut self, from: &Array, to: &Array) {
+        self.commands.push(Command::Copy {
+            from: from.buffer.clone(),
+            from_word: 0,
+            to: to.buffer.clone(),
+            to_word: 0,
+            words: from.len,
+        });
+    }
+
+    pub fn submit(&mut self) {
+        let (commands, params) =
+            (std::mem::take(&mut self.commands), std::mem::take(&mut self.params));
+        self.bytes_bound = 0;
+        if self.context.has_failed() {
+            return;
+        }
+        self.usage.largest_submission = self.usage.largest_submission.max(commands.len());
+        // Queued writes run after earlier submissions and before this one, so one buffer will do.
+        self.context.queue.write_buffer(&self.params_buffer, 0, bytemuck::cast_slice(&params));
+        let mut encoder = self.context.device.create_command_encoder(&Default::default());
+        let is_dispatch = |command: &Command| matches!(command, Command::Dispatch { .. });
+        for run in commands.chunk_by(|a, b| is_dispatch(a) && is_dispatch(b)) {
+            if let [Command::Copy { from, from_word, to, to_word, words }] = run {
+                encoder.copy_buffer_to_buffer(
+                    from,
+                    4 * *from_word as u64,
+                    to,
+                    4 * *to_word as u64,
+                    4 * *words as u64,
+                );
+                continue;
+            }
+            // Each dispatch is its own usage scope, so wgpu puts barriers between them.
+            let mut pass = encoder.begin_compute_pass(&Default::default());
+            for command in run {
+                if let Command::Dispatch {
+                    pipeline,
+                    bind_group,
+                    params_offset,
+                    groups: [x, y, z],
+                } = command
+                {
+                    pass.set_pipeline(&self.pipelines[*pipeline].pipeline);
+                    pass.set_bind_group(0, bind_group, &[*params_offset]);
+                    pass.dispatch_workgroups(*x, *y, *z);
+                }
+            }
+        }
+        self.in_flight.extend(self.context.queue.submit([encoder.finish()]));
+        if self.in_flight.len() > BATCHES_IN_FLIGHT {
+            let oldest = self.in_flight.pop_front();
+            self.wait(oldest);
+        }
+    }
+
+    /// Waits until all that was recorded is done.
+    pub fn finish(&mut self) {
+        self.submit();
+        self.in_flight.clear();
+        self.wait(None);
+    }
+
+    fn wait(&self, submission_index: Option<wgpu::SubmissionIndex>) {
+        if !self.context.has_failed()
+            && let Err(cause) =
+                self.context.device.poll(wgpu::PollType::Wait { submission_index, timeout: None })
+        {
+            self.context.fail(format!("stopped answering: {cause}"));
+        }
+    }
+
+    pub fn write(&mut self, array: &Array, mut first: usize, mut words: impl Iterator<Item = u32>) {
+        loop {
+            // A queued write would overtake what is only recorded.
+            self.submit();
+            let piece: Vec<u32> = words.by_ref().take(STAGING_WORDS).collect();
+            if piece.is_empty() || self.context.has_failed() {
+                return;
+            }
+            self.context.queue.write_buffer(
+                &array.buffer,
+                4 * first as u64,
+                bytemuck::cast_slice(&piece),
+            );
+            first += piece.len();
+        }
+    }
+
+    /// Hands `take` the numbers of each `(array, first, count)` in turn. What fits the staging
+    /// buffer together is one readback.
+    pub fn read(
+        &mut self,
+        ranges: &[(&Array, usize, usize)],
+        mut take: impl FnMut(f32),
+    ) -> Result<()> {
+        let capacity = ranges
+            .iter()
+            .map(|range| range.2)
+            .sum::<usize>()
+            .next_power_of_two()
+            .clamp(1024, STAGING_WORDS);
+        let staging = match self.staging.take() {
+            Some(staging) if staging.size() >= 4 * capacity as u64 => staging,
+            smaller => {
+                self.usage.bytes -= smaller.map_or(0, |staging| staging.size());
+                self.buffer(4 * capacity as u64, BufferUsages::MAP_READ)
+            }
+        };
+        self.staging = Some(staging.clone());
+        let mut filled = 0;
+        for &(array, first, count) in ranges {
+            let mut done = 0;
+            while done < count {
+                if filled == capacity {
+                    self.read_staging(&staging, std::mem::take(&mut filled), &mut take)?;
+                }
+                let words = (count - done).min(capacity - filled);
+                self.commands.push(Command::Copy {
+                    from: array.buffer.clone(),
+                    from_word: first + done,
+                    to: staging.clone(),
+                    to_word: filled,
+                    words,
+                });
+                (done, filled) = (done + words, filled + words);
+            }
+        }
+        self.read_staging(&staging, filled, &mut take)
+    }
+
+    fn read_staging(
+        &mut self,
+        staging: &wgpu::Buffer,
+        words: usize,
+        take: &mut impl FnMut(f32),
+    ) -> Result<()> {
+        self.submit();
+        self.context.check()?;
+        if words == 0 {
+            return Ok(());
+        }
+        let bytes = 4 * words as u64;
+        self.usage.readbacks += 1;
+        self.usage.bytes_read += bytes;
+        let (sender, receiver) = channel();
+        staging.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| drop(sender.send(outcome)));
+        self.in_flight.clear();
+        self.wait(None);
+        self.context.check()?;
+        // The callback may run on another thread that polls the same device.
+        let mapped = receiver.recv().is_ok_and(|outcome| outcome.is_ok());
+        if let Some(view) = mapped.then(|| staging.get_mapped_range(..bytes).ok()).flatten() {
+            view.as_chunks().0.iter().for_each(|&word| take(f32::from_le_bytes(word)));
+            drop(view);
+            staging.unmap();
+        } else {
+            self.context.fail("was lost".into());
+        }
+        self.context.check()
+    }
+}

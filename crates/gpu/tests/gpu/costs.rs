@@ -1,0 +1,53 @@
+use osteon_conformance::cases;
+use osteon_conformance::runs::optimise;
+use osteon_core::compliance::Compliance;
+use osteon_core::compliance::optimality_criteria::OptimalityCriteria;
+use osteon_core::design::space::DesignSpace;
+use osteon_core::run::Optimiser;
+use osteon_gpu::Gpu;
+
+use crate::context;
+
+#[test]
+fn an_iteration_takes_few_dispatches_and_readbacks_and_little_memory() {
+    let Some(context) = context() else { return };
+    // The first iterations take the most V-cycles.
+    for (mut model, more) in [(cases::race().model, 3), (cases::cantilever().model, 10)] {
+        let [short, long] = [1, 1 + more as usize].map(|iterations| {
+            model.solver.max_iterations = iterations;
+            optimise(Gpu::new(context, &model).unwrap(), &model).work
+        });
+        assert!(long.gpu_readbacks - short.gpu_readbacks <= more * 4, "{short:?} {long:?}");
+        assert!(
+            long.gpu_bytes_read.saturating_sub(short.gpu_bytes_read) <= more * 4096,
+            "{short:?} {long:?}"
+        );
+        assert!(
+            (more..=more * 400).contains(&(long.gpu_dispatches - short.gpu_dispatches)),
+            "{short:?} {long:?}"
+        );
+        if model.grid.cells == [64, 32, 32] {
+            assert!(long.gpu_peak_bytes <= 220 * model.states.len() as u64, "{long:?}");
+        }
+    }
+}
+
+#[test]
+fn later_iterations_make_nothing_new_and_submissions_stay_bounded() {
+    let Some(context) = context() else { return };
+    let model = cases::mbb_of(48, 16, 0);
+    let gpu = &mut Gpu::new(context, &model).unwrap();
+    let mut space = DesignSpace::new(gpu, &model).unwrap();
+    let mut compliance = Compliance::new(gpu, &model);
+    let mut optimiser = OptimalityCriteria::new(gpu, &model);
+    let [early, late] = [20, 40].map(|iterations| {
+        (0..iterations)
+            .for_each(|_| drop(optimiser.step(gpu, &mut space, &mut compliance).unwrap()));
+        gpu.usage()
+    });
+    assert!(late.dispatches > early.dispatches);
+    assert_eq!(
+        (late.objects, late.peak_bytes, late.largest_submission),
+        (early.objects, early.peak_bytes, early.largest_submission)
+    );
+}

@@ -1,0 +1,24 @@
+// The stiffness operator of the full grid, with the residual or a smoothing step fused in.
+// include relax
+// include held
+// generate uniform_forces
+
+@group(0) @binding(0) var<storage, read> params: Params;
+@group(0) @binding(1) var<storage, read> x: array<f32>;
+@group(0) @binding(2) var<storage, read> b: array<f32>;
+@group(0) @binding(3) var<storage, read_write> result: array<f32>;
+@group(0) @binding(4) var<storage, read> inverse_diagonal: array<f32>;
+@group(0) @binding(5) var<storage, read> stiffness: array<f32>;
+@group(0) @binding(6) var<storage, read> held: array<u32>;
+
+fn cell_forces(cell: vec3u, corners: Corners) -> Corners {
+    return uniform_forces(stiffness[flat(params.level.cells, cell)], corners);
+}
+
+fn inverse_diagonal_at(node: u32) -> vec3f {
+    return vec3f(inverse_diagonal[node]);
+}
+
+fn finished(column: u32, node: u32, own: vec3f, force: vec3f) -> vec3f {
+    return without_held(node, relaxed(column, node, own, force));
+}

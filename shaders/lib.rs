@@ -1,0 +1,118 @@
+//! Osteon's GPU kernels in WGSL. Internal: depend on `osteon` instead.
+//!
+//! A line `// include NAME` takes in `shared/NAME.wgsl`, once. A line `// generate NAME` takes in
+//! code that the back end writes: the cell mechanics, which it traces from the same functions that
+//! the CPU runs, and formulas. Binding 0 of every kernel is its `params`: read-only storage, since
+//! Mesa 22's software driver copies a large shader, and never frees it, whenever a uniform that
+//! steers a branch changes.
+
+macro_rules! kernels {
+    ($($variant:ident $file:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Kernel {
+            $($variant,)*
+        }
+
+        impl Kernel {
+            pub const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $file,)*
+                }
+            }
+
+            fn text(self) -> &'static str {
+                match self {
+                    $(Self::$variant => include_str!(concat!($file, ".wgsl")),)*
+                }
+            }
+        }
+    };
+}
+
+kernels! {
+    ApplyCoarse "apply_coarse",
+    ApplyFine "apply_fine",
+    ApplyMass "apply_mass",
+    BodyForce "body_force",
+    CellAssign "cell_assign",
+    CellMeasure "cell_measure",
+    CellReduce "cell_reduce",
+    CoarseDiagonal "coarse_diagonal",
+    CoarseMoments "coarse_moments",
+    Combine "combine",
+    Convolve "convolve",
+    DirectAssemble "direct_assemble",
+    DirectFactor "direct_factor",
+    DirectSolve "direct_solve",
+    FineDiagonal "fine_diagonal",
+    FirstSweep "first_sweep",
+    Mix "mix",
+    PrefixPick "prefix_pick",
+    PrefixTiles "prefix_tiles",
+    Products "products",
+    Prolong "prolong",
+    RadixCount "radix_count",
+    RadixOffsets "radix_offsets",
+    RadixScatter "radix_scatter",
+    RampBreakpoints "ramp_breakpoints",
+    RampNarrow "ramp_narrow",
+    RampSums "ramp_sums",
+    ReduceFinish "reduce_finish",
+    Restrict "restrict",
+    Tie "tie",
+}
+
+macro_rules! shared {
+    ($($file:literal),*) => {
+        &[$(($file, include_str!(concat!("shared/", $file, ".wgsl"))),)*]
+    };
+}
+
+const SHARED: &[(&str, &str)] = shared!(
+    "around",
+    "breakpoints",
+    "dispatch",
+    "level",
+    "held",
+    "places",
+    "relax",
+    "sweep",
+    "reduce",
+    "scan",
+    "radix",
+    "ramp"
+);
+
+impl Kernel {
+    /// The whole source, given the code for each `generate` line.
+    pub fn source(self, generate: &dyn Fn(&str) -> String) -> String {
+        let mut source = String::new();
+        expand(self.text(), generate, &mut vec![], &mut source);
+        source
+    }
+}
+
+fn expand(
+    text: &'static str,
+    generate: &dyn Fn(&str) -> String,
+    included: &mut Vec<&str>,
+    source: &mut String,
+) {
+    for line in text.lines() {
+        let shared = line
+            .strip_prefix("// include ")
+            .and_then(|name| SHARED.iter().find(|file| file.0 == name));
+        if let Some(&(name, text)) = shared {
+            if !included.contains(&name) {
+                included.push(name);
+                expand(text, generate, included, source);
+            }
+        } else {
+            source
+                .push_str(&line.strip_prefix("// generate ").map_or_else(|| line.into(), generate));
+            source.push('\n');
+        }
+    }
+}

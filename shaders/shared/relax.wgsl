@@ -1,0 +1,30 @@
+// A sweep that gives K x, the residual, or a smoothing step, for a kernel that defines `x` and `b`.
+// include sweep
+
+const PRODUCT = 0u;
+const RESIDUAL = 1u;
+
+struct Params {
+    level: Level,
+    tiling: Tiling,
+    // The smoother's weight, times each component's factor of the inverse diagonal.
+    weights: vec3f,
+    mode: u32,
+}
+
+fn displacement(column: u32, node: u32) -> vec3f {
+    let at = entries(params.level, column, node);
+    return vec3f(x[at.x], x[at.y], x[at.z]);
+}
+
+fn relaxed(column: u32, node: u32, own: vec3f, force: vec3f) -> vec3f {
+    if params.mode == PRODUCT {
+        return force;
+    }
+    let at = entries(params.level, column, node);
+    let residual = vec3f(b[at.x], b[at.y], b[at.z]) - force;
+    if params.mode == RESIDUAL {
+        return residual;
+    }
+    return own + params.weights * inverse_diagonal_at(node) * residual;
+}
