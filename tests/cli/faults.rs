@@ -48,7 +48,6 @@ fn a_fault_in_the_arguments_names_them() {
         (2, "run bar.toml --out bar.toml/results", "cannot write here"),
         (2, "analyze bar.toml --density bar.toml", "not an npy file"),
         (2, "analyze bar.toml", "--density"),
-        (1, "run bar.toml --device gpu", "not available"),
     ] {
         let ran = desk.expect(status, arguments);
         assert!(ran.stderr.contains(words), "{}", ran.stderr);

@@ -1,6 +1,7 @@
 //! The binary and the library, used as their users use them.
 
 mod commands;
+mod devices;
 mod faults;
 mod features;
 mod library;

@@ -11,12 +11,12 @@ const MAX_THREADS: usize = 4096;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Device {
-    /// The best one that is there and fits the problem.
+    /// A hardware GPU if the problem fits it, else the CPU, which also takes over if the GPU fails.
     #[default]
     Auto,
     /// The CPU.
     Cpu,
-    /// A GPU. This version has no back end for one, and says so with an error.
+    /// The best GPU adapter, even a software one. Without one, solving is an error.
     Gpu,
 }
 
@@ -42,10 +42,16 @@ impl Options {
     }
 }
 
-/// One line for people about each kind of device, as it would be used with these options.
+/// One line for people about the CPU and each GPU adapter, as it would be used with these options.
 pub fn devices(options: &Options) -> Result<Vec<String>, Error> {
-    let gpu = "gpu (none: not available in this version)";
-    Ok(vec![describe_cpu(&options.thread_pool()?), gpu.into()])
+    let mut lines = vec![describe_cpu(&options.thread_pool()?)];
+    lines.extend(
+        osteon_gpu::adapters().iter().map(|adapter| format!("gpu ({})", adapter.description())),
+    );
+    if lines.len() == 1 {
+        lines.push("gpu (none: no Vulkan, Metal or DirectX 12 adapter was found)".into());
+    }
+    Ok(lines)
 }
 
 pub(crate) fn describe_cpu(pool: &ThreadPool) -> String {

@@ -31,6 +31,7 @@ mod error;
 mod kinds;
 mod memory;
 mod pictures;
+mod placement;
 mod problem;
 mod solution;
 mod solver;

@@ -12,29 +12,30 @@ use osteon_cpu::Cpu;
 use rayon::ThreadPool;
 
 use crate::kinds::{Design, GridDesign, Observer};
-use crate::{Device, Error, ErrorKind, Iteration, Options, Problem, Solution, device};
+use crate::placement::Placement;
+use crate::{Error, ErrorKind, Iteration, Options, Problem, Solution, device};
 
 /// A problem together with the device and the threads that will solve it.
 #[derive(Debug)]
 pub struct Solver {
     pub(crate) problem: Problem,
     pub(crate) pool: Arc<ThreadPool>,
+    placement: Placement,
 }
 
 impl Solver {
     /// Chooses the device. No solving happens yet.
     pub fn new(problem: &Problem, options: &Options) -> Result<Self, Error> {
-        if options.device == Device::Gpu && problem.kind().grid().is_some() {
-            let message = "the gpu device is not available in this version; use cpu or auto";
-            return Err(Error::new(ErrorKind::Device, message));
-        }
-        Ok(Self { problem: problem.clone(), pool: Arc::new(options.thread_pool()?) })
+        let pool = Arc::new(options.thread_pool()?);
+        let placement = problem.kind().grid().map(|model| Placement::choose(options.device, model));
+        let placement = placement.transpose().map_err(|error| problem.explain(error))?;
+        Ok(Self { problem: problem.clone(), pool, placement: placement.unwrap_or_default() })
     }
 
-    /// One line for people about the device that was chosen.
+    /// One line for people about the device that was chosen, or that took over from it.
     pub fn device_description(&self) -> String {
         match self.problem.kind().grid() {
-            Some(_) => device::describe_cpu(&self.pool),
+            Some(_) => self.placement.describe(device::describe_cpu(&self.pool)),
             None => "cpu (a problem without a grid always runs on the CPU, in f64)".into(),
         }
     }
@@ -51,7 +52,8 @@ impl Solver {
     }
 
     /// Optimises. The observer sees every iteration; if it breaks, the design so far is returned
-    /// with [`Status::Interrupted`](crate::Status::Interrupted).
+    /// with [`Status::Interrupted`](crate::Status::Interrupted). If the CPU takes over from a GPU
+    /// that failed, the iterations begin again.
     pub fn run(
         &self,
         mut observer: impl FnMut(&Iteration) -> ControlFlow<()> + Send,
@@ -72,9 +74,16 @@ impl Solver {
         &self,
         model: &Model,
         observer: &mut Observer,
-        viewer: Option<&mut dyn run::Viewer>,
+        mut viewer: Option<&mut dyn run::Viewer>,
     ) -> EngineResult<Report> {
-        run::optimise_in_view(Cpu::new(model), model, observer, viewer)
+        let lent = viewer.as_deref_mut().map(|viewer| viewer as &mut dyn run::Viewer);
+        match self
+            .placement
+            .try_gpu(model, |gpu| run::optimise_in_view(gpu, model, observer, lent))?
+        {
+            Some(report) => Ok(report),
+            None => run::optimise_in_view(Cpu::new(model), model, observer, viewer),
+        }
     }
 
     /// Solves one physical density field as it is given: unfiltered, and whatever the regions
@@ -90,7 +99,16 @@ impl Solver {
             let message = format!("density {cell} is {}; use values from 0 to 1", density[cell]);
             return Err(Error::new(ErrorKind::Input, message));
         }
-        self.solve(|| Ok(GridDesign::boxed(model, run::analyze(Cpu::new(model), model, density)?)))
+        self.solve(|| {
+            let report = match self
+                .placement
+                .try_gpu(model, |gpu| run::analyze(gpu, model, density.clone()))?
+            {
+                Some(report) => report,
+                None => run::analyze(Cpu::new(model), model, density)?,
+            };
+            Ok(GridDesign::boxed(model, report))
+        })
     }
 
     pub(crate) fn solve(

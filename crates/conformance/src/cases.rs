@@ -23,14 +23,8 @@ pub fn model(
     let nodes = || grid.node_shape().points();
     let forces = nodes().map(force).enumerate().filter(|(_, force)| *force != [0.0; 3]).collect();
     Model {
-        grid,
-        material: Material::default(),
-        design,
-        states: vec![CellState::Free; grid.cell_count()],
-        budgets: vec![],
-        held: nodes().map(held).collect(),
-        cases: vec![LoadCase::new("main", forces)],
         solver: SolverSettings { max_iterations: iterations, tolerance: 0.0, ..Default::default() },
+        ..Model::new(grid, design, nodes().map(held).collect(), vec![LoadCase::new("main", forces)])
     }
 }
 

@@ -18,6 +18,20 @@ pub struct Model {
 }
 
 impl Model {
+    /// With every cell free, and the default material and solver.
+    pub fn new(grid: Grid, design: DesignRules, held: Vec<u8>, cases: Vec<LoadCase>) -> Self {
+        Self {
+            grid,
+            material: Material::default(),
+            design,
+            states: vec![CellState::Free; grid.cell_count()],
+            budgets: vec![],
+            held,
+            cases,
+            solver: SolverSettings::default(),
+        }
+    }
+
     pub fn has_gravity(&self) -> bool {
         self.cases.iter().any(LoadCase::has_gravity)
     }

@@ -18,7 +18,9 @@ pub fn adapters() -> Vec<Adapter> {
     descriptor.flags = wgpu::InstanceFlags::empty();
     let descriptor = descriptor.with_env();
     let backends = descriptor.backends;
-    let found = pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends));
+    let found = quietly(|| {
+        pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends))
+    });
     let wanted = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
     let mut adapters: Vec<_> = found
         .into_iter()
@@ -38,6 +40,34 @@ pub fn adapters() -> Vec<Adapter> {
         DeviceType::Cpu => 3,
     });
     adapters
+}
+
+/// Mesa looks for a desktop while it lists adapters, and without one complains on stderr.
+#[cfg(target_os = "linux")]
+fn quietly<R>(work: impl FnOnce() -> R) -> R {
+    use rustix::stdio::{dup2_stderr, stderr};
+    if std::env::var_os("XDG_RUNTIME_DIR")
+        .is_some_and(|folder| std::path::Path::new(&folder).is_absolute())
+    {
+        return work();
+    }
+    // Other threads' messages wait for the lock, so only the driver's are lost.
+    let _lock = std::io::stderr().lock();
+    let (Ok(original), Ok(sink)) =
+        (stderr().try_clone_to_owned(), std::fs::File::options().write(true).open("/dev/null"))
+    else {
+        return work();
+    };
+    // If either fails, the noise shows or there is nowhere to say so.
+    let _ = dup2_stderr(sink);
+    let result = work();
+    let _ = dup2_stderr(original);
+    result
+}
+
+#[cfg(not(target_os = "linux"))]
+fn quietly<R>(work: impl FnOnce() -> R) -> R {
+    work()
 }
 
 /// False where the system shows no graphics device at all. Loading drivers only to learn that

@@ -12,7 +12,7 @@ use crate::backend::Tuning;
 use crate::context::{Context, Pipeline};
 use crate::generate::{Formulas, Generator};
 use crate::params::{LIST_ENTRIES, PARAMS_BYTES, Params};
-use crate::storage::Array;
+use crate::storage::{Array, Released};
 
 /// A batch ends at any of these, long before Windows would reset a slow GPU.
 const BATCH_COMMANDS: usize = 256;
@@ -65,7 +65,7 @@ pub struct Recorder {
     pipeline_index: HashMap<(Kernel, String), usize>,
     /// By pipeline and arrays.
     bind_groups: HashMap<(usize, Vec<u64>), wgpu::BindGroup>,
-    released: (Sender<(u64, u64)>, Receiver<(u64, u64)>),
+    released: (Sender<Released>, Receiver<Released>),
     commands: Vec<Command>,
     bytes_bound: u64,
     params: Vec<u32>,

@@ -2,13 +2,16 @@
 
 use std::sync::mpsc::Sender;
 
+/// The id and the bytes of an array that was dropped.
+pub type Released = (u64, u64);
+
 /// Numbers on the device.
 pub struct Array {
     pub(crate) buffer: wgpu::Buffer,
     pub(crate) len: usize,
     pub(crate) id: u64,
     /// Tells the recorder, whose bind groups would otherwise keep the memory.
-    pub(crate) released: Sender<(u64, u64)>,
+    pub(crate) released: Sender<Released>,
 }
 
 impl Drop for Array {

@@ -42,6 +42,8 @@ pub enum Command {
         /// The example to print
         name: Option<String>,
     },
+    /// Time the same kernels and runs on the CPU and the GPU, side by side
+    Bench(Bench),
     /// List the processors that Osteon can use
     Devices {
         /// CPU threads [default: one for each core]
@@ -99,7 +101,32 @@ impl Views {
     }
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Args)]
+pub struct Bench {
+    /// With cpu, leave the GPU out; with gpu, fail if there is none
+    #[arg(long, value_enum, ignore_case = true, default_value = "auto")]
+    pub device: Device,
+    /// Design iterations in each whole run
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..))]
+    pub iterations: u32,
+    /// Take larger grids only while all should end within this time
+    #[arg(long, value_name = "S", default_value_t = 60.0)]
+    pub seconds: f64,
+    /// CPU threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<usize>,
+    /// Also write bench.json to this folder
+    #[arg(long, short, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// A table, or one JSON object a line
+    #[arg(long, value_enum, ignore_case = true, default_value = "bar")]
+    pub progress: Style,
+    /// Write nothing to stderr but errors
+    #[arg(long, short)]
+    pub quiet: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Device {
     Auto,
     Cpu,

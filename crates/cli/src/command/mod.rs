@@ -1,6 +1,7 @@
 //! The commands, on top of the library's public API.
 
 mod arguments;
+mod bench;
 mod console;
 mod examples;
 mod interrupt;
@@ -41,6 +42,7 @@ pub fn main() -> ExitCode {
         Command::Check(job) => solve::check(&job),
         Command::Analyze { job, density } => solve::analyze(&job, &density),
         Command::Example { name } => examples::show(name.as_deref()),
+        Command::Bench(arguments) => bench::run(&arguments),
         Command::Devices { threads } => devices(threads),
     };
     outcome.unwrap_or_else(|failure| {

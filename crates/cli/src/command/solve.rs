@@ -20,12 +20,14 @@ pub fn run(job: &Job, views: &Views) -> Outcome {
     if problem.elements().is_none() && (views.animate || views.preview.is_some()) && !job.quiet {
         console::message("warning: --preview and --animate draw only problems on a grid");
     }
+    let chosen = solver.device_description();
     let mut progress = Progress::new(job, problem.max_iterations());
     interrupt::defer(job.quiet);
     let solution = solver.run_with_pictures(&views.pictures(), &folder, move |step| {
         progress.show(step);
         if interrupt::requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     })?;
+    report_takeover(job, &solver, &chosen);
     finish(job, &folder, &solution.timed_from(started), started)
 }
 
@@ -34,7 +36,9 @@ pub fn analyze(job: &Job, density: &Path) -> Outcome {
     let problem = load(job)?;
     let density = problem.read_density(density)?;
     let (solver, folder) = prepare(job, &problem)?;
+    let chosen = solver.device_description();
     let solution = solver.analyze(density)?;
+    report_takeover(job, &solver, &chosen);
     interrupt::defer(job.quiet);
     finish(job, &folder, &solution.timed_from(started), started)
 }
@@ -81,6 +85,13 @@ fn prepare(job: &Job, problem: &Problem) -> Result<(Solver, ResultFolder), Failu
     Ok((solver, folder))
 }
 
+fn report_takeover(job: &Job, solver: &Solver, chosen: &str) {
+    let used = solver.device_description();
+    if used != chosen && !job.quiet {
+        console::message(&format!("warning: solved again on the {used}"));
+    }
+}
+
 /// Nothing has run yet, so a folder that cannot be used is wrong input.
 fn open_folder(job: &Job) -> Result<ResultFolder, Failure> {
     ResultFolder::open(job.folder())
@@ -103,8 +114,12 @@ fn summary(solution: &Solution, out: &Path, seconds: f64) -> String {
         1 => format!("{} after 1 iteration", solution.status()),
         count => format!("{} after {count} iterations", solution.status()),
     };
+    let hint = match solution.status() {
+        Status::IterationLimit => "; --iterations allows more",
+        _ => "",
+    };
     let mut rows = vec![
-        ("status", format!("{ending}, {seconds:.2} s")),
+        ("status", format!("{ending}, {seconds:.2} s{hint}")),
         ("objective", figure(solution.objective())),
     ];
     rows.extend(solution.bound().map(|bound| ("bound", figure(bound))));

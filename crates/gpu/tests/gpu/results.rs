@@ -97,3 +97,13 @@ fn odd_and_thin_grids_end_as_on_the_cpu() {
         );
     }
 }
+
+#[test]
+fn every_method_and_feature_ends_as_on_the_cpu() {
+    let Some(context) = context() else { return };
+    osteon_conformance::features::check_agreement(
+        8,
+        |model| Gpu::new(context, model).unwrap(),
+        Cpu::new,
+    );
+}

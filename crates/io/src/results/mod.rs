@@ -114,6 +114,11 @@ impl ResultFolder {
         summary.publish()
     }
 
+    pub fn write_text(&self, name: &str, text: &str) -> Result<(), WriteError> {
+        Staged::write(&self.path, name, &|out| std::io::Write::write_all(out, text.as_bytes()))?
+            .publish()
+    }
+
     /// Writes setup.png.
     pub fn write_setup(&self, image: &Image) -> Result<(), WriteError> {
         Staged::write(&self.path, "setup.png", &|out| image.write_png(out))?.publish()

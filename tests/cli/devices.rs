@@ -1,0 +1,73 @@
+//! `--device`, `devices` and `bench`.
+
+use serde_json::Value;
+
+use crate::{BAR_COMPLIANCE, Desk, Ran, assert_close};
+
+fn has_gpu(desk: &Desk) -> bool {
+    let found = !desk.expect(0, "devices").stdout.contains("gpu (none");
+    if !found {
+        osteon_conformance::no_gpu();
+    }
+    found
+}
+
+#[test]
+fn the_gpu_gives_the_closed_form_and_counts_its_work_without_noise() {
+    let desk = Desk::new();
+    if !has_gpu(&desk) {
+        return;
+    }
+    let mut run =
+        desk.command("run bar.toml --device gpu --iterations 2 --set design.volume_fraction=1");
+    let ran = Ran::from(run.env_remove("XDG_RUNTIME_DIR").output().unwrap());
+    assert!(
+        ran.stderr.starts_with("device: gpu (") && ran.stderr.lines().count() == 1,
+        "{}",
+        ran.stderr
+    );
+    assert_eq!(ran.stderr.contains("notice"), ran.stderr.contains(", software,"));
+    let summary = desk.summary("bar.out");
+    assert_close(summary["objective"].as_f64().unwrap(), BAR_COMPLIANCE);
+    assert_eq!(summary["device"], "gpu");
+    for count in ["gpu_dispatches", "gpu_readbacks", "gpu_bytes_read", "gpu_peak_bytes"] {
+        assert!(summary["work"][count].as_u64().unwrap() > 0, "{count}");
+    }
+}
+
+#[test]
+fn without_an_adapter_auto_takes_the_cpu_and_gpu_fails() {
+    let desk = Desk::new();
+    let run = |arguments| {
+        Ran::from(desk.command(arguments).env("WGPU_ADAPTER_NAME", "no such").output().unwrap())
+    };
+    let refused = run("run bar.toml --device gpu");
+    assert!(
+        refused.status == Some(1) && refused.stderr.contains("no GPU adapter"),
+        "{}",
+        refused.stderr
+    );
+    assert!(!desk.path("bar.out").exists());
+    assert!(run("devices").stdout.contains("gpu (none"));
+    assert!(run("run bar.toml --iterations 1").stderr.starts_with("device: cpu"));
+}
+
+#[test]
+fn bench_compares_the_devices() {
+    let desk = Desk::new();
+    if !has_gpu(&desk) {
+        return;
+    }
+    let ran = desk.expect(0, "bench --seconds 0 --iterations 2 --progress json --out times");
+    let lines: Vec<Value> =
+        ran.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!(
+        Value::from(lines.clone()),
+        serde_json::from_slice::<Value>(&desk.read("times/bench.json")).unwrap()
+    );
+    assert_eq!(lines.iter().filter(|line| line["work"] == "projection by sort").count(), 2);
+    for line in lines[1..].iter().filter(|line| line["work"] != "V-cycle") {
+        let tolerance = if line["work"] == "whole run" { 5e-3 } else { 1e-4 };
+        assert!(line["difference"].as_f64().unwrap() < tolerance, "{line}");
+    }
+}
