@@ -1,5 +1,6 @@
 //! The low-level steps of Pan, Gao and Wu: a few products with `K` that bring `u` nearer to balance.
 
+use super::conjugate_residual::ConjugateResidual;
 use crate::backend::{Backend, Factor, ratio};
 use crate::error::{Error, Result};
 
@@ -27,30 +28,28 @@ pub struct Balance {
 
 /// Holds work space only: nothing but `u` passes from one call to the next.
 pub struct FirstOrder<B: Backend> {
+    columns: usize,
     residual: B::Block,
-    product: B::Block,
-    direction: B::Block,
-    /// `K` times the direction.
+    /// `K` times the step's direction.
     image: B::Block,
-    /// Summed apart from `u`, whose rounding would swallow the single steps.
-    correction: B::Block,
-    /// A step length's numerator and denominator, and the numerator of the step before.
-    length: [B::Array; 3],
+    /// What only one kind of step needs, from its first use on.
+    jacobi: Option<[B::Block; 2]>,
+    krylov: Option<ConjugateResidual<B>>,
+    /// A step length's numerator and denominator.
+    length: [B::Array; 2],
     /// `f.u`, `r.u`, `r.r`, `u.u` and the largest magnitude in `r`.
     sums: [B::Array; 5],
 }
 
 impl<B: Backend> FirstOrder<B> {
     pub fn new(backend: &mut B, columns: usize) -> Self {
-        let [residual, product, direction, image, correction] =
-            [(); 5].map(|()| backend.block(0, columns));
         Self {
-            residual,
-            product,
-            direction,
-            image,
-            correction,
-            length: [(); 3].map(|()| backend.scalars(columns)),
+            columns,
+            residual: backend.block(0, columns),
+            image: backend.block(0, columns),
+            jacobi: None,
+            krylov: None,
+            length: [(); 2].map(|()| backend.scalars(columns)),
             sums: [(); 5].map(|()| backend.scalars(columns)),
         }
     }
@@ -97,7 +96,7 @@ impl<B: Backend> FirstOrder<B> {
 
     /// `beta` minimises the potential energy along the residual.
     fn gradient(&mut self, backend: &mut B, u: &mut B::Block) {
-        let [numerator, denominator, _] = &mut self.length;
+        let [numerator, denominator] = &mut self.length;
         backend.dot(&self.residual, &self.residual, numerator);
         backend.apply(&self.residual, &mut self.image, denominator);
         let beta = |sign| Factor::ratio(sign, &*numerator, &*denominator);
@@ -107,38 +106,31 @@ impl<B: Backend> FirstOrder<B> {
 
     /// `beta` minimises `|r / D|` along its steepest descent.
     fn jacobi(&mut self, backend: &mut B, u: &mut B::Block) {
-        let [numerator, denominator, unused] = &mut self.length;
+        let [numerator, denominator] = &mut self.length;
+        let blocks = || [(); 2].map(|()| backend.block(0, self.columns));
+        let [direction, spare] = self.jacobi.get_or_insert_with(blocks);
         backend.smooth(&self.residual, None, 1.0, &mut self.image);
-        backend.smooth(&self.image, None, 1.0, &mut self.product);
-        backend.apply(&self.product, &mut self.direction, unused);
-        backend.apply(&self.direction, &mut self.image, unused);
-        backend.smooth(&self.image, None, 1.0, &mut self.product);
-        backend.dot(&self.direction, &self.direction, numerator);
-        backend.dot(&self.product, &self.product, denominator);
+        backend.smooth(&self.image, None, 1.0, spare);
+        backend.apply(spare, direction, numerator);
+        backend.apply(direction, &mut self.image, numerator);
+        backend.smooth(&self.image, None, 1.0, spare);
+        backend.dot(direction, direction, numerator);
+        backend.dot(spare, spare, denominator);
         let beta = |sign| Factor::ratio(sign, &*numerator, &*denominator);
-        backend.combine(u, Factor::Value(1.0), beta(1.0), &self.direction);
+        backend.combine(u, Factor::Value(1.0), beta(1.0), direction);
         backend.combine(&mut self.residual, Factor::Value(1.0), beta(-1.0), &self.image);
     }
 
-    /// Conjugate residuals reach the minimiser of equation 6 without the basis `r, K r, K^2 r...`,
-    /// whose columns f32 cannot tell apart.
     fn krylov(&mut self, backend: &mut B, dimension: usize, u: &mut B::Block) {
-        let [alignment, curvature, previous] = &mut self.length;
-        for step in 0..dimension {
-            std::mem::swap(alignment, previous);
-            backend.apply(&self.residual, &mut self.product, alignment);
-            let keep = || match step {
-                0 => Factor::Value(0.0),
-                _ => Factor::ratio(1.0, &*alignment, &*previous),
-            };
-            backend.combine(&mut self.direction, keep(), Factor::Value(1.0), &self.residual);
-            backend.combine(&mut self.image, keep(), Factor::Value(1.0), &self.product);
-            backend.dot(&self.image, &self.image, curvature);
-            let length = |sign| Factor::ratio(sign, &*alignment, &*curvature);
-            let earlier = Factor::Value(f64::from(step > 0));
-            backend.combine(&mut self.correction, earlier, length(1.0), &self.direction);
-            backend.combine(&mut self.residual, Factor::Value(1.0), length(-1.0), &self.image);
+        let krylov = self.krylov.get_or_insert_with(|| ConjugateResidual::new(backend, dimension));
+        for column in 0..self.columns {
+            let pick: Vec<f64> =
+                (0..self.columns).map(|other| f64::from(other == column)).collect();
+            backend.mix(&mut krylov.residual, 0.0, &self.residual, &pick);
+            krylov.run(backend);
+            backend.mix(u, 1.0, &krylov.correction, &pick);
+            backend.mix(&mut self.image, f64::from(column > 0), &krylov.residual, &pick);
         }
-        backend.combine(u, Factor::Value(1.0), Factor::Value(1.0), &self.correction);
+        std::mem::swap(&mut self.residual, &mut self.image);
     }
 }

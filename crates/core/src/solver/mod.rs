@@ -2,6 +2,7 @@
 
 pub mod banded;
 pub mod conjugate_gradient;
+mod conjugate_residual;
 pub mod exact;
 pub mod first_order;
 pub mod v_cycle;
