@@ -62,7 +62,15 @@ class Run:
 
 def run(osteon: list[str], problem: Path, method: str, settings: list[str]) -> Run:
     with tempfile.TemporaryDirectory() as folder:
-        command = [*osteon, str(problem), "--quiet", "--method", method, "--out", folder]
+        command = [
+            *osteon,
+            str(problem),
+            "--quiet",
+            "--method",
+            method,
+            "--out",
+            folder,
+        ]
         command += [part for setting in settings for part in ("--set", setting)]
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
         summary = json.loads(Path(folder, "summary.json").read_text())
@@ -72,7 +80,9 @@ def run(osteon: list[str], problem: Path, method: str, settings: list[str]) -> R
     return Run(summary["status"], summary["objective"], history)
 
 
-def text(x: float, y: float, words: str, anchor: str = "middle", colour: str = "#333") -> str:
+def text(
+    x: float, y: float, words: str, anchor: str = "middle", colour: str = "#333"
+) -> str:
     return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{colour}">{words}</text>'
 
 
@@ -101,16 +111,22 @@ def panel(title: str, runs: dict[str, Run]) -> str:
         parts.append(text(x(10**power), bottom + 18, f"{10**power:g}"))
     for ratio in (0.2, 0.5, 1, 1.2, 1.5, 2, 3, 5, 10, 20):
         if low <= math.log(ratio * best) <= high:
-            parts.append(f'<path d="M{left} {y(ratio * best):.1f}H{right}" stroke="#ddd"/>')
+            parts.append(
+                f'<path d="M{left} {y(ratio * best):.1f}H{right}" stroke="#ddd"/>'
+            )
             parts.append(text(left - 8, y(ratio * best) + 4, f"{ratio:g}", "end"))
     for method, one in runs.items():
         colour = COLOURS[method]
         pixels = {round(x(seconds)): y(value) for seconds, value in one.history}
         line = " ".join(f"{column},{row:.1f}" for column, row in pixels.items())
-        parts.append(f'<polyline points="{line}" fill="none" stroke="{colour}" stroke-width="2"/>')
+        parts.append(
+            f'<polyline points="{line}" fill="none" stroke="{colour}" stroke-width="2"/>'
+        )
         fill = colour if one.status == "converged" else "#fff"
         place = f'cx="{x(one.seconds):.1f}" cy="{y(one.objective):.1f}"'
-        parts.append(f'<circle {place} r="4" fill="{fill}" stroke="{colour}" stroke-width="2"/>')
+        parts.append(
+            f'<circle {place} r="4" fill="{fill}" stroke="{colour}" stroke-width="2"/>'
+        )
     return "\n".join(parts)
 
 
@@ -132,12 +148,17 @@ def draw(panels: list[str], path: Path) -> None:
 
 
 def compare_methods(osteon: list[str], caps: list[str], plot: Path) -> None:
-    print("| Cells | Method | Status | Iterations | Objective | Seconds | Over multigrid's |")
+    print(
+        "| Cells | Method | Status | Iterations | Objective | Seconds | Over multigrid's |"
+    )
     print("|---|---|---|---|---|---|---|")
     panels = []
     for length, height in ((8, 4), (64, 32)):
         cells = f"{length} x {height}"
-        settings = [f"grid.elements=[{length},{height}]", f"load.0.where.y={height // 2}"]
+        settings = [
+            f"grid.elements=[{length},{height}]",
+            f"load.0.where.y={height // 2}",
+        ]
         settings += ["design.volume_fraction=0.4", "design.filter_radius=2", *caps]
         runs: dict[str, Run] = {}
         for method in COLOURS:
@@ -154,14 +175,23 @@ def compare_methods(osteon: list[str], caps: list[str], plot: Path) -> None:
 def compare_load_cases(osteon: list[str], repeats: int) -> None:
     """Equal names make the example's four loads one case."""
     four = ["solver.tolerance=0", "solver.max_iterations=30"]
-    one = four + [f"load.{index}.case=all" for index in range(4)] + ["load.1.force=[0,0,-1]"]
+    one = (
+        four
+        + [f"load.{index}.case=all" for index in range(4)]
+        + ["load.1.force=[0,0,-1]"]
+    )
     for method in ("cpfbto", "multigrid"):
         ratios = []
         for _ in range(repeats):
-            paces = [run(osteon, EXAMPLES / "pan-10.toml", method, s).pace for s in (one, four)]
+            paces = [
+                run(osteon, EXAMPLES / "pan-10.toml", method, s).pace
+                for s in (one, four)
+            ]
             ratios.append(paces[1] / paces[0])
         ratio = statistics.median(ratios)
-        print(f"{method}: an iteration of four load cases costs {ratio:.2f} times that of one")
+        print(
+            f"{method}: an iteration of four load cases costs {ratio:.2f} times that of one"
+        )
 
 
 def compare_with_paper(osteon: list[str], caps: list[str], figures: list[str]) -> None:
@@ -172,31 +202,48 @@ def compare_with_paper(osteon: list[str], caps: list[str], figures: list[str]) -
         for method in ("cpfbto", "multigrid"):
             one = run(osteon, EXAMPLES / f"pan-{figure}.toml", method, caps)
             capped = "" if one.status == "converged" else " (cap)"
-            row.append(f"{len(one.history)}{capped} in {one.seconds:.3g} s: {one.objective:.5g}")
+            row.append(
+                f"{len(one.history)}{capped} in {one.seconds:.3g} s: {one.objective:.5g}"
+            )
         print(f"| {' | '.join(row)} |", flush=True)
 
 
 def processor() -> str:
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
-    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    names = (
+        line.partition(":")[2].strip()
+        for line in lines
+        if line.startswith("model name")
+    )
     return next(names, platform.processor())
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--osteon", type=Path, help="the binary; default: a release build")
+    parser.add_argument(
+        "--osteon", type=Path, help="the binary; default: a release build"
+    )
     parser.add_argument("--device", default="cpu")
     parser.add_argument("--threads", type=int)
-    parser.add_argument("--iterations", type=int, help="a cap in place of each method's own")
-    parser.add_argument("--repeats", type=int, default=5, help="of the load-case timing")
+    parser.add_argument(
+        "--iterations", type=int, help="a cap in place of each method's own"
+    )
+    parser.add_argument(
+        "--repeats", type=int, default=5, help="of the load-case timing"
+    )
     parser.add_argument("--plot", type=Path, default=ROOT / "target" / "methods.svg")
     parser.add_argument(
-        "--paper", nargs="*", choices=PAPER, help="instead, these figures' problems; none is all"
+        "--paper",
+        nargs="*",
+        choices=PAPER,
+        help="instead, these figures' problems; none is all",
     )
     options = parser.parse_args()
     if options.osteon is None:
-        subprocess.run(["cargo", "build", "--release", "--locked"], cwd=ROOT, check=True)
+        subprocess.run(
+            ["cargo", "build", "--release", "--locked"], cwd=ROOT, check=True
+        )
     binary = options.osteon or ROOT / "target" / "release" / "osteon"
     osteon = [str(binary), "run", "--device", options.device]
     osteon += ["--threads", str(options.threads)] if options.threads else []
