@@ -133,8 +133,10 @@ def panel(title: str, runs: dict[str, Run]) -> str:
 def draw(panels: list[str], path: Path) -> None:
     width, height = PANEL_WIDTH * len(panels), PANEL_HEIGHT + 30
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}"'
-        ' font-family="sans-serif" font-size="13">',
+        (
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}"'
+            ' font-family="sans-serif" font-size="13">'
+        ),
         f'<rect width="{width}" height="{height}" fill="#fff"/>',
     ]
     for index, content in enumerate(panels):
