@@ -6,6 +6,7 @@ mod faults;
 mod features;
 mod library;
 mod runs;
+mod trusses;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};

@@ -3,6 +3,7 @@
 pub mod backend;
 pub mod compliance;
 pub mod design;
+pub mod eigen;
 pub mod element;
 pub mod error;
 pub mod formula;
@@ -15,4 +16,5 @@ pub mod reference;
 pub mod report;
 pub mod run;
 pub mod solver;
+pub mod truss;
 pub mod units;

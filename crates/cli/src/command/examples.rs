@@ -16,6 +16,8 @@ const EXAMPLES: &[(&str, &str)] = bundle!(
     "l-bracket",
     "mast",
     "arch",
+    "truss",
+    "tower",
     "pan-1a",
     "pan-1b",
     "pan-1c",

@@ -2,6 +2,7 @@
 //! module for its tables and one for its result files.
 
 mod grid;
+mod truss;
 
 use std::fmt::Display;
 use std::ops::ControlFlow;
@@ -23,7 +24,7 @@ type Resolve = fn(&Document) -> Result<Box<dyn Kind>, ProblemError>;
 pub(crate) type Observer<'a> = dyn FnMut(&Iteration) -> ControlFlow<()> + Send + 'a;
 
 /// The table that marks each kind. A document with none of them is read as a grid.
-const KINDS: &[(&str, Resolve)] = &[("grid", grid::resolve)];
+const KINDS: &[(&str, Resolve)] = &[("truss", truss::resolve), ("grid", grid::resolve)];
 
 pub(crate) fn resolve(document: &Document) -> Result<Box<dyn Kind>, ProblemError> {
     let marked = KINDS.iter().find(|(table, _)| document.has_table(table));

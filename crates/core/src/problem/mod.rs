@@ -14,6 +14,7 @@ mod supports;
 #[cfg(test)]
 mod tests;
 mod ties;
+pub mod truss;
 mod words;
 
 pub use picks::{Pick, Picks};

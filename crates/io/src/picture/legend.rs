@@ -19,6 +19,7 @@ pub enum Symbol {
     Support(u8, usize),
     Arrow(Colour),
     Swatch(Colour),
+    Disc(Colour),
     /// The colours of the values from 0 to 1.
     Scale(fn(f32) -> Colour),
     None,
@@ -65,6 +66,7 @@ impl Legend {
                 }
                 Symbol::Arrow(colour) => image.arrow([[x, y], [x + 30.0, y]], 2.6, colour, |_| 1.0),
                 Symbol::Swatch(colour) => draw_swatch(image, [x, y], |_| colour),
+                Symbol::Disc(colour) => image.line([[x + 18.0, y]; 2], 16.0, colour, 1.0),
                 Symbol::Scale(colour) => draw_swatch(image, [x, y], colour),
                 Symbol::None => {}
             }

@@ -22,11 +22,7 @@ const ARROW_PIXELS: f32 = 68.0;
 
 /// The legend's entries for the marks of a model.
 pub fn entries(model: &Model) -> Vec<Entry> {
-    let supports = held_sets(model).map(|axes| {
-        let names: Vec<_> =
-            (0..3).filter(|a| axes >> a & 1 == 1).map(|a| ["x", "y", "z"][a]).collect();
-        (Symbol::Support(axes, model.grid.dimension), format!("held in {}", names.join(", ")))
-    });
+    let supports = support_entries(&model.held, model.grid.dimension);
     let cases = model.cases.iter().zip(CASE_COLOURS.iter().cycle());
     let loads = cases.filter(|(case, _)| !case.forces.is_empty()).map(|(case, &colour)| {
         let name = if model.cases.len() == 1 { "load" } else { &case.name };
@@ -35,10 +31,18 @@ pub fn entries(model: &Model) -> Vec<Entry> {
     supports.chain(loads).collect()
 }
 
+pub fn support_entries(held: &[u8], dimension: usize) -> impl Iterator<Item = Entry> + use<> {
+    held_sets(held, dimension).map(move |axes| {
+        let names: Vec<_> =
+            (0..3).filter(|a| axes >> a & 1 == 1).map(|a| ["x", "y", "z"][a]).collect();
+        (Symbol::Support(axes, dimension), format!("held in {}", names.join(", ")))
+    })
+}
+
 /// The sets of axes along which some node is held.
-fn held_sets(model: &Model) -> impl Iterator<Item = u8> + use<> {
-    let all = (1 << model.grid.dimension) - 1;
-    let present = model.held.iter().fold(0u8, |present, axes| present | 1 << (axes & all));
+fn held_sets(held: &[u8], dimension: usize) -> impl Iterator<Item = u8> + use<> {
+    let all = (1 << dimension) - 1;
+    let present = held.iter().fold(0u8, |present, axes| present | 1 << (axes & all));
     (1..=all).rev().filter(move |axes| present >> axes & 1 == 1)
 }
 
@@ -75,7 +79,7 @@ type Node = [usize; 3];
 
 impl Marks<'_> {
     pub fn draw(&self, image: &mut Image) {
-        for axes in held_sets(self.model) {
+        for axes in held_sets(&self.model.held, self.model.grid.dimension) {
             self.draw_supports(image, axes);
         }
         for (case, &colour) in self.model.cases.iter().zip(CASE_COLOURS.iter().cycle()) {

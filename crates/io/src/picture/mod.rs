@@ -9,6 +9,7 @@ mod marks;
 mod plate;
 mod raster;
 mod solid;
+pub mod truss;
 mod view;
 
 use osteon_core::grid::Grid;

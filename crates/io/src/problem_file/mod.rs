@@ -1,6 +1,7 @@
 //! Problem files: TOML in, a problem out, and any fault traced back to its line. Each kind of
 //! problem adds its own method to [`Document`], in a module of its own.
 
+mod eigen_settings;
 mod entry;
 mod error;
 mod grid_problem;
@@ -10,6 +11,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod truss_problem;
 mod unavailable;
 
 use std::path::Path;

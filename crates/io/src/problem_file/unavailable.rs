@@ -4,7 +4,7 @@ use osteon_core::error::InputError;
 
 /// By the path of their table, without list indices.
 const KEYS: &[(&str, &[&str])] = &[
-    ("", &["truss", "matrix", "schrodinger", "building", "mass", "constraint", "record", "limit"]),
+    ("", &["matrix", "schrodinger", "building", "mass", "constraint", "record", "limit"]),
     ("grid", &["mesh", "element_size"]),
     ("design", &["feature_size", "sharpness"]),
     ("support.where", &["mesh"]),

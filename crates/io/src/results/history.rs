@@ -14,14 +14,18 @@ pub fn write(out: &mut impl Write, history: &[Iteration]) -> io::Result<()> {
         write!(out, "{}", row.iteration)?;
         let common = [row.objective, row.volume_fraction, row.change, row.seconds];
         for value in common.into_iter().chain(row.details.iter().map(|detail| detail.1)) {
-            // Both forms read back to the same bits; the first writes counts as whole numbers.
-            match value.abs() {
-                0.0 | 1e-4..1e15 => write!(out, ",{value}")?,
-                _ if value.is_finite() => write!(out, ",{value:e}")?,
-                _ => write!(out, ",")?,
-            }
+            write!(out, ",{}", cell(value))?;
         }
         writeln!(out)?;
     }
     Ok(())
+}
+
+/// Both forms read back to the same bits; the first writes counts as whole numbers.
+pub fn cell(value: f64) -> String {
+    match value.abs() {
+        0.0 | 1e-4..1e15 => format!("{value}"),
+        _ if value.is_finite() => format!("{value:e}"),
+        _ => String::new(),
+    }
 }

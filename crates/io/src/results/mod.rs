@@ -11,6 +11,7 @@ mod preview;
 mod staged;
 mod stale;
 mod summary;
+mod truss;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;

@@ -1,0 +1,13 @@
+//! Dense and sparse factorisations and semidefinite programs, in f64. Internal: depend on `osteon`
+//! instead.
+//!
+//! Nothing here is generic, so faer and clarabel are compiled once. Everything runs on one thread,
+//! so results do not depend on the thread count.
+
+mod cholesky;
+mod lapack;
+mod matrix;
+pub mod semidefinite;
+
+pub use cholesky::SparseCholesky;
+pub use matrix::{Eigen, Matrix};

@@ -1,0 +1,168 @@
+//! The first-order methods of Nishioka, Toyoda, Tanaka and Kanno, as steppers.
+
+mod adaptive;
+mod automatic;
+mod scheduled;
+mod smoothing;
+mod spectral;
+
+use osteon_core::eigen::{EigenMethod, EigenSettings};
+use osteon_core::error::Result;
+use osteon_core::outcome::EIGENVALUE_COLUMNS;
+
+use smoothing::Smoothed;
+pub use spectral::{Geometry, Move, Need, Spectral};
+
+/// The first smoothing that a method chooses for itself, relative to the eigenvalue.
+const FIRST_SMOOTHING: f64 = 0.1;
+
+/// All that a method carries from one iteration to the next. With the problem's own warm start
+/// and running average, it fixes every later bit.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stepper<Vector> {
+    /// The paper's `x`.
+    pub design: Vector,
+    /// The paper's `z`, which runs ahead of the design in S-APG.
+    pub scout: Vector,
+    /// The design with the highest smallest eigenvalue among those solved.
+    pub best: Vector,
+    pub numbers: Numbers,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Numbers {
+    /// Iterations done.
+    pub iteration: usize,
+    /// The smallest eigenvalue of the best design.
+    pub highest: f64,
+    /// The least that was proven; infinite if none was.
+    pub bound: f64,
+    pub smoothing: f64,
+    pub step: f64,
+    /// The paper's `a`, or the sum of the steps since the last restart.
+    pub momentum: f64,
+    /// The smoothed eigenvalue that the next one is compared with.
+    pub previous: f64,
+    pub phase: Phase,
+}
+
+impl Numbers {
+    /// How much better than the best design any other can be.
+    pub fn gap(&self) -> f64 {
+        (self.bound - self.highest).max(0.0)
+    }
+}
+
+/// The iterations between two restarts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Phase {
+    pub length: usize,
+    /// The sum of its steps, by which it averages for the bound.
+    pub weight: f64,
+    /// The gap at its start or, without a bound, the highest eigenvalue at the last review.
+    pub mark: f64,
+}
+
+/// What an iteration tells the history.
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// Of the design that the gradient was taken at, ascending.
+    pub eigenvalues: Vec<f64>,
+    pub change: f64,
+    pub converged: bool,
+}
+
+impl Step {
+    /// The history's columns for the lowest eigenvalues; NaN for those not solved for.
+    pub fn details(&self) -> Vec<(&'static str, f64)> {
+        let values = self.eigenvalues.iter().copied().chain(std::iter::repeat(f64::NAN));
+        EIGENVALUE_COLUMNS.into_iter().zip(values).collect()
+    }
+}
+
+/// A stepper at work on a problem.
+struct Run<'a, P: Spectral> {
+    state: &'a mut Stepper<P::Vector>,
+    problem: &'a mut P,
+    settings: &'a EigenSettings,
+}
+
+impl<Vector> Stepper<Vector> {
+    pub fn new<P: Spectral<Vector = Vector>>(
+        problem: &mut P,
+        settings: &EigenSettings,
+    ) -> Result<Self> {
+        let design = problem.start();
+        let highest = problem.eigenvalues(&design, Need::Count(1))?[0];
+        let scale = problem.scale(highest);
+        // The paper's schedules shrink the smoothing from the first iteration on.
+        let smoothing = if settings.step.is_some() { scale } else { FIRST_SMOOTHING * scale };
+        let step = match (settings.step, settings.method) {
+            (Some(step), _) => step,
+            (None, EigenMethod::Subgradient) => 0.3 * problem.norm(&design)?,
+            (None, _) => 0.01 / scale,
+        };
+        let numbers = Numbers {
+            iteration: 0,
+            highest,
+            bound: f64::INFINITY,
+            smoothing: settings.smoothing.unwrap_or(smoothing),
+            step,
+            momentum: if settings.step.is_some() { 1.0 } else { 0.0 },
+            previous: f64::NEG_INFINITY,
+            phase: Phase { length: 0, weight: 0.0, mark: f64::NEG_INFINITY },
+        };
+        Ok(Self { scout: problem.copy(&design), best: problem.copy(&design), design, numbers })
+    }
+
+    /// One iteration. The settings must be those that the stepper was made with.
+    pub fn step<P: Spectral<Vector = Vector>>(
+        &mut self,
+        problem: &mut P,
+        settings: &EigenSettings,
+    ) -> Result<Step> {
+        let mut run = Run { state: self, problem, settings };
+        let mut step = match (settings.method, settings.step) {
+            (EigenMethod::AdaptiveSmoothing, _) => run.adaptive(),
+            (EigenMethod::Subgradient, _) | (_, Some(_)) => run.scheduled(),
+            (_, None) => run.automatic(),
+        }?;
+        let Numbers { highest, bound, .. } = self.numbers;
+        if bound.is_finite() {
+            step.converged = bound - highest <= settings.tolerance * problem.scale(highest);
+        }
+        step.converged &= settings.tolerance > 0.0;
+        self.numbers.iteration += 1;
+        Ok(step)
+    }
+}
+
+impl<P: Spectral> Run<'_, P> {
+    /// Solves a design, and remembers it if it is the best so far.
+    fn evaluate(&mut self, design: &P::Vector, smoothing: f64) -> Result<Smoothed> {
+        let need = match (self.settings.method, self.settings.eigenpairs) {
+            (EigenMethod::Subgradient, _) => Need::Count(1),
+            (_, Some(count)) => Need::Count(count),
+            (_, None) => Need::Weighty { smoothing },
+        };
+        let eigenvalues = self.problem.eigenvalues(design, need)?;
+        if eigenvalues[0] > self.state.numbers.highest {
+            self.state.numbers.highest = eigenvalues[0];
+            self.state.best = self.problem.copy(design);
+        }
+        Ok(Smoothed::new(eigenvalues, smoothing))
+    }
+
+    /// Adds the last gradient to the phase's average, with this weight.
+    fn certify(&mut self, weight: f64) {
+        let numbers = &mut self.state.numbers;
+        numbers.phase.weight += weight;
+        numbers.phase.length += 1;
+        let bound = self.problem.certify(weight / numbers.phase.weight);
+        numbers.bound = numbers.bound.min(bound.unwrap_or(f64::INFINITY));
+    }
+
+    fn scale(&self) -> f64 {
+        self.problem.scale(self.state.numbers.highest)
+    }
+}

@@ -1,0 +1,118 @@
+//! A truss's areas as a design with eigenvalues.
+
+use osteon_core::error::Result;
+use osteon_core::truss::Truss;
+
+use super::bars::{Bars, Energies};
+use super::budget::Budget;
+use super::matrices::Matrices;
+use super::modes::Modes;
+use crate::optimise::{Geometry, Move, Need, Spectral};
+
+/// Between iterations, its state is `modes.vectors` and `average`.
+pub struct TrussDesign {
+    pub budget: Budget,
+    pub modes: Modes,
+    /// The running average that proves the bound.
+    pub average: Energies,
+    /// Of the last solve, and of the last gradient.
+    eigenvalues: Vec<f64>,
+    latest: Energies,
+}
+
+impl TrussDesign {
+    pub fn new(truss: &Truss) -> Result<Self> {
+        let zeros = vec![0.0; truss.bars.len()];
+        Ok(Self {
+            budget: Budget::new(truss),
+            modes: Modes::new(Matrices::new(Bars::new(truss))?, truss.solver.eigensolver),
+            average: Energies { strain: zeros.clone(), kinetic: zeros, carried: 0.0 },
+            eigenvalues: Vec::new(),
+            latest: Energies::default(),
+        })
+    }
+}
+
+/// The natural distance is the relative entropy of the bars' shares of the volume. Steps then
+/// multiply areas, which suits areas that end up many powers of ten apart.
+impl Spectral for TrussDesign {
+    type Vector = Vec<f64>;
+
+    fn start(&mut self) -> Vec<f64> {
+        vec![self.budget.uniform; self.budget.lengths.len()]
+    }
+
+    fn eigenvalues(&mut self, areas: &Vec<f64>, need: Need) -> Result<Vec<f64>> {
+        self.eigenvalues = self.modes.solve(areas, need)?;
+        Ok(self.eigenvalues.clone())
+    }
+
+    /// Nishioka (14): the weighted sum of `v.(K_e - lambda M_e).v`.
+    fn gradient(&mut self, weights: &[f64]) -> Vec<f64> {
+        let Modes { matrices, vectors, .. } = &self.modes;
+        let scaled = weights.iter().zip(&self.eigenvalues);
+        let scaled: Vec<f64> =
+            scaled.map(|(weight, it)| weight * it / self.eigenvalues[0]).collect();
+        let inertia = matrices.bars.energies(vectors, &scaled).kinetic;
+        self.latest = matrices.bars.energies(vectors, weights);
+        self.latest.strain.iter().zip(inertia).map(|(k, m)| k - self.eigenvalues[0] * m).collect()
+    }
+
+    fn ascend(
+        &mut self,
+        from: &Vec<f64>,
+        gradient: &Vec<f64>,
+        step: f64,
+        geometry: Geometry,
+    ) -> Result<Vec<f64>> {
+        let budget = &self.budget;
+        if geometry == Geometry::Euclidean {
+            let wanted: Vec<_> = from.iter().zip(gradient).map(|(x, g)| x + step * g).collect();
+            return Ok(budget.project(&wanted));
+        }
+        let rates = gradient.iter().zip(&budget.lengths).map(|(g, l)| step * g * budget.spare / l);
+        let fastest = rates.clone().fold(f64::NEG_INFINITY, f64::max);
+        let grown = budget.shares(from).zip(rates).map(|(it, rate)| it * (rate - fastest).exp());
+        Ok(budget.divide(&grown.collect::<Vec<_>>()))
+    }
+
+    fn blend(&mut self, a: &Vec<f64>, b: &Vec<f64>, share: f64) -> Vec<f64> {
+        let between = |(a, b): (&f64, &f64)| ((1.0 - share) * a + share * b).max(a.min(*b));
+        a.iter().zip(b).map(between).collect()
+    }
+
+    fn measure(
+        &mut self,
+        gradient: &Vec<f64>,
+        [from, to]: [&Vec<f64>; 2],
+        geometry: Geometry,
+    ) -> Result<Move> {
+        let changes = || from.iter().zip(to).map(|(from, to)| to - from);
+        let distance: f64 = match geometry {
+            Geometry::Euclidean => changes().map(|change| 0.5 * change * change).sum(),
+            Geometry::Natural => {
+                let shares = self.budget.shares(from).zip(self.budget.shares(to));
+                shares.map(|(old, new)| new * (new / old).ln() - (new - old)).sum()
+            }
+        };
+        Ok(Move {
+            gain: changes().zip(gradient).map(|(change, slope)| change * slope).sum(),
+            distance: distance.max(0.0),
+            change: changes().map(f64::abs).fold(0.0, f64::max),
+        })
+    }
+
+    fn norm(&mut self, vector: &Vec<f64>) -> Result<f64> {
+        Ok(vector.iter().map(|part| part * part).sum::<f64>().sqrt())
+    }
+
+    fn certify(&mut self, share: f64) -> Option<f64> {
+        let (average, latest) = (&mut self.average, &self.latest);
+        let old = average.strain.iter_mut().chain(&mut average.kinetic);
+        let new = latest.strain.iter().chain(&latest.kinetic);
+        for (old, new) in old.zip(new).chain([(&mut average.carried, &latest.carried)]) {
+            *old = (1.0 - share) * *old + share * new;
+        }
+        Some(self.budget.bound(average).min(self.budget.bound(latest)))
+    }
+}

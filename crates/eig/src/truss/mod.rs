@@ -1,0 +1,134 @@
+//! The truss with the highest natural frequency for a volume, on the CPU in f64.
+
+mod admit;
+mod bars;
+pub mod bisection;
+mod budget;
+mod design;
+mod matrices;
+mod modes;
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use osteon_core::eigen::EigenMethod;
+use osteon_core::error::Result;
+use osteon_core::outcome::Outcome;
+use osteon_core::report::{Device, Iteration, Status, Work};
+use osteon_core::truss::Truss;
+
+use crate::optimise::{Step, Stepper};
+pub use admit::admit;
+pub use bars::Energies;
+use bisection::Bisection;
+pub use design::TrussDesign;
+
+/// How many eigenvalues a result lists.
+const REPORTED: usize = 6;
+
+/// A method between two iterations.
+#[derive(Clone, Debug, PartialEq)]
+pub enum State {
+    FirstOrder(Stepper<Vec<f64>>),
+    Bisection(Bisection),
+}
+
+impl State {
+    pub fn new(truss: &Truss, design: &mut TrussDesign) -> Result<Self> {
+        match truss.solver.method {
+            EigenMethod::Bisection => Bisection::new(design).map(Self::Bisection),
+            _ => Stepper::new(design, &truss.solver).map(Self::FirstOrder),
+        }
+    }
+
+    /// One iteration, and the status if it was the last.
+    pub fn step(
+        &mut self,
+        truss: &Truss,
+        design: &mut TrussDesign,
+    ) -> Result<(Step, Option<Status>)> {
+        let tolerance = truss.solver.tolerance;
+        let (step, exhausted) = match self {
+            Self::Bisection(state) => (state.step(design, tolerance)?, state.is_exhausted()),
+            Self::FirstOrder(state) => {
+                let mut step = state.step(design, &truss.solver)?;
+                if step.converged {
+                    // The running estimate may be too high.
+                    let highest = design.modes.verify(&state.best, 1)?[0];
+                    state.numbers.highest = highest;
+                    step.converged = state.numbers.bound - highest <= tolerance * highest;
+                }
+                (step, false)
+            }
+        };
+        let converged = step.converged.then_some(Status::Converged);
+        Ok((step, converged.or(exhausted.then_some(Status::IterationLimit))))
+    }
+
+    pub fn bound(&self) -> f64 {
+        match self {
+            Self::FirstOrder(state) => state.numbers.bound,
+            Self::Bisection(state) => state.bound,
+        }
+    }
+
+    /// The best areas so far, and their verified eigenvalues.
+    pub fn finish(self, design: &mut TrussDesign) -> Result<(Vec<f64>, Vec<f64>)> {
+        let (best, last) = match self {
+            Self::FirstOrder(state) => (state.best, Some(state.design)),
+            Self::Bisection(state) => (state.best, None),
+        };
+        let eigenvalues = design.modes.verify(&best, REPORTED)?;
+        let last = last.and_then(|last| Some((design.modes.verify(&last, REPORTED).ok()?, last)));
+        Ok(match last {
+            Some((higher, last)) if higher[0] > eigenvalues[0] => (last, higher),
+            _ => (best, eigenvalues),
+        })
+    }
+}
+
+/// Optimises a truss that [`admit`] has passed, and returns its areas. The observer may end the
+/// run early.
+pub fn optimise(
+    truss: &Truss,
+    observer: &mut dyn FnMut(&Iteration) -> ControlFlow<()>,
+) -> Result<(Vec<f64>, Outcome)> {
+    let started = Instant::now();
+    let mut design = TrussDesign::new(truss)?;
+    let mut state = State::new(truss, &mut design)?;
+    let (mut history, mut status) = (Vec::new(), Status::IterationLimit);
+    for iteration in 1..=truss.solver.max_iterations {
+        let (step, ending) = state.step(truss, &mut design)?;
+        let mut details = step.details();
+        details.push(("bound", state.bound()));
+        let record = Iteration {
+            iteration,
+            objective: step.eigenvalues[0],
+            volume_fraction: f64::NAN,
+            change: step.change,
+            seconds: started.elapsed().as_secs_f64(),
+            details,
+        };
+        let interrupted = observer(&record).is_break().then_some(Status::Interrupted);
+        history.push(record);
+        if let Some(ending) = ending.or(interrupted) {
+            status = ending;
+            break;
+        }
+    }
+    let bound = Some(state.bound()).filter(|bound| bound.is_finite());
+    let (areas, eigenvalues) = state.finish(&mut design)?;
+    let outcome = Outcome {
+        status,
+        objective: eigenvalues[0],
+        method: truss.solver.method.name(),
+        device: Device { kind: "cpu", name: "one thread, f64".into() },
+        work: Work { operator_applications: design.modes.matrices.applications, ..Work::default() },
+        history,
+        volume_fraction: None,
+        eigenvalues,
+        vibrates: true,
+        bound,
+    };
+    Ok((areas, outcome))
+}

@@ -1,0 +1,30 @@
+//! The `[solver]` table of a problem that maximises an eigenvalue.
+
+use osteon_core::eigen::{EigenMethod, EigenScheme, EigenSettings};
+
+use super::entry::{Entry, Read};
+
+pub(super) fn read(entry: &Entry) -> Read<EigenSettings> {
+    let table = entry.table(&[
+        "method",
+        "max_iterations",
+        "tolerance",
+        "step",
+        "smoothing",
+        "eigenpairs",
+        "eigensolver",
+    ])?;
+    let methods: Vec<_> = EigenMethod::ALL.iter().map(|&method| (method.name(), method)).collect();
+    let method = table.optional("method", |entry| entry.keyword(&methods))?;
+    let default = EigenSettings::new(method.unwrap_or(EigenMethod::SApg));
+    let cap = table.optional("max_iterations", Entry::count)?;
+    Ok(EigenSettings {
+        max_iterations: cap.unwrap_or(default.max_iterations),
+        tolerance: table.number_or("tolerance", default.tolerance)?,
+        step: table.optional("step", Entry::number)?,
+        smoothing: table.optional("smoothing", Entry::number)?,
+        eigenpairs: table.optional("eigenpairs", Entry::count)?,
+        eigensolver: table.optional("eigensolver", |entry| entry.keyword(EigenScheme::NAMED))?,
+        ..default
+    })
+}
