@@ -2,7 +2,7 @@
 
 use osteon_core::element::{Lame, Lane, moments, slope, to_corners, to_modes};
 use osteon_core::hierarchy::Level;
-use osteon_core::solver::banded::{Banded, Numbering};
+use osteon_core::solver::banded::{Banded, LostPivot, Numbering};
 
 use crate::operator::{Cells, Operator};
 use crate::simd::{DoublePack, Isa, WIDEST, with_isa, with_isa_and_dimension};
@@ -58,7 +58,7 @@ impl Direct {
                 self.matrix.add_spring(node, component, spring.into());
             }
         }
-        with_isa!(operator.simd, _ => self.matrix.factor());
+        with_isa!(operator.simd, _ => self.matrix.factor(LostPivot::Skip));
     }
 
     pub fn solve(&self, operator: &Operator, b: &[f32], x: &mut [f32]) {

@@ -3,7 +3,7 @@
 /// The fewest iterations that show a trend through the noise of inexact solves.
 const SHORTEST_WINDOW: usize = 10;
 /// How far the objective may move within the window, in tolerances.
-const ALLOWANCE: f64 = 20.0;
+const ALLOWANCE: f64 = 15.0;
 
 pub struct Plateau {
     tolerance: f64,
@@ -29,7 +29,8 @@ impl Plateau {
     /// Whether the objective has all but stood still over the last third of the run.
     ///
     /// Late gains fall off about as one over the iteration count, so what remains is twice the
-    /// gain of that third: 0.4% at the default tolerance. A window of fixed length would stop a
+    /// gain of that third: 0.3% at the default tolerance, which leaves room for a member that
+    /// moves late. A window of fixed length would stop a
     /// slow run early.
     pub fn is_flat(&self) -> bool {
         let Some(&objective) = self.objectives.last() else { return false };

@@ -13,11 +13,11 @@ use crate::design::filter::Stencil;
 use crate::element::Lame;
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::grid::Shape;
+use crate::grid::{Grid, Shape};
 use crate::hierarchy::{Hierarchy, Level, SPRING_SHARE};
 use crate::model::Model;
 use crate::report::{Device, Work};
-use crate::solver::banded::{Banded, Numbering};
+use crate::solver::banded::{Banded, LostPivot, Numbering};
 use crate::units::without_held;
 
 /// The multiply-adds that [`Reference::new`] spends on a direct solve: some seconds.
@@ -44,14 +44,16 @@ pub struct Block {
 impl Reference {
     /// Solves directly on the finest level where that is affordable.
     pub fn new(model: &Model) -> Self {
-        let is_direct = |level: &Level| Numbering::new(level).cost() <= DIRECT_BUDGET;
-        let single = Hierarchy::single(&model.grid);
-        let hierarchy = if is_direct(single.coarsest()) {
-            single
-        } else {
-            Hierarchy::new(&model.grid, is_direct)
+        let hierarchy = match Self::solves_directly(&model.grid) {
+            true => Hierarchy::single(&model.grid),
+            false => Hierarchy::new(&model.grid, is_affordable),
         };
         Self::with_hierarchy(model, hierarchy)
+    }
+
+    /// Whether [`Self::new`] factors the full grid's matrix.
+    pub fn solves_directly(grid: &Grid) -> bool {
+        is_affordable(Hierarchy::single(grid).coarsest())
     }
 
     pub fn with_hierarchy(model: &Model, hierarchy: Hierarchy) -> Self {
@@ -101,6 +103,10 @@ impl Reference {
         };
         self.operators[0].diagonal.iter().zip(&self.held).map(springs).collect()
     }
+}
+
+fn is_affordable(level: &Level) -> bool {
+    Numbering::new(level).cost() <= DIRECT_BUDGET
 }
 
 /// Applies a function to matching entries.
@@ -185,7 +191,7 @@ impl Backend for Reference {
         for (node, springs) in level.nodes().points().zip(springs) {
             (0..level.dimension).for_each(|axis| self.direct.add_spring(node, axis, springs[axis]));
         }
-        self.direct.factor();
+        self.direct.factor(LostPivot::Floor);
     }
 
     fn apply(&mut self, x: &Block, product: &mut Block, energy: &mut Vec<f64>) {

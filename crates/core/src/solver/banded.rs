@@ -3,8 +3,17 @@
 use crate::grid::Shape;
 use crate::hierarchy::Level;
 
-/// A pivot this far below its diagonal entry belongs to a free body, which is left at rest.
-const NULL_PIVOT: f64 = 1e-13;
+/// A pivot below this share of its diagonal entry is mostly rounding.
+const LEAST_PIVOT: f64 = 1e-14;
+
+/// What to do with such a pivot, which belongs to a body that is free or nearly so.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LostPivot {
+    /// Leave the body at rest. For right-hand sides in f32, whose rounding would throw it far.
+    Skip,
+    /// Raise the pivot, so that conjugate gradients can still find the body's motion.
+    Floor,
+}
 
 /// Numbers a level's unknowns with the longest axis slowest, which keeps the band narrow.
 #[derive(Clone, Copy, Debug)]
@@ -88,12 +97,14 @@ impl Banded {
     }
 
     #[inline(always)]
-    pub fn factor(&mut self) {
+    pub fn factor(&mut self, lost: LostPivot) {
         let width = self.numbering.width;
         let diagonal: Vec<f64> = self.rows.iter().step_by(width).copied().collect();
         for (index, original) in diagonal.into_iter().enumerate() {
             let (row, later) = self.rows[index * width..].split_at_mut(width);
-            let inverse = if row[0] > NULL_PIVOT * original { 1.0 / row[0] } else { 0.0 };
+            let least = LEAST_PIVOT * original;
+            let usable = row[0] > 10.0 * least || (lost == LostPivot::Floor && least > 0.0);
+            let inverse = if usable { 1.0 / row[0].abs().max(least) } else { 0.0 };
             row[0] = inverse;
             for (offset, target) in (1..width).zip(later.chunks_exact_mut(width)) {
                 let multiplier = row[offset] * inverse;

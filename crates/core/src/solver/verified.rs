@@ -25,6 +25,9 @@ const GAIN: f64 = 1e-8;
 const REACH: f64 = 1e-5;
 const MAX_ROUNDS: usize = 8;
 const STEPS_PER_ROUND: usize = 400;
+/// The rounds that may end short of their goal before a direct solve is tried instead, or before
+/// the slow reference gives up.
+const PATIENCE: usize = 2;
 /// The reference needs about a kilobyte per cell.
 const MAX_REFERENCE_CELLS: usize = 3_000_000;
 
@@ -45,7 +48,8 @@ pub fn solve<B: Backend>(
     crate::reference::cells::assign(&mut stiffness, &model.design.stiffness(current()));
     let stiffness = stiffness.as_slice();
     let operator = ExactOperator::new(model, stiffness);
-    let mut refiner = Refiner::new(backend, stiffness);
+    let patience = if Reference::solves_directly(&model.grid) { PATIENCE } else { MAX_ROUNDS };
+    let mut refiner = Refiner::new(backend, stiffness, patience);
     let mut fallback = None;
     let mut verified =
         Verified { cases: vec![], von_mises: vec![0.0; stiffness.len()], v_cycles: 0 };
@@ -60,7 +64,7 @@ pub fn solve<B: Backend>(
         if by_reference && stiffness.len() <= MAX_REFERENCE_CELLS {
             let (reference, refiner) = fallback.get_or_insert_with(|| {
                 let mut reference = Reference::new(model);
-                let refiner = Refiner::new(&mut reference, stiffness);
+                let refiner = Refiner::new(&mut reference, stiffness, PATIENCE);
                 (reference, refiner)
             });
             u.fill([0.0; 3]);
@@ -102,10 +106,11 @@ struct Refiner<B: Backend> {
     solver: ConjugateGradient<B>,
     right_side: B::Block,
     correction: B::Block,
+    patience: usize,
 }
 
 impl<B: Backend> Refiner<B> {
-    fn new(backend: &mut B, stiffness: &[f64]) -> Self {
+    fn new(backend: &mut B, stiffness: &[f64], patience: usize) -> Self {
         let mut cells = backend.cells();
         backend.write_cells(&mut cells, stiffness);
         backend.set_stiffness(&cells);
@@ -114,6 +119,7 @@ impl<B: Backend> Refiner<B> {
             solver: ConjugateGradient::new(backend, 1),
             right_side: backend.block(0, 1),
             correction: backend.block(0, 1),
+            patience,
         }
     }
 
@@ -127,7 +133,7 @@ impl<B: Backend> Refiner<B> {
     ) -> Result<Option<Balance>> {
         let load_norm = loads.iter().map(|(_, force)| dot(force, force)).sum::<f64>().sqrt();
         let mut buffer = vec![[0.0; 3]; u.len()];
-        let mut settled = false;
+        let (mut settled, mut short_rounds) = (false, 0);
         let mut last_compliance = f64::NEG_INFINITY;
         for round in 0..=MAX_ROUNDS {
             buffer.fill([0.0; 3]);
@@ -146,7 +152,11 @@ impl<B: Backend> Refiner<B> {
                 }));
             }
             let lost_ground = compliance < last_compliance - GAIN * last_compliance.abs();
-            if lost_ground || !norm.is_finite() || round == MAX_ROUNDS {
+            if lost_ground
+                || !norm.is_finite()
+                || round == MAX_ROUNDS
+                || short_rounds == self.patience
+            {
                 break;
             }
             last_compliance = compliance;
@@ -166,6 +176,7 @@ impl<B: Backend> Refiner<B> {
                 Err(Error::Numerical(_)) => break,
                 Err(error) => return Err(error),
             };
+            short_rounds += usize::from(!settled);
             backend.read_column(&self.correction, 0, &mut buffer)?;
             for (value, correction) in u.as_flattened_mut().iter_mut().zip(buffer.as_flattened()) {
                 *value += norm * correction;
