@@ -56,7 +56,7 @@ impl Solver {
                     "cannot draw the run: {cause}; run it without pictures"
                 ))
             })?;
-            Ok(GridDesign::animated(model, report, animation))
+            Ok(GridDesign::animated(self, model, report, animation))
         })
     }
 }

@@ -66,6 +66,10 @@ impl Problem {
             .map_err(|error| Error::new(ErrorKind::Input, error))
     }
 
+    pub(crate) fn document(&self) -> &Document {
+        &self.0.document
+    }
+
     pub(crate) fn kind(&self) -> &dyn Kind {
         &*self.0.kind
     }

@@ -64,7 +64,7 @@ impl Iteration {
 /// Fields on a grid are flat, with the last axis running fastest.
 pub struct Solution {
     pool: Arc<ThreadPool>,
-    design: Box<dyn Design>,
+    pub(crate) design: Box<dyn Design>,
     history: Vec<Iteration>,
     started: Instant,
 }

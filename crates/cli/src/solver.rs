@@ -107,7 +107,7 @@ impl Solver {
                 Some(report) => report,
                 None => run::analyze(Cpu::new(model), model, density)?,
             };
-            Ok(GridDesign::boxed(model, report))
+            Ok(GridDesign::boxed(self, model, report))
         })
     }
 

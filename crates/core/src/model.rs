@@ -75,6 +75,10 @@ pub struct DesignRules {
     pub filter: FilterKind,
     /// In cells, along each axis.
     pub filter_radius: [f64; 3],
+    /// The radius as a length. Resolving a problem turns it into `filter_radius`.
+    pub feature_size: Option<f64>,
+    /// Of the Heaviside projection at the end of a run; 0 for none.
+    pub sharpness: f64,
     /// A cell's weight goes with this power of its density.
     pub mass_penalty: f64,
     /// Per axis, whether the design is mirrored in the box's mid-plane.
@@ -93,6 +97,8 @@ impl DesignRules {
             min_density: 0.0,
             filter: FilterKind::Gaussian,
             filter_radius: [2.0; 3],
+            feature_size: None,
+            sharpness: 0.0,
             mass_penalty: 1.0,
             symmetry: [false; 3],
             extrude: None,

@@ -1,5 +1,7 @@
 //! What a run returns. Fields on the grid are in its C order and in the problem's units.
 
+use crate::part::SolidDesign;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Report {
     pub status: Status,
@@ -17,6 +19,8 @@ pub struct Report {
     pub density: Vec<f32>,
     /// At each cell's centre, the largest over the cases.
     pub von_mises: Vec<f32>,
+    /// The part that is cut from `density`.
+    pub solid_design: Option<SolidDesign>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -10,7 +10,8 @@ use crate::compliance::optimality_criteria::OptimalityCriteria;
 use crate::design::space::{DesignSpace, Measures};
 use crate::error::{Error, Result};
 use crate::model::{CellState, Method, Model};
-use crate::report::{Iteration, Report, Status};
+use crate::part;
+use crate::report::{Iteration, Report, Status, Work};
 use crate::solver::verified;
 
 /// A design method.
@@ -70,6 +71,7 @@ pub fn optimise_in_view<B: Backend>(
     let mut history = vec![];
     let mut status = Status::IterationLimit;
     for iteration in 1..=model.solver.max_iterations {
+        let is_sharp = space.sharpen(iteration);
         let progress = optimiser.step(backend, &mut space, &mut compliance)?;
         let record = Iteration {
             iteration,
@@ -86,8 +88,9 @@ pub fn optimise_in_view<B: Backend>(
         }
         let interrupted = observer(&record).is_break();
         history.push(record);
-        if progress.converged || interrupted {
-            status = if progress.converged { Status::Converged } else { Status::Interrupted };
+        let converged = progress.converged && is_sharp;
+        if converged || interrupted {
+            status = if converged { Status::Converged } else { Status::Interrupted };
             break;
         }
     }
@@ -101,13 +104,22 @@ pub fn optimise_in_view<B: Backend>(
     let displacements = { compliance }.displacements;
 
     let mut report = evaluate(backend, model, density, Some(&displacements))?;
+    drop(displacements);
     report.work.v_cycles += v_cycles;
+    let report = with_part(backend, model, report);
     Ok(Report { status, method: model.solver.method.name(), history, ..report })
 }
 
 /// Solves one physical density field as it is given.
 pub fn analyze<B: Backend>(mut backend: B, model: &Model, density: Vec<f32>) -> Result<Report> {
-    evaluate(&mut backend, model, density, None)
+    let report = evaluate(&mut backend, model, density, None)?;
+    Ok(with_part(&mut backend, model, report))
+}
+
+fn with_part<B: Backend>(backend: &mut B, model: &Model, report: Report) -> Report {
+    let (solid_design, v_cycles) = part::solve(backend, model, &report);
+    let work = Work { v_cycles: report.work.v_cycles + v_cycles, ..backend.work() };
+    Report { solid_design: Some(solid_design), work, ..report }
 }
 
 /// Refuses budgets that cannot be met once the regions are filtered.
@@ -157,5 +169,6 @@ fn evaluate<B: Backend>(
         cases: verified.cases,
         density,
         von_mises: verified.von_mises,
+        solid_design: None,
     })
 }

@@ -1,6 +1,9 @@
 //! Osteon's files and pictures. Internal: depend on `osteon` instead.
 
+pub mod mesh_file;
 pub mod npy;
+pub mod outline;
+pub mod part;
 pub mod picture;
 pub mod problem_file;
 pub mod results;

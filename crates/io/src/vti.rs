@@ -13,8 +13,20 @@ struct Array<'a> {
 }
 
 pub fn write(out: &mut (impl Write + Seek), grid: &Grid, report: &Report) -> io::Result<()> {
-    let cell_arrays = [("density", &report.density), ("von_mises", &report.von_mises)]
-        .map(|(name, values)| Array { name: name.into(), components: 1, values });
+    write_with(out, grid, report, &[])
+}
+
+/// With further arrays on the cells, by name.
+pub fn write_with(
+    out: &mut (impl Write + Seek),
+    grid: &Grid,
+    report: &Report,
+    more: &[(&str, &[f32])],
+) -> io::Result<()> {
+    let own = [("density", report.density.as_slice()), ("von_mises", report.von_mises.as_slice())];
+    let cell_arrays: Vec<_> = (own.iter().chain(more))
+        .map(|&(name, values)| Array { name: name.into(), components: 1, values })
+        .collect();
     let point_arrays = displacement_arrays(report);
 
     let order = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };

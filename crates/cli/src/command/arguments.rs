@@ -37,6 +37,21 @@ pub enum Command {
         #[arg(long, value_name = "FILE.npy")]
         density: PathBuf,
     },
+    /// Write a finished design on a grid again, at any threshold
+    Export {
+        /// The folder with the results
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+        /// The file to write: .stl, .png, .vti or, of a plate, .svg
+        #[arg(long, value_name = "FILE")]
+        to: PathBuf,
+        /// The density at which to cut [default: the one that keeps the design's volume]
+        #[arg(long, value_name = "T", allow_negative_numbers = true)]
+        threshold: Option<f32>,
+        /// Write nothing to stderr but errors
+        #[arg(long, short)]
+        quiet: bool,
+    },
     /// List the bundled examples, or print one
     Example {
         /// The example to print

@@ -4,6 +4,7 @@ mod arguments;
 mod bench;
 mod console;
 mod examples;
+mod export;
 mod interrupt;
 mod progress;
 mod solve;
@@ -41,6 +42,9 @@ pub fn main() -> ExitCode {
         Command::Run { job, views } => solve::run(&job, &views),
         Command::Check(job) => solve::check(&job),
         Command::Analyze { job, density } => solve::analyze(&job, &density),
+        Command::Export { folder, to, threshold, quiet } => {
+            export::run(&folder, &to, threshold, quiet)
+        }
         Command::Example { name } => examples::show(name.as_deref()),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Devices { threads } => devices(threads),

@@ -100,6 +100,14 @@ fn open_folder(job: &Job) -> Result<ResultFolder, Failure> {
 
 fn finish(job: &Job, folder: &ResultFolder, solution: &Solution, started: Instant) -> Outcome {
     folder.write(solution)?;
+    if let Some(cause) =
+        solution.solid_design().and_then(|part| part.unsolved).filter(|_| !job.quiet)
+    {
+        console::message(&format!(
+            "warning: the thresholded part has no objective: {cause}\n  \
+             fix: run more iterations, raise design.sharpness, or put a solid region under the load"
+        ));
+    }
     let (out, seconds) = (job.folder(), started.elapsed().as_secs_f64());
     let success = console::result(&match job.progress {
         Style::Bar => summary(solution, &out, seconds),
@@ -134,6 +142,12 @@ fn summary(solution: &Solution, out: &Path, seconds: f64) -> String {
         );
     }
     rows.extend(solution.volume_fraction().map(|volume| ("volume", format!("{volume:.4}"))));
+    if let Some(part) = solution.solid_design() {
+        let objective = part.objective.map_or("none".into(), figure);
+        let crumbs = super::export::dropped(part.crumbs);
+        let volume = part.volume_fraction;
+        rows.push(("solid part", format!("objective {objective}, volume {volume:.4}{crumbs}")));
+    }
     rows.push(("results", out.display().to_string()));
     rows.iter().map(|(name, value)| format!("{name:<11} {value}")).collect::<Vec<_>>().join("\n")
 }
@@ -146,6 +160,9 @@ fn json_summary(solution: &Solution, out: &Path, seconds: f64) -> String {
         "status": solution.status().to_string(),
         "objective": solution.objective(),
         "volume_fraction": solution.volume_fraction(),
+        "solid_design": solution.solid_design().map(|part| {
+            json!({ "objective": part.objective, "volume_fraction": part.volume_fraction })
+        }),
         "bound": solution.bound(),
         "eigenvalues": solution.eigenvalues(),
         "frequencies_hz": solution.frequencies_hz(),

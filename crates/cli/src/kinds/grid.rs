@@ -14,7 +14,7 @@ use osteon_io::problem_file::{Document, ProblemError};
 use osteon_io::results::{ResultFolder, WriteError};
 
 use super::{Design, Kind, Observer};
-use crate::{Solver, memory};
+use crate::{Problem, Solver, memory};
 
 struct Grid {
     model: Arc<Model>,
@@ -42,7 +42,11 @@ impl Kind for Grid {
     }
 
     fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Design>> {
-        Ok(GridDesign::boxed(&self.model, solver.optimise_grid(&self.model, observer, None)?))
+        Ok(GridDesign::boxed(
+            solver,
+            &self.model,
+            solver.optimise_grid(&self.model, observer, None)?,
+        ))
     }
 
     fn warnings(&self) -> &[InputError] {
@@ -80,6 +84,7 @@ impl fmt::Display for Grid {
 }
 
 pub(crate) struct GridDesign {
+    problem: Problem,
     model: Arc<Model>,
     report: Report,
     outcome: Outcome,
@@ -88,16 +93,24 @@ pub(crate) struct GridDesign {
 }
 
 impl GridDesign {
-    pub fn boxed(model: &Arc<Model>, report: Report) -> Box<dyn Design> {
-        Self::animated(model, report, None)
+    pub fn boxed(solver: &Solver, model: &Arc<Model>, report: Report) -> Box<dyn Design> {
+        Self::animated(solver, model, report, None)
     }
 
     pub fn animated(
+        solver: &Solver,
         model: &Arc<Model>,
         report: Report,
         animation: Option<Vec<u8>>,
     ) -> Box<dyn Design> {
-        Box::new(Self { model: model.clone(), outcome: Outcome::from(&report), report, animation })
+        let problem = solver.problem.clone();
+        Box::new(Self {
+            problem,
+            model: model.clone(),
+            outcome: Outcome::from(&report),
+            report,
+            animation,
+        })
     }
 }
 
@@ -107,7 +120,8 @@ impl Design for GridDesign {
     }
 
     fn write(&self, folder: &ResultFolder, started: Instant) -> Result<(), WriteError> {
-        folder.write_animated_report(&self.model, &self.report, self.animation.as_deref(), started)
+        let (problem, animation) = (Some(self.problem.document()), self.animation.as_deref());
+        folder.write_animated_report(&self.model, &self.report, problem, animation, started)
     }
 
     fn fields(&self) -> Option<&Report> {

@@ -59,10 +59,17 @@ pub struct Filter<B: Backend> {
 
 impl<B: Backend> Filter<B> {
     pub fn new(backend: &mut B, rules: &DesignRules, grid: &Grid) -> Self {
-        let stencils = Stencil::of_filter(rules, grid);
-        let mut total_weight = backend.cells();
-        backend.assign(&mut total_weight, &constant(1.0));
+        let mut everywhere = backend.cells();
+        backend.assign(&mut everywhere, &constant(1.0));
+        Self::within(backend, rules, grid, everywhere)
+    }
+
+    /// Normalises the weights over the cells where a mask is 1, not over the box.
+    pub fn within(backend: &mut B, rules: &DesignRules, grid: &Grid, mask: B::Array) -> Self {
+        let (stencils, mut total_weight) = (Stencil::of_filter(rules, grid), mask);
         stencils.iter().for_each(|stencil| backend.convolve(stencil, &mut total_weight));
+        // A cell's own weight is 1, so this changes only cells outside the mask.
+        backend.assign(&mut total_weight, &current().max(1.0));
         Self { stencils, total_weight }
     }
 

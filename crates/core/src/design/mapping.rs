@@ -1,8 +1,9 @@
 //! The map from design variables to physical densities, and its adjoint.
 
 use super::filter::Filter;
+use super::projection::Projection;
 use crate::backend::{Backend, Tie};
-use crate::formula::{Formula, cell, current};
+use crate::formula::{Formula, cell, constant, current};
 use crate::model::{CellState, Model};
 
 pub struct Mapping<B: Backend> {
@@ -10,23 +11,56 @@ pub struct Mapping<B: Backend> {
     ties: Vec<(Tie, usize)>,
     /// 1 on free cells, else 0; absent if all are free.
     free: Option<B::Array>,
+    pub projection: Projection,
+    /// The projection's slope at the design; absent without a sharpness.
+    slope: Option<B::Array>,
 }
 
 impl<B: Backend> Mapping<B> {
     pub fn new(backend: &mut B, model: &Model) -> Self {
         let any_passive = model.states.iter().any(|&state| state != CellState::Free);
+        let sharpens = model.design.sharpness > 0.0;
+        let filter = if sharpens {
+            // Diluted by void, a corner would stay under one half, and so could never be filled.
+            let mut material = mask(backend, model, CellState::Void);
+            backend.assign(&mut material, &(constant(1.0) - current()));
+            Filter::within(backend, &model.design, &model.grid, material)
+        } else {
+            Filter::new(backend, &model.design, &model.grid)
+        };
         Self {
-            filter: Filter::new(backend, &model.design, &model.grid),
+            filter,
+            projection: Projection::new(0.0, 0.0),
+            slope: sharpens.then(|| backend.cells()),
             ties: model.design.ties().collect(),
             free: any_passive.then(|| mask(backend, model, CellState::Free)),
         }
     }
 
-    pub fn apply(&self, backend: &mut B, variables: &B::Array, density: &mut B::Array) {
+    /// The density of the design, at which [`Self::pull_back`] then differentiates.
+    pub fn apply(&mut self, backend: &mut B, variables: &B::Array, density: &mut B::Array) {
+        self.smooth(backend, variables, density);
+        if let Some(slope) = &mut self.slope {
+            backend.assign(slope, &self.projection.slope(cell(&*density)));
+        }
+        self.project(backend, variables, density);
+    }
+
+    /// The density that other variables would give.
+    pub fn try_out(&self, backend: &mut B, variables: &B::Array, density: &mut B::Array) {
+        self.smooth(backend, variables, density);
+        self.project(backend, variables, density);
+    }
+
+    fn smooth(&self, backend: &mut B, variables: &B::Array, density: &mut B::Array) {
         backend.assign(density, &cell(variables));
         self.filter.apply(backend, density);
         self.tie(backend, density);
-        backend.assign(density, &self.on_free(current().min(1.0), cell(variables)));
+    }
+
+    fn project(&self, backend: &mut B, variables: &B::Array, density: &mut B::Array) {
+        let projected = self.projection.apply(current()).min(1.0);
+        backend.assign(density, &self.on_free(projected, cell(variables)));
     }
 
     /// Turns a derivative by the densities into one by the variables. Tied variables get equal
@@ -38,6 +72,9 @@ impl<B: Backend> Mapping<B> {
             }
         };
         mask(backend, gradient);
+        if let Some(slope) = &self.slope {
+            backend.assign(gradient, &(current() * cell(slope)));
+        }
         self.filter.apply_adjoint(backend, gradient);
         mask(backend, gradient);
         self.tie(backend, gradient);

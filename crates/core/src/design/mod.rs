@@ -4,6 +4,7 @@ pub mod budgets;
 pub mod filter;
 pub mod mapping;
 pub mod multiplier;
+pub mod projection;
 pub mod space;
 
 use crate::backend::Tie;

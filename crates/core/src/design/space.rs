@@ -2,6 +2,7 @@
 
 use super::budgets::{Budgets, Design};
 use super::mapping::{Mapping, mask};
+use super::projection::{Continuation, Projection};
 use crate::backend::{Backend, Ramp, Reduction};
 use crate::error::{Error, InputError, Result};
 use crate::formula::{Formula, cell, constant};
@@ -17,6 +18,8 @@ const BUDGET_TOLERANCE: f64 = 1e-4;
 /// and how far it may with regions, once this many corrections have been tried.
 const REGION_TOLERANCE: f64 = 5e-4;
 const MAX_CORRECTIONS: usize = 100;
+/// How often a move is fitted again to the volume that the projection really gives it.
+const REFITS: usize = 2;
 
 pub struct DesignSpace<B: Backend> {
     pub rules: DesignRules,
@@ -27,6 +30,9 @@ pub struct DesignSpace<B: Backend> {
     pub volume_slope: B::Array,
     pub budgets: Budgets<B>,
     mapping: Mapping<B>,
+    continuation: Continuation,
+    /// The density that a planned move would give; absent without a sharpness.
+    trial: Option<B::Array>,
     lowest: f64,
     /// The cells that are not void.
     pub counted_cells: f64,
@@ -75,6 +81,8 @@ impl<B: Backend> DesignSpace<B> {
             volume_slope: backend.cells(),
             budgets: Budgets::new(backend, model),
             mapping: Mapping::new(backend, model),
+            continuation: Continuation::new(model),
+            trial: (model.design.sharpness > 0.0).then(|| backend.cells()),
             lowest,
             counted_cells: model.states.iter().filter(|&&state| state != CellState::Void).count()
                 as f64,
@@ -94,9 +102,34 @@ impl<B: Backend> DesignSpace<B> {
         }
     }
 
+    /// Call it before each iteration, counted from 1. It sets the sharpness that the iteration's
+    /// move ends with, and tells whether that is behind it, so that the run may converge.
+    pub fn sharpen(&mut self, iteration: usize) -> bool {
+        let (before, last) = (self.sharpness(), self.rules.sharpness);
+        self.set_sharpness(before.max(self.continuation.sharpness(iteration)));
+        before == last
+    }
+
+    /// Beside the variables, this is all the state of the continuation. It never falls.
+    pub fn sharpness(&self) -> f64 {
+        self.mapping.projection.sharpness
+    }
+
+    /// Takes effect with the next move, or with [`Self::update_density`].
+    pub fn set_sharpness(&mut self, sharpness: f64) {
+        self.mapping.projection = Projection::new(sharpness, self.lowest);
+    }
+
     /// Brings `density` up to date with `variables`.
     pub fn update_density(&mut self, backend: &mut B) {
         self.mapping.apply(backend, &self.variables, &mut self.density);
+        if self.is_projected() {
+            self.update_volume_slopes(backend);
+        }
+    }
+
+    fn is_projected(&self) -> bool {
+        !self.mapping.projection.is_linear()
     }
 
     /// Needed only once while the density is linear in the variables.
@@ -120,19 +153,43 @@ impl<B: Backend> DesignSpace<B> {
         step: impl FnOnce(&Design<'a, B::Array>) -> Move<'a, B::Array>,
         next: &mut B::Array,
     ) {
-        let Self { variables, density, volume_slope, budgets, mapping, lowest, .. } = self;
+        let refits = if self.is_projected() { REFITS } else { 0 };
+        let longest = self.mapping.projection.move_limit();
+        self.plan_within(backend, step, longest, refits, next);
+    }
+
+    fn plan_within<'a>(
+        &'a mut self,
+        backend: &mut B,
+        step: impl FnOnce(&Design<'a, B::Array>) -> Move<'a, B::Array>,
+        longest: f64,
+        refits: usize,
+        next: &mut B::Array,
+    ) {
+        let Self { variables, density, volume_slope, budgets, mapping, lowest, trial, .. } = self;
         let design = Design { variables, density, volume_slope };
         let Move { start, slope, limit, ceiling } = step(&design);
-        let x = || cell(design.variables);
-        let ramp = Ramp {
-            start,
-            slope,
+        let (x, limit) = (|| cell(design.variables), limit.min(longest));
+        let ramp = || Ramp {
+            start: start.clone(),
+            slope: slope.clone(),
             low: (x() - limit).max(*lowest),
             high: (x() + limit).min(1.0),
             weight: cell(design.volume_slope),
         };
-        budgets.fit(backend, &design, &ramp, ceiling);
-        backend.assign(next, &mapping.on_free(ramp.at(budgets.multiplier(ceiling)), x()));
+        let advance = |backend: &mut B, budgets: &Budgets<B>, next: &mut B::Array| {
+            backend.assign(next, &mapping.on_free(ramp().at(budgets.multiplier(ceiling)), x()));
+        };
+        budgets.fit(backend, &design, &ramp(), ceiling);
+        advance(backend, budgets, next);
+        let Some(trial) = trial else { return };
+        for _ in 0..refits {
+            // The chord method: the same slopes, through the volume that was reached.
+            mapping.try_out(backend, next, trial);
+            let reached = Design { variables: &*next, density: &*trial, ..design };
+            budgets.fit(backend, &reached, &ramp(), ceiling);
+            advance(backend, budgets, next);
+        }
     }
 
     /// Takes `next` as the variables, and leaves the old ones in it.
@@ -161,15 +218,19 @@ impl<B: Backend> DesignSpace<B> {
         Ok((Measures { volume_fraction, change: read[1][0] }, more))
     }
 
-    /// After the last move, makes good what it missed of the regions' budgets.
+    /// After the last move, makes good what it missed of budgets that are not linear or not alone.
     pub fn finish(&mut self, backend: &mut B, model: &Model) -> Result<()> {
-        if !self.budgets.has_regions() {
+        if self.moves_are_exact() {
             return Ok(());
         }
         match self.correct(backend, model, model.has_gravity().then_some(0.0))? {
             Some(miss) => Err(Error::Numerical(miss.refusal(model).to_string())),
             None => Ok(()),
         }
+    }
+
+    fn moves_are_exact(&self) -> bool {
+        !self.budgets.has_regions() && !self.is_projected()
     }
 
     /// Shifts the variables, grey ones most, until the budgets hold. Returns one that will not.
@@ -179,20 +240,25 @@ impl<B: Backend> DesignSpace<B> {
         model: &Model,
         ceiling: Option<f64>,
     ) -> Result<Option<Miss>> {
-        let mut corrections = 0;
+        let (mut corrections, mut longest, mut last_excess) = (0, 1.0, f64::INFINITY);
         loop {
             self.budgets.forget(backend);
             let miss = self.worst_miss(backend, model, ceiling.is_some())?;
             if miss.excess <= BUDGET_TOLERANCE {
                 return Ok(None);
-            } else if !self.budgets.has_regions() {
+            } else if self.moves_are_exact() {
                 return Ok(Some(miss));
             } else if corrections == MAX_CORRECTIONS {
                 return Ok((miss.excess > REGION_TOLERANCE).then_some(miss));
             }
             corrections += 1;
+            // On a sharp step, Newton's method overshoots.
+            if self.is_projected() && miss.excess > last_excess {
+                longest *= 0.5;
+            }
+            last_excess = miss.excess;
             let mut next = backend.cells();
-            self.plan(backend, |design| shift(design, ceiling), &mut next);
+            self.plan_within(backend, |design| shift(design, ceiling), longest, 0, &mut next);
             self.accept(backend, &mut next);
         }
     }
@@ -204,7 +270,7 @@ impl<B: Backend> DesignSpace<B> {
             Miss { budget, fraction, excess: if exact { excess.abs() } else { excess } }
         };
         // The whole is used up only where there are cells to take what the regions leave.
-        let exact = !may_be_unused && self.budgets.has_regions() && model.unbudgeted_cells() > 0;
+        let exact = !may_be_unused && !self.moves_are_exact() && model.unbudgeted_cells() > 0;
         let whole = miss(None, volumes[0] / self.counted_cells, self.rules.volume_fraction, exact);
         let regions = model.budgets.iter().enumerate().map(|(index, budget)| {
             let fraction = volumes[index + 1] / budget.cells.len() as f64;

@@ -7,12 +7,11 @@ use super::select::Piece;
 use super::{Checked, words};
 use crate::error::InputError;
 use crate::model::{CellState, Model};
-
-const VOID: u32 = u32::MAX;
+use crate::sets::{self, EMPTY as VOID};
 
 pub(super) struct Bodies<'a> {
     model: &'a Model,
-    /// Per cell, the first cell of its body. Empty when there is no void, and so one body.
+    /// Per cell, the number of its body. Empty when there is no void, and so one body.
     labels: Vec<u32>,
     count: usize,
     /// Of each body that a support touches.
@@ -22,8 +21,11 @@ pub(super) struct Bodies<'a> {
 
 impl<'a> Bodies<'a> {
     pub fn find(model: &'a Model) -> Self {
-        let (labels, count) =
-            if model.states.contains(&CellState::Void) { label(model) } else { (Vec::new(), 1) };
+        let filled = |cell: usize| model.states[cell] != CellState::Void;
+        let (labels, count) = match model.states.contains(&CellState::Void) {
+            true => sets::bodies(model.grid.cell_shape(), filled),
+            false => (Vec::new(), 1),
+        };
         let mut bodies = Self { model, labels, count, restraints: HashMap::new(), all_held: false };
         let mut restraints = HashMap::new();
         let nodes = model.grid.node_shape();
@@ -74,42 +76,4 @@ impl<'a> Bodies<'a> {
             "hold more directions with `fix`, or add a support that stops this rigid motion",
         ))
     }
-}
-
-/// Labels cells that connect through faces, by union-find, and counts the bodies. A parent is
-/// never after its child, so one pass in order resolves every cell to its root.
-fn label(model: &Model) -> (Vec<u32>, usize) {
-    let shape = model.grid.cell_shape();
-    let strides = [shape.0[1] * shape.0[2], shape.0[2], 1];
-    let mut parents = vec![VOID; shape.count()];
-    shape.points().enumerate().for_each(|(cell, at)| {
-        if model.states[cell] == CellState::Void {
-            return;
-        }
-        let mut own = cell as u32;
-        parents[cell] = own;
-        for axis in 0..3 {
-            if at[axis] > 0 && parents[cell - strides[axis]] != VOID {
-                let other = root(&mut parents, (cell - strides[axis]) as u32);
-                parents[own.max(other) as usize] = own.min(other);
-                own = own.min(other);
-            }
-        }
-    });
-    let mut count = 0;
-    for cell in 0..parents.len() {
-        if parents[cell] != VOID {
-            count += usize::from(parents[cell] as usize == cell);
-            parents[cell] = parents[parents[cell] as usize];
-        }
-    }
-    (parents, count)
-}
-
-fn root(parents: &mut [u32], mut cell: u32) -> u32 {
-    while parents[cell as usize] != cell {
-        parents[cell as usize] = parents[parents[cell as usize] as usize];
-        cell = parents[cell as usize];
-    }
-    cell
 }

@@ -3,13 +3,15 @@
 use super::bodies::Bodies;
 use super::picks::Tally;
 use super::select::{Piece, Selector};
-use super::{Checked, Force, GridProblem, Load, Picks, gravity, ranges, words};
+use super::{
+    Checked, Force, GridProblem, Load, Picks, contact, gravity, ranges, surface_loads, words,
+};
 use crate::error::InputError;
 use crate::grid::Shape;
 use crate::model::{CellState, LoadCase, Model};
 use crate::units;
 
-type Forces = Vec<(usize, [f64; 3])>;
+pub(super) type Forces = Vec<(usize, [f64; 3])>;
 
 impl Load {
     fn in_every_case(&self) -> bool {
@@ -62,9 +64,23 @@ pub(super) fn apply(
 ) -> Checked<()> {
     let bodies = Bodies::find(model);
     for (index, load) in loads.iter().enumerate() {
-        let (piece, components) = match &load.force {
-            Force::Total(force) => (Piece::of(&load.place, &model.grid), force),
-            Force::PerNode(force) => (Piece::NODE, force),
+        let (grid, key) = (&model.grid, format!("load.{index}.where"));
+        let vector =
+            |parts| ranges::components(&force_key(index, load), parts, ranges::axes_of(grid));
+        let forces = match &load.force {
+            Force::Total(force) => {
+                let (piece, force) = (Piece::of(&load.place, grid), vector(force)?);
+                match contact::resting_faces(&key, &load.place, grid, &model.states)? {
+                    Some(faces) => surface_loads::spread(&faces, load, force, grid, picks),
+                    None => nodal_forces(index, load, (piece, force), model, picks)?,
+                }
+            }
+            Force::PerNode(force) => {
+                nodal_forces(index, load, (Piece::NODE, vector(force)?), model, picks)?
+            }
+            Force::Pressure(pressure) => {
+                surface_loads::pressure(index, load, *pressure, model, picks)?
+            }
             Force::Gravity { acceleration, every_case } => {
                 let name = (!every_case).then_some(load.case.as_str());
                 let gravity = gravity::resolve(index, acceleration, name, model, &bodies, picks)?;
@@ -74,8 +90,6 @@ pub(super) fn apply(
                 continue;
             }
         };
-        let forces = nodal_forces(index, load, (piece, components), model, picks)?;
-        let key = format!("load.{index}.where");
         let acting = forces.iter().filter(|(_, force)| *force != [0.0; 3]);
         acting.clone().try_for_each(|&(node, _)| bodies.check_held(&key, node))?;
         if acting.count() > 0 && working_force(&forces, model) == 0.0 {
@@ -100,6 +114,7 @@ fn force_key(index: usize, load: &Load) -> String {
     match load.force {
         Force::Total(_) => format!("load.{index}.force"),
         Force::PerNode(_) => format!("load.{index}.force_per_node"),
+        Force::Pressure(_) => format!("load.{index}.pressure"),
         Force::Gravity { .. } => format!("load.{index}.gravity"),
     }
 }
@@ -107,15 +122,17 @@ fn force_key(index: usize, load: &Load) -> String {
 fn nodal_forces(
     index: usize,
     load: &Load,
-    (piece, components): (Piece, &[f64]),
+    (piece, force): (Piece, [f64; 3]),
     model: &Model,
     picks: &mut Picks,
 ) -> Checked<Forces> {
     let grid = &model.grid;
-    let force = ranges::components(&force_key(index, load), components, ranges::axes_of(grid))?;
     let key = format!("load.{index}.where");
     let selector = Selector::new(&key, &load.place, grid, piece)?;
-    if selector.pieces().next().is_none() {
+    let met = (piece == Piece::NODE && load.place.mesh.is_some())
+        .then(|| contact::nodes(&selector, grid, &model.states))
+        .filter(|nodes| !nodes.is_empty());
+    if met.is_none() && selector.pieces().next().is_none() {
         return Err(selector.nothing(&key, grid));
     }
 
@@ -125,7 +142,7 @@ fn nodal_forces(
     let corners: Vec<usize> = piece.corners().map(|corner| window.index(corner)).collect();
     let mut shares = vec![0u8; window.count()];
     let (mut tally, mut in_void) = (Tally::EMPTY, 0);
-    selector.pieces().for_each(|at| {
+    let visit = |at: [usize; 3]| {
         if piece.cells(grid, at).all(|cell| model.states[cell] == CellState::Void) {
             in_void += 1;
             return;
@@ -133,7 +150,11 @@ fn nodal_forces(
         tally.add(at);
         let lowest = window.index(std::array::from_fn(|axis| at[axis] - start[axis]));
         corners.iter().for_each(|corner| shares[lowest + corner] += 1);
-    });
+    };
+    match met {
+        Some(nodes) => nodes.into_iter().for_each(visit),
+        None => selector.pieces().for_each(visit),
+    }
     if tally.count == 0 {
         let message = "this load lies wholly in void, cut off from every support";
         return Err(InputError::new(key, message, "move it, or shrink the void region around it"));

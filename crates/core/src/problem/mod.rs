@@ -2,8 +2,10 @@
 
 mod bodies;
 mod budgets;
+mod contact;
 mod gravity;
 mod loads;
+mod meshes;
 mod picks;
 mod ranges;
 mod regions;
@@ -11,6 +13,7 @@ mod rigid;
 mod select;
 mod spec;
 mod supports;
+mod surface_loads;
 #[cfg(test)]
 mod tests;
 mod ties;
@@ -20,7 +23,7 @@ mod words;
 pub use picks::{Pick, Picks};
 pub use ranges::MemoryBudget;
 pub use spec::*;
-pub use words::{AXES, bytes, counts, extent, list, number};
+pub use words::{AXES, bytes, counts, extent, list, number, vector};
 
 use crate::error::InputError;
 use crate::model::Model;
@@ -31,13 +34,19 @@ impl GridProblem {
     /// Validates the problem and finds the cells and nodes that its selections pick. Nothing that
     /// grows with the grid is allocated before the memory has been checked.
     pub fn resolve(&self, memory: &MemoryBudget) -> Checked<(Model, Picks)> {
-        let grid = ranges::grid(&self.grid)?;
+        let grid = match &self.grid.mesh {
+            Some(mesh) => meshes::grid(&self.grid, mesh)?,
+            None => ranges::grid(&self.grid)?,
+        };
         ranges::material(&self.material, &grid)?;
-        ranges::design(&self.design, &grid)?;
+        let design = ranges::design(&self.design, &grid)?;
         ties::check_axes(self, &grid)?;
         ranges::solver(&self.solver)?;
         let mut cases = loads::empty_cases(self)?;
-        memory.admit(&grid, cases.len())?;
+        memory.admit(&grid, cases.len()).map_err(|fault| match self.grid.mesh {
+            Some(_) => meshes::too_fine(fault),
+            None => fault,
+        })?;
 
         let mut picks = Picks::default();
         let (states, budgets) = regions::resolve(self, &grid, &mut picks)?;
@@ -45,7 +54,7 @@ impl GridProblem {
         let mut model = Model {
             grid,
             material: self.material,
-            design: self.design.clone(),
+            design,
             states,
             budgets,
             held,
@@ -54,7 +63,8 @@ impl GridProblem {
         };
         loads::apply(&self.loads, &model, &mut cases, &mut picks)?;
         model.cases = cases;
-        picks.warnings.extend(ranges::idle_filter(&self.design));
+        picks.warnings.extend(ranges::idle_filter(&model.design));
+        picks.warnings.extend(meshes::gaps(self));
         picks.warnings.extend(gravity::nothing_to_carry(&model));
         Ok((model, picks))
     }

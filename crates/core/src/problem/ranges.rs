@@ -14,6 +14,7 @@ const MAX_CELL_ASPECT: f64 = 1e4;
 /// Any further from zero, in cells, and rounding exceeds the tolerance of selections.
 const MAX_ORIGIN_IN_CELLS: f64 = 1e9;
 const MIN_RELATIVE_STIFFNESS: f64 = 1e-15;
+const MAX_SHARPNESS: f64 = 1024.0;
 const MAX_CONE_WEIGHTS: f64 = 3e5;
 
 /// How much memory there is, and how much a back end takes for a grid and a count of load cases.
@@ -120,11 +121,7 @@ pub(super) fn grid(spec: &GridSpec) -> Checked<Grid> {
     }
     if let Some(origin) = &spec.origin {
         grid.origin = components("grid.origin", origin, axes)?;
-        if axes.iter().any(|&a| grid.origin[a].abs() > MAX_ORIGIN_IN_CELLS * grid.cell_size[a]) {
-            let message = "so far from zero, rounding would blur the positions of the cells";
-            let fix = format!("move the origin to within {MAX_ORIGIN_IN_CELLS:e} cells of zero");
-            return Err(InputError::new("grid.origin", message, fix));
-        }
+        near_zero("grid.origin", &grid)?;
     }
     if let Some(thickness) = spec.thickness {
         if grid.dimension == 3 {
@@ -136,6 +133,16 @@ pub(super) fn grid(spec: &GridSpec) -> Checked<Grid> {
     Ok(grid)
 }
 
+pub(super) fn near_zero(key: &str, grid: &Grid) -> Checked<()> {
+    if axes_of(grid).iter().any(|&a| grid.origin[a].abs() > MAX_ORIGIN_IN_CELLS * grid.cell_size[a])
+    {
+        let message = "so far from zero, rounding would blur the positions of the cells";
+        let fix = format!("move the origin to within {MAX_ORIGIN_IN_CELLS:e} cells of zero");
+        return Err(InputError::new(key, message, fix));
+    }
+    Ok(())
+}
+
 pub(super) fn material(material: &Material, grid: &Grid) -> Checked<()> {
     positive("material.youngs_modulus", material.youngs_modulus)?;
     // At 0.5 a solid's stiffness is infinite; that of a plate in plane stress is not.
@@ -145,7 +152,9 @@ pub(super) fn material(material: &Material, grid: &Grid) -> Checked<()> {
     Ok(())
 }
 
-pub(super) fn design(design: &DesignRules, grid: &Grid) -> Checked<()> {
+/// Returns the rules with the filter's radius in cells.
+pub(super) fn design(design: &DesignRules, grid: &Grid) -> Checked<DesignRules> {
+    within("design.sharpness", design.sharpness, 0.0, MAX_SHARPNESS)?;
     within("design.volume_fraction", design.volume_fraction, 1e-6, 1.0)?;
     within("design.penalty", design.penalty, 1.0, 20.0)?;
     within("design.mass_penalty", design.mass_penalty, 1.0, 20.0)?;
@@ -165,12 +174,32 @@ pub(super) fn design(design: &DesignRules, grid: &Grid) -> Checked<()> {
             "use a min_stiffness such as 1e-9, or a min_density such as 0.01",
         ));
     }
-    filter(design, grid)
+    let mut design = design.clone();
+    if let Some(length) = design.feature_size {
+        let sides = || axes_of(grid).iter().map(|&axis| grid.cell_size[axis]);
+        let least = 0.001 * sides().fold(0.0, f64::max);
+        let most = widest_filter(grid) * sides().fold(f64::INFINITY, f64::min);
+        within("design.feature_size", length, least, most)?;
+        for &axis in axes_of(grid) {
+            // Rounded, so that 0.3 in cells of 0.1 reaches three cells and not two.
+            design.filter_radius[axis] = (length / grid.cell_size[axis] * 1e9).round() / 1e9;
+        }
+        design.filter_radius[2] = design.filter_radius[grid.dimension - 1];
+    }
+    filter(&design, grid)?;
+    Ok(design)
+}
+
+fn widest_filter(grid: &Grid) -> f64 {
+    grid.cells.into_iter().fold(10, usize::max) as f64
+}
+
+fn filter_key(design: &DesignRules) -> &'static str {
+    if design.feature_size.is_some() { "design.feature_size" } else { "design.filter_radius" }
 }
 
 fn filter(design: &DesignRules, grid: &Grid) -> Checked<()> {
-    let key = "design.filter_radius";
-    let longest = grid.cells.into_iter().fold(10, usize::max) as f64;
+    let (key, longest) = (filter_key(design), widest_filter(grid));
     let mut weights = 1.0;
     for &axis in axes_of(grid) {
         let radius = within(key, design.filter_radius[axis], 0.001, longest).map_err(|error| {
@@ -191,9 +220,12 @@ pub(super) fn idle_filter(design: &DesignRules) -> Option<InputError> {
     let radius = design.filter_radius.into_iter().fold(0.0, f64::max);
     (radius < 1.0 || radius == 1.0 && design.filter == FilterKind::Cone).then(|| {
         InputError::new(
-            "design.filter_radius",
+            filter_key(design),
             "the filter reaches no neighbouring cell, so expect checkerboards",
-            "the radius counts elements: use 1.5 or more",
+            match design.feature_size {
+                Some(_) => "use 1.5 times a cell's side or more",
+                None => "the radius counts elements: use 1.5 or more",
+            },
         )
     })
 }

@@ -3,7 +3,8 @@
 use super::picks::Tally;
 use super::select::{Piece, Selector};
 use super::words::number;
-use super::{Checked, Fill, GridProblem, Picks, budgets, ranges, ties};
+use super::{Checked, Fill, GridProblem, Picks, budgets, meshes, ranges, ties};
+use crate::error::InputError;
 use crate::grid::Grid;
 use crate::model::{CellState, RegionBudget};
 
@@ -12,7 +13,14 @@ pub(super) fn resolve(
     grid: &Grid,
     picks: &mut Picks,
 ) -> Checked<(Vec<CellState>, Vec<RegionBudget>)> {
-    let mut states = vec![CellState::Free; grid.cell_count()];
+    let space =
+        problem.grid.mesh.as_ref().map(|mesh| meshes::design_space(mesh, grid)).transpose()?;
+    let in_space = |cell: usize| space.as_ref().is_none_or(|inside| inside[cell]);
+    let state = |cell| if in_space(cell) { CellState::Free } else { CellState::Void };
+    let mut states: Vec<_> = (0..grid.cell_count()).map(state).collect();
+    if let Some(inside) = &space {
+        ties::check_space(problem, grid, inside)?;
+    }
     if problem.regions.is_empty() {
         return Ok((states, vec![]));
     }
@@ -30,12 +38,20 @@ pub(super) fn resolve(
             }
         };
         let mut tally = Tally::EMPTY;
-        selector.pieces().for_each(|at| {
+        selector.pieces().filter(|&at| in_space(shape.index(at))).for_each(|at| {
             states[shape.index(at)] = state;
             owners[shape.index(at)] = Some(index as u32);
             tally.add(at);
         });
-        if tally.count == 0 {
+        if tally.count == 0 && selector.pieces().next().is_some() {
+            let message = "this region lies outside grid.mesh, where all is void";
+            let fault = InputError::new(&key, message, "move or widen it, or remove it");
+            if region.fill != Fill::Void {
+                return Err(fault);
+            }
+            picks.warnings.push(fault);
+            selector.pieces().for_each(|at| tally.add(at));
+        } else if tally.count == 0 {
             let mut error = selector.nothing(&key, grid);
             if Piece::of(&region.place, grid) != cell {
                 let advice = "a single value is a plane between cells: write [low, high] to";

@@ -1,14 +1,19 @@
 //! Finds the nodes, edges, faces or cells that a `where` picks.
 
 use std::ops::Range;
+use std::sync::Arc;
 
+use super::meshes::Mask;
 use super::words::{self, AXES};
 use super::{Checked, Condition, Selection, ranges};
 use crate::error::InputError;
 use crate::grid::{Grid, Shape};
+use crate::mesh::Mesh;
 
 /// In cells. A point that rounding has moved just outside a bound is still inside.
 const TOLERANCE: f64 = 1e-6;
+/// In cells: how far around a shape pieces are looked at.
+const MARGIN: f64 = 1.0;
 
 /// A kind of piece, by its length in cells (0 or 1) along each axis. A piece is indexed by its
 /// lowest node.
@@ -59,6 +64,7 @@ fn points([x, y, z]: [Range<usize>; 3]) -> impl Iterator<Item = [usize; 3]> {
 }
 
 /// A sphere, or a cylinder as a ball in two axes.
+#[derive(Clone)]
 struct Ball {
     /// In cells from the origin.
     center: [f64; 3],
@@ -66,12 +72,33 @@ struct Ball {
     scale: [f64; 3],
 }
 
+/// The shapes of a selection, tested at one point of each piece.
+pub(super) struct Shapes {
+    /// In cells from the piece's lowest node.
+    point: [f64; 3],
+    balls: Vec<Ball>,
+    mask: Option<Mask>,
+}
+
+impl Shapes {
+    /// The piece must be a [candidate](Selector::candidates).
+    #[inline]
+    pub fn holds(&self, at: [usize; 3]) -> bool {
+        let in_ball = |ball: &Ball| {
+            let offset = |a: usize| (at[a] as f64 + self.point[a] - ball.center[a]) * ball.scale[a];
+            (0..3).map(|axis| offset(axis).powi(2)).sum::<f64>() <= 1.0
+        };
+        self.balls.iter().all(in_ball) && self.mask.as_ref().is_none_or(|mask| mask.contains(at))
+    }
+}
+
 /// A selection made ready for one kind of piece.
 pub(super) struct Selector {
     piece: Piece,
-    /// No piece outside these indices is picked.
+    /// No piece outside these indices is picked, or comes within half a cell of the shapes.
     pub bounds: [Range<usize>; 3],
-    balls: Vec<Ball>,
+    shapes: Shapes,
+    mesh: Option<Arc<Mesh>>,
 }
 
 impl Selector {
@@ -79,7 +106,9 @@ impl Selector {
     pub fn new(key: &str, selection: &Selection, grid: &Grid, piece: Piece) -> Checked<Self> {
         let nodes = grid.node_shape().0;
         let bounds = std::array::from_fn(|axis| 0..nodes[axis] - piece.0[axis]);
-        let mut selector = Self { piece, bounds, balls: Vec::new() };
+        let point = piece.0.map(|length| length as f64 / 2.0);
+        let shapes = Shapes { point, balls: Vec::new(), mask: None };
+        let mut selector = Self { piece, bounds, shapes, mesh: selection.mesh.clone() };
         for (axis, condition) in selection.axes.iter().enumerate() {
             if let Some(condition) = *condition {
                 let (low, high) =
@@ -100,6 +129,13 @@ impl Selector {
             }
             let across: Vec<usize> = (0..3).filter(|&axis| axis != cylinder.axis).collect();
             selector.add_ball(&key, &cylinder.center, cylinder.radius, &across, grid)?;
+        }
+        if let Some(mesh) = &selection.mesh {
+            for &axis in ranges::axes_of(grid) {
+                let [low, high] = [mesh.low, mesh.high].map(|end| in_cells(grid, axis, end[axis]));
+                selector.narrow(axis, low - MARGIN, high + MARGIN);
+            }
+            selector.shapes.mask = Some(Mask::closed(mesh, grid, &selector.bounds, point));
         }
         Ok(selector)
     }
@@ -129,24 +165,39 @@ impl Selector {
         for &axis in axes {
             let middle = in_cells(grid, axis, center[axis]);
             let reach = radius / grid.cell_size[axis];
-            self.narrow(axis, middle - reach, middle + reach);
+            self.narrow(axis, middle - reach - MARGIN, middle + reach + MARGIN);
             (ball.center[axis], ball.scale[axis]) = (middle, 1.0 / reach);
         }
-        self.balls.push(ball);
+        self.shapes.balls.push(ball);
         Ok(())
     }
 
     /// The picked pieces, in C order.
     pub fn pieces(&self) -> impl Iterator<Item = [usize; 3]> {
-        points(self.bounds.clone()).filter(|at| {
-            self.balls.iter().all(|ball| {
-                let offsets = (0..3).map(|axis| {
-                    let middle = at[axis] as f64 + self.piece.0[axis] as f64 / 2.0;
-                    (middle - ball.center[axis]) * ball.scale[axis]
-                });
-                offsets.map(|offset| offset * offset).sum::<f64>() <= 1.0
-            })
-        })
+        self.candidates().filter(|&at| self.holds(at))
+    }
+
+    pub fn candidates(&self) -> impl Iterator<Item = [usize; 3]> + use<> {
+        points(self.bounds.clone())
+    }
+
+    /// Whether a candidate is picked.
+    #[inline]
+    pub fn holds(&self, at: [usize; 3]) -> bool {
+        self.shapes.holds(at)
+    }
+
+    /// Whether any piece of the grid is picked.
+    pub fn picks(&self, at: [usize; 3]) -> bool {
+        (0..3).all(|axis| self.bounds[axis].contains(&at[axis])) && self.holds(at)
+    }
+
+    /// The shapes, tested up to half a cell from each piece's centre.
+    pub fn moved(&self, grid: &Grid, axis: usize, cells: f64) -> Shapes {
+        let mut point = self.shapes.point;
+        point[axis] += cells;
+        let mask = self.mesh.as_ref().map(|mesh| Mask::new(mesh, grid, &self.bounds, point));
+        Shapes { point, balls: self.shapes.balls.clone(), mask }
     }
 
     /// The error for a selection that turned out empty.
@@ -155,9 +206,12 @@ impl Selector {
         let part = if self.piece == Piece::NODE { "" } else { "'s centre" };
         let sides: Vec<_> =
             grid.cell_size[..grid.dimension].iter().map(|&h| words::number(h)).collect();
+        let mesh = self.mesh.as_ref().map_or(String::new(), |mesh| {
+            format!("; the mesh spans {}", words::span(grid.dimension, mesh.low, mesh.high))
+        });
         InputError::new(
             key,
-            format!("this selection picks nothing: no {piece}{part} is inside it"),
+            format!("this selection picks nothing: no {piece}{part} is inside it{mesh}"),
             format!(
                 "move or widen it; the grid spans {}, in cells of {}",
                 words::extent(grid),

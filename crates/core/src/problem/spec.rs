@@ -1,5 +1,8 @@
 //! Plain data that mirrors a problem file. Nothing here has been validated.
 
+use std::sync::Arc;
+
+use crate::mesh::Mesh;
 use crate::model::{DesignRules, Material, SolverSettings};
 
 /// The load case of a load that names none.
@@ -24,6 +27,9 @@ pub struct GridSpec {
     pub size: Option<Vec<f64>>,
     pub origin: Option<Vec<f64>>,
     pub thickness: Option<f64>,
+    /// The design space, with `element_size` instead of the keys above.
+    pub mesh: Option<Arc<Mesh>>,
+    pub element_size: Option<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -44,6 +50,8 @@ pub struct Load {
 pub enum Force {
     Total(Vec<f64>),
     PerNode(Vec<f64>),
+    /// On the material's surface, and into it where positive.
+    Pressure(f64),
     /// Self-weight, which has no place. It acts in the load's case or in all.
     Gravity {
         acceleration: Vec<f64>,
@@ -71,6 +79,7 @@ pub struct Selection {
     pub axes: [Option<Condition>; 3],
     pub sphere: Option<Sphere>,
     pub cylinder: Option<Cylinder>,
+    pub mesh: Option<Arc<Mesh>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,7 +3,7 @@
 use super::picks::Tally;
 use super::select::{Piece, Selector};
 use super::words::{self, AXES};
-use super::{Checked, Picks, Support};
+use super::{Checked, Picks, Support, contact};
 use crate::error::InputError;
 use crate::grid::Grid;
 use crate::model::CellState;
@@ -26,14 +26,21 @@ pub(super) fn held(
         let key = format!("support.{index}.where");
         let selector = Selector::new(&key, &support.place, grid, Piece::NODE)?;
         let mut tally = Tally::EMPTY;
-        selector.pieces().for_each(|at| {
+        let picked = match support.place.mesh {
+            Some(_) => contact::nodes(&selector, grid, states),
+            None => selector.pieces().collect(),
+        };
+        for &at in &picked {
             held[nodes.index(at)] |= mask;
             tally.add(at);
-        });
-        if tally.count == 0 {
+        }
+        if picked.is_empty() && selector.pieces().next().is_some() {
+            let message = "this selection picks nothing: its mesh does not meet the material";
+            return Err(InputError::new(key, message, "move it onto the material, or enlarge it"));
+        } else if picked.is_empty() {
             return Err(selector.nothing(&key, grid));
         }
-        let mut touched = selector.pieces().flat_map(|at| Piece::NODE.cells(grid, at));
+        let mut touched = picked.iter().flat_map(|&at| Piece::NODE.cells(grid, at));
         if touched.all(|cell| states[cell] == CellState::Void) {
             let message = "this support touches only void cells, so it holds nothing";
             picks.warnings.push(InputError::new(key, message, "move it onto the material"));

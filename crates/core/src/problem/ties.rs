@@ -19,6 +19,31 @@ pub(super) fn check_axes(problem: &GridProblem, grid: &Grid) -> Checked<()> {
     }
 }
 
+/// The cell that another is tied to.
+fn partner(grid: &Grid, (tie, axis): (Tie, usize), mut at: [usize; 3]) -> [usize; 3] {
+    at[axis] = if tie == Tie::Mirror { grid.cells[axis] - 1 - at[axis] } else { 0 };
+    at
+}
+
+/// Tied cells must be inside `grid.mesh` alike.
+pub(super) fn check_space(problem: &GridProblem, grid: &Grid, inside: &[bool]) -> Checked<()> {
+    let shape = grid.cell_shape();
+    for (tie, axis) in problem.design.ties() {
+        let differs = |&at: &[usize; 3]| {
+            inside[shape.index(at)] != inside[shape.index(partner(grid, (tie, axis), at))]
+        };
+        let Some(at) = shape.points().find(differs) else { continue };
+        let (name, at) = (words::AXES[axis], grid.position(at.map(|index| index as f64 + 0.5)));
+        let rule = if tie == Tie::Mirror { "symmetric in" } else { "constant along" };
+        return Err(InputError::new(
+            key(tie),
+            format!("the cells of grid.mesh are not {rule} {name}, as at {}", words::vector(&at)),
+            format!("if the mesh is, use an element_size that divides its length in {name}"),
+        ));
+    }
+    Ok(())
+}
+
 /// Tied cells must be filled alike. `owners` has each cell's last region.
 pub(super) fn check_regions(
     problem: &GridProblem,
@@ -39,10 +64,7 @@ pub(super) fn check_regions(
         format!("{} {state}", words::vector(&centre[..grid.dimension]))
     };
     for (tie, axis) in problem.design.ties() {
-        let partner = |mut at: [usize; 3]| {
-            at[axis] = if tie == Tie::Mirror { grid.cells[axis] - 1 - at[axis] } else { 0 };
-            at
-        };
+        let partner = |at| partner(grid, (tie, axis), at);
         let Some(at) = shape.points().find(|&at| fill(at) != fill(partner(at))) else { continue };
         let name = words::AXES[axis];
         let (rule, fix) = match tie {

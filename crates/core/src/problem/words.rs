@@ -50,7 +50,7 @@ pub(super) fn span(dimension: usize, low: [f64; 3], high: [f64; 3]) -> String {
     (0..dimension).map(along).collect::<Vec<_>>().join(", ")
 }
 
-pub(super) fn vector(components: &[f64]) -> String {
+pub fn vector(components: &[f64]) -> String {
     format!("[{}]", components.iter().map(|&part| number(part)).collect::<Vec<_>>().join(", "))
 }
 

@@ -16,6 +16,8 @@ use crate::units;
 
 /// The largest accepted `|f - K u| / |f|`.
 const RESIDUAL: f64 = 1e-4;
+/// The same where only the compliance is wanted.
+const COMPLIANCE_RESIDUAL: f64 = 1e-2;
 /// Where displacements dwarf the loads, f64's rounding of them leaves a larger residual: up to
 /// this share of `|u|`. It is accepted once a further correction changes nothing.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
@@ -37,12 +39,33 @@ pub struct Verified {
     pub v_cycles: u64,
 }
 
+/// How far to go for a result.
+pub enum Effort<'a> {
+    Full,
+    /// For the compliance alone, which is of second order in the residual: at most `allowed`
+    /// V-cycles a case, and no reference. `spent` counts them, also if the solve fails.
+    Limited {
+        allowed: u64,
+        spent: &'a mut u64,
+    },
+}
+
 /// Solves every case for a physical density, starting from `start` if given.
 pub fn solve<B: Backend>(
     backend: &mut B,
     model: &Model,
     density: &[f32],
     start: Option<&B::Block>,
+) -> Result<Verified> {
+    solve_with(backend, model, density, start, Effort::Full)
+}
+
+pub fn solve_with<B: Backend>(
+    backend: &mut B,
+    model: &Model,
+    density: &[f32],
+    start: Option<&B::Block>,
+    mut effort: Effort,
 ) -> Result<Verified> {
     let mut stiffness: Vec<f64> = density.iter().copied().map(f64::from).collect();
     crate::reference::cells::assign(&mut stiffness, &model.design.stiffness(current()));
@@ -59,8 +82,15 @@ pub fn solve<B: Backend>(
         if let Some(start) = start {
             backend.read_column(start, column, &mut u)?;
         }
+        if let Effort::Limited { allowed, .. } = effort {
+            refiner.residual = COMPLIANCE_RESIDUAL;
+            refiner.last_v_cycle = refiner.solver.v_cycles + allowed;
+        }
         let mut balance = refiner.refine(backend, &operator, &loads, &mut u)?;
-        let by_reference = balance.is_none();
+        if let Effort::Limited { spent, .. } = &mut effort {
+            **spent = refiner.solver.v_cycles;
+        }
+        let by_reference = balance.is_none() && matches!(effort, Effort::Full);
         if by_reference && stiffness.len() <= MAX_REFERENCE_CELLS {
             let (reference, refiner) = fallback.get_or_insert_with(|| {
                 let mut reference = Reference::new(model);
@@ -106,6 +136,9 @@ struct Refiner<B: Backend> {
     solver: ConjugateGradient<B>,
     right_side: B::Block,
     correction: B::Block,
+    /// The largest that is accepted.
+    residual: f64,
+    last_v_cycle: u64,
     patience: usize,
 }
 
@@ -119,6 +152,8 @@ impl<B: Backend> Refiner<B> {
             solver: ConjugateGradient::new(backend, 1),
             right_side: backend.block(0, 1),
             correction: backend.block(0, 1),
+            residual: RESIDUAL,
+            last_v_cycle: u64::MAX,
             patience,
         }
     }
@@ -145,14 +180,16 @@ impl<B: Backend> Refiner<B> {
                 + dot(buffer.as_flattened(), u.as_flattened());
             let at_rounding = (compliance - last_compliance).abs() <= GAIN * compliance
                 && norm <= load_norm.min(ROUNDING * dot(u.as_flattened(), u.as_flattened()).sqrt());
-            if norm == 0.0 || (settled && (norm <= RESIDUAL * load_norm || at_rounding)) {
+            if norm == 0.0 || (settled && (norm <= self.residual * load_norm || at_rounding)) {
                 return Ok(Some(Balance {
                     compliance,
                     residual: crate::backend::ratio(norm, load_norm),
                 }));
             }
             let lost_ground = compliance < last_compliance - GAIN * last_compliance.abs();
+            let steps_left = self.last_v_cycle.saturating_sub(self.solver.v_cycles);
             if lost_ground
+                || steps_left == 0
                 || !norm.is_finite()
                 || round == MAX_ROUNDS
                 || short_rounds == self.patience
@@ -166,8 +203,8 @@ impl<B: Backend> Refiner<B> {
             let goal = Goal {
                 gain: GAIN,
                 earlier_energy: compliance.max(0.0) / (norm * norm),
-                residual: Some(REACH.max(0.5 * RESIDUAL * load_norm / norm)),
-                max_steps: STEPS_PER_ROUND,
+                residual: Some(REACH.max(0.5 * self.residual * load_norm / norm)),
+                max_steps: steps_left.min(STEPS_PER_ROUND as u64) as usize,
             };
             self.correction = backend.block(0, 1);
             settled = match self.solver.solve(backend, &self.right_side, &mut self.correction, goal)

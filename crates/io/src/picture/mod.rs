@@ -14,6 +14,7 @@ mod view;
 
 use osteon_core::grid::Grid;
 use osteon_core::model::{CellState, Model};
+use osteon_core::part::Part;
 
 use crate::surface::{Surface, usable_threshold};
 pub use animation::Animation;
@@ -45,9 +46,34 @@ pub fn draw_design(model: &Model, density: &[f32], threshold: f32, caption: &str
         return sheet.finish(None, caption);
     }
     let threshold = usable_threshold(density, threshold);
-    let label = format!("density above {threshold:.2}");
+    let surface = Surface::new(grid, |cell| density[cell], threshold);
+    draw_surface(model, &surface, threshold, caption)
+}
+
+/// The part that is cut from a design: a plate's cells, or a solid's surface.
+pub fn draw_part(model: &Model, part: &Part, caption: &str) -> Image {
+    if model.grid.dimension == 3 {
+        return draw_surface(model, &crate::part::surface(model, part), part.threshold, caption);
+    }
+    let mut sheet = Sheet::new(model, vec![(Symbol::Swatch(DENSE), above(part.threshold))]);
+    let colour = |cell: usize| if part.field[cell] > part.level { DENSE } else { WHITE };
+    plate::paint(&mut sheet.image, &sheet.view, &model.grid, colour);
+    sheet.finish(None, caption)
+}
+
+fn above(threshold: f32) -> String {
+    format!("density above {threshold:.2}")
+}
+
+fn draw_surface<F: Fn(usize) -> f32 + Sync>(
+    model: &Model,
+    surface: &Surface<F>,
+    threshold: f32,
+    caption: &str,
+) -> Image {
+    let label = above(threshold);
     let mut sheet = Sheet::new(model, vec![(Symbol::Swatch(PART), label)]);
-    let raster = Raster::new(&sheet.view, &Surface::new(grid, |cell| density[cell], threshold));
+    let raster = Raster::new(&sheet.view, surface);
     solid::paint(&mut sheet.image, &raster, PART, 1.0);
     sheet.finish(Some(&raster), caption)
 }

@@ -50,6 +50,7 @@ impl<'a> Entry<'a> {
             Value::Number(value) => format!("the number {}", number(*value)),
             Value::Text(text) => format!("the text {:?}", printable(text)),
             Value::Boolean(truth) => truth.to_string(),
+            Value::Mesh(_) => "a mesh".into(),
             Value::Date => "a date".into(),
             Value::List(items) => format!("a list of {}", items.len()),
             Value::Table(_) => "a table".into(),
@@ -129,11 +130,6 @@ impl<'a> Entry<'a> {
     }
 
     pub fn table(&self, known: &[&str]) -> Read<Table<'a>> {
-        self.table_with_idle(known, &[])
-    }
-
-    /// `idle` lists reserved keys that are accepted at the value which switches them off.
-    pub fn table_with_idle(&self, known: &[&str], idle: &[(&str, Value)]) -> Read<Table<'a>> {
         let Value::Table(entries) = self.value else {
             let fix = match self.key.contains('.') {
                 true => format!("write {{ {} = ... }}", known[0]),
@@ -141,14 +137,13 @@ impl<'a> Entry<'a> {
             };
             return Err(self.mismatch("a table", fix));
         };
-        for (index, (written, node)) in entries.iter().enumerate() {
+        for (index, (written, _)) in entries.iter().enumerate() {
             let (key, name) = (join(&self.key, written), printable(written).to_ascii_lowercase());
             if entries[..index].iter().any(|(earlier, _)| earlier.eq_ignore_ascii_case(written)) {
                 let fix = "spell it one way; letter case does not tell keys apart";
                 return Err(InputError::new(key, "this key is given twice", fix));
             }
-            let is_idle = idle.iter().any(|(key, off)| *key == name && *off == node.value);
-            if known.contains(&name.as_str()) || is_idle {
+            if known.contains(&name.as_str()) {
                 continue;
             }
             return Err(if unavailable::has_key(&self.key, &name) {

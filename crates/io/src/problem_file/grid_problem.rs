@@ -6,7 +6,6 @@ use osteon_core::problem::{
 };
 
 use super::entry::{Entry, Read, Table};
-use super::tree::Value;
 use super::{Document, ProblemError, selection};
 
 const TABLES: &[&str] =
@@ -15,7 +14,7 @@ const TABLES: &[&str] =
 impl Document {
     /// Checks keys and types. The values are checked by [`GridProblem::resolve`].
     pub fn grid_problem(&self) -> Result<GridProblem, ProblemError> {
-        self.read(TABLES, read)
+        self.with_meshes()?.read(TABLES, read)
     }
 }
 
@@ -33,13 +32,23 @@ fn read(file: &Table) -> Read<GridProblem> {
 }
 
 fn grid(entry: &Entry) -> Read<GridSpec> {
-    let table = entry.table(&["elements", "size", "origin", "thickness"])?;
+    let table =
+        entry.table(&["elements", "size", "origin", "thickness", "mesh", "element_size"])?;
+    if let Some(mesh) = table.optional("mesh", Entry::mesh)? {
+        let fix = "remove it; element_size sets the resolution";
+        let keys = ["elements", "size", "origin", "thickness"];
+        refuse(&table, &keys, "the grid comes from grid.mesh", fix)?;
+        let side = table.required("element_size", "element_size = 0.5", Entry::number)?;
+        return Ok(GridSpec { mesh: Some(mesh), element_size: Some(side), ..GridSpec::default() });
+    }
+    refuse(&table, &["element_size"], "this goes with grid.mesh", "add a mesh, or use size")?;
     let counts = |entry: &Entry| entry.list(Entry::count);
     Ok(GridSpec {
         elements: table.required("elements", "elements = [64, 32, 32]", counts)?,
         size: table.optional("size", Entry::numbers)?,
         origin: table.optional("origin", Entry::numbers)?,
         thickness: table.optional("thickness", Entry::number)?,
+        ..GridSpec::default()
     })
 }
 
@@ -54,20 +63,23 @@ pub(super) fn material(entry: &Entry) -> Read<Material> {
 }
 
 fn design(entry: &Entry) -> Read<DesignRules> {
-    let table = entry.table_with_idle(
-        &[
-            "volume_fraction",
-            "penalty",
-            "min_stiffness",
-            "min_density",
-            "filter",
-            "filter_radius",
-            "mass_penalty",
-            "symmetry",
-            "extrude",
-        ],
-        &[("sharpness", Value::Number(0.0))],
-    )?;
+    let table = entry.table(&[
+        "volume_fraction",
+        "penalty",
+        "min_stiffness",
+        "min_density",
+        "filter",
+        "filter_radius",
+        "mass_penalty",
+        "symmetry",
+        "extrude",
+        "feature_size",
+        "sharpness",
+    ])?;
+    let feature_size = table.optional("feature_size", Entry::number)?;
+    if feature_size.is_some() {
+        refuse(&table, &["filter_radius"], "feature_size sets this too", "keep one of the two")?;
+    }
     let budget = table.required("volume_fraction", "volume_fraction = 0.3", Entry::number)?;
     let default = DesignRules::new(budget);
     let filters = [("gaussian", FilterKind::Gaussian), ("cone", FilterKind::Cone)];
@@ -82,6 +94,8 @@ fn design(entry: &Entry) -> Read<DesignRules> {
         mass_penalty: table.number_or("mass_penalty", default.mass_penalty)?,
         symmetry: table.optional("symmetry", mirrored_axes)?.unwrap_or(default.symmetry),
         extrude: table.optional("extrude", axis)?,
+        feature_size,
+        sharpness: table.number_or("sharpness", default.sharpness)?,
         ..default
     })
 }
@@ -120,17 +134,23 @@ fn fixed_axes(entry: &Entry) -> Read<[bool; 3]> {
 }
 
 fn load(entry: &Entry) -> Read<Load> {
-    let table = entry.table(&["where", "force", "force_per_node", "gravity", "case"])?;
+    let table =
+        entry.table(&["where", "force", "force_per_node", "pressure", "gravity", "case"])?;
     let named = table.optional("case", Entry::text)?;
     let case = named.unwrap_or(DEFAULT_CASE).into();
     if let Some(acceleration) = table.optional("gravity", Entry::numbers)? {
         let message = "this load has gravity, which acts on the whole design";
         let fix = "give gravity a [[load]] table of its own";
-        refuse(&table, &["force", "force_per_node", "where"], message, fix)?;
+        refuse(&table, &["force", "force_per_node", "pressure", "where"], message, fix)?;
         let force = Force::Gravity { acceleration, every_case: named.is_none() };
         return Ok(Load { place: Default::default(), force, case });
     }
     let place = selection::read(&table)?;
+    if let Some(pressure) = table.optional("pressure", Entry::number)? {
+        let fix = "keep one of the two";
+        refuse(&table, &["force", "force_per_node"], "this load also has a pressure", fix)?;
+        return Ok(Load { place, force: Force::Pressure(pressure), case });
+    }
     let force = match table.optional("force_per_node", Entry::numbers)? {
         None => Force::Total(table.required("force", "force = [0, 0, -1]", Entry::numbers)?),
         Some(force) => {

@@ -1,9 +1,11 @@
 //! Problem files: TOML in, a problem out, and any fault traced back to its line. Each kind of
 //! problem adds its own method to [`Document`], in a module of its own.
 
+mod archive;
 mod eigen_settings;
 mod entry;
 mod error;
+mod files;
 mod grid_problem;
 mod selection;
 mod settings;
@@ -18,9 +20,11 @@ use std::path::Path;
 
 use osteon_core::error::InputError;
 
+use archive::Change;
 use entry::{Entry, Read, Table};
 use error::Place;
 pub use error::ProblemError;
+use files::Files;
 pub use tree::Value;
 use tree::{Node, Origin};
 
@@ -32,14 +36,21 @@ pub struct Document {
     file: Option<String>,
     text: String,
     root: Node,
-    /// The labels of the settings that were laid over the text.
-    settings: Vec<String>,
+    /// The settings that were laid over the text.
+    changes: Vec<Change>,
+    files: Files,
 }
 
 impl Default for Document {
     fn default() -> Self {
         let root = Node { value: Value::Table(Vec::new()), origin: Origin::Unknown };
-        Self { file: None, text: String::new(), root, settings: Vec::new() }
+        Self {
+            file: None,
+            text: String::new(),
+            root,
+            changes: Vec::new(),
+            files: Files::beside(Path::new("")),
+        }
     }
 }
 
@@ -47,7 +58,7 @@ impl Document {
     pub fn load(path: &Path) -> Result<Self, ProblemError> {
         let file = path.display().to_string();
         match crate::text::read(path, MAX_FILE_BYTES) {
-            Ok(text) => Self::parse(Some(file), text),
+            Ok(text) => Ok(Self { files: Files::beside(path), ..Self::parse(Some(file), text)? }),
             Err(error) => {
                 let message = format!("cannot read this problem file: {error}");
                 let fix = "give the path of a TOML file; `osteon example` lists some to start from";
@@ -74,9 +85,9 @@ impl Document {
         label: Option<&str>,
     ) -> Result<(), ProblemError> {
         let origin = label.map_or(Origin::Unknown, |label| Origin::Setting(label.into()));
-        settings::set(&mut self.root, key, value, &origin)
+        settings::set(&mut self.root, key, value.clone(), &origin)
             .map_err(|fault| ProblemError::new(self.place(&origin), fault))?;
-        self.settings.extend(label.map(String::from));
+        self.changes.push(Change { key: key.into(), value, label: label.map(String::from) });
         Ok(())
     }
 
@@ -118,8 +129,8 @@ impl Document {
     }
 
     fn place(&self, origin: &Origin) -> Place {
-        let in_file =
-            Place { file: self.file.clone(), settings: self.settings.clone(), ..Place::default() };
+        let settings = self.changes.iter().filter_map(|change| change.label.clone()).collect();
+        let in_file = Place { file: self.file.clone(), settings, ..Place::default() };
         match origin {
             Origin::Unknown => in_file,
             Origin::Setting(label) => Place { setting: Some(label.clone()), ..Place::default() },

@@ -7,12 +7,13 @@ use super::tree::Value;
 
 pub(super) fn read(owner: &Table) -> Read<Selection> {
     owner.required("where", "where = { x = \"min\" }", |entry| {
-        let table = entry.table(&["x", "y", "z", "sphere", "cylinder"])?;
+        let table = entry.table(&["x", "y", "z", "sphere", "cylinder", "mesh"])?;
         let [x, y, z] = AXES.map(|axis| table.optional(axis, condition));
         Ok(Selection {
             axes: [x?, y?, z?],
             sphere: table.optional("sphere", sphere)?,
             cylinder: table.optional("cylinder", cylinder)?,
+            mesh: table.optional("mesh", Entry::mesh)?,
         })
     })
 }

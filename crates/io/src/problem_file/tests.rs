@@ -60,14 +60,14 @@ fn each_fault_is_traced_to_its_line() {
         ("0.5", "\"0.5\"", 5, "without quotes"),
         ("\"cone\"", "“cone”", 6, "typographic"),
         ("\"cone\"", "\"gausian\"", 6, "`gaussian`?"),
-        ("filter = \"cone\"", "sharpness = 8", 6, "not available in this version"),
+        ("filter = \"cone\"", "sharpness = -8", 6, "out of range"),
         ("filter = \"cone\"", "Volume_Fraction = 0.1", 6, "twice"),
         ("[[support]]", "[support]", 7, "double brackets"),
         ("\"xy\"", "\"x\"", 7, "translate along y"),
         ("[0, 2]", "[2, 0]", 11, "backwards"),
         ("[4, 2]", "[40, 2]", 14, "picks nothing"),
         ("force_per_node = [1, 0]", "", 13, "load.1.force: this is missing"),
-        ("force_per_node", "pressure", 15, "not available in this version"),
+        ("force_per_node", "pressure", 15, "expected a number"),
         ("\"2.side\" =", "\"2.Side\" =", 18, "no load has the case"),
     ] {
         let error = resolve(&BEAM.replace(old, new), &[]).unwrap_err();

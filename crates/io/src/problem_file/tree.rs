@@ -1,5 +1,9 @@
 //! The values of a problem, with where each came from.
 
+use std::sync::Arc;
+
+use osteon_core::mesh::Mesh;
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
     /// Whole or not: a count may be written `64.0`, and a real `1`.
@@ -7,6 +11,8 @@ pub enum Value {
     Text(String),
     Boolean(bool),
     Date,
+    /// In the place of a file's name, once it has been read.
+    Mesh(Arc<Mesh>),
     List(Vec<Node>),
     Table(Vec<(String, Node)>),
 }

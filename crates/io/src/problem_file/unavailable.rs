@@ -5,12 +5,6 @@ use osteon_core::error::InputError;
 /// By the path of their table, without list indices.
 const KEYS: &[(&str, &[&str])] = &[
     ("", &["matrix", "schrodinger", "building", "mass", "constraint", "record", "limit"]),
-    ("grid", &["mesh", "element_size"]),
-    ("design", &["feature_size", "sharpness"]),
-    ("support.where", &["mesh"]),
-    ("load", &["pressure"]),
-    ("load.where", &["mesh"]),
-    ("region.where", &["mesh"]),
     ("objective", &["response", "band"]),
     ("solver", &["smoothing", "eigenpairs"]),
 ];

@@ -4,13 +4,14 @@ use std::io::Write;
 use std::time::Instant;
 
 use osteon_core::model::Model;
+use osteon_core::part::SolidDesign;
 use osteon_core::report::Report;
-use serde_json::{Map, json};
+use serde_json::{Map, Value, json};
 
 use super::preview::draw_result;
-use super::{Content, ResultFolder, STL, WriteError};
-use crate::surface::{DEFAULT_THRESHOLD, Surface, usable_threshold};
-use crate::{npy, stl, vti};
+use super::{Content, DENSITY, PROBLEM, ResultFolder, STL, WriteError};
+use crate::problem_file::Document;
+use crate::{npy, outline, part, stl, vti};
 
 impl ResultFolder {
     pub fn write_report(
@@ -19,31 +20,36 @@ impl ResultFolder {
         report: &Report,
         started: Instant,
     ) -> Result<(), WriteError> {
-        self.write_animated_report(model, report, None, started)
+        self.write_animated_report(model, report, None, None, started)
     }
 
-    /// `animation` is from [`Self::watch`].
+    /// `animation` is from [`Self::watch`]. With `problem`, the folder can be exported from.
     pub fn write_animated_report(
         &self,
         model: &Model,
         report: &Report,
+        problem: Option<&Document>,
         animation: Option<&[u8]>,
         started: Instant,
     ) -> Result<(), WriteError> {
         let (grid, density) = (&model.grid, report.density.as_slice());
-        let threshold = (grid.dimension == 3).then(|| usable_threshold(density, DEFAULT_THRESHOLD));
-        let surface = threshold.map(|level| Surface::new(grid, |cell| density[cell], level));
+        let (part, volume) = part::cut(model, density, None);
+        let surface = part::surface(model, &part);
         let mut files: Vec<(&str, Content)> = vec![
-            ("design.png", Box::new(|out| draw_result(model, report).write_png(out))),
-            ("density.npy", Box::new(|out| npy::write_density(out, grid, density))),
+            ("design.png", Box::new(|out| draw_result(model, report, &part).write_png(out))),
+            (DENSITY, Box::new(|out| npy::write_density(out, grid, density))),
             ("design.vti", Box::new(|out| vti::write(out, grid, report))),
         ];
         if let Some(animation) = animation {
             files.push(("design.gif", Box::new(|out| out.write_all(animation))));
         }
-        if let Some(surface) = &surface {
-            files.push((STL, Box::new(|out| stl::write(out, surface))));
+        if let Some(problem) = problem {
+            files.push((PROBLEM, Box::new(|out| problem.write_archive(out))));
         }
+        files.push(match grid.dimension {
+            2 => ("design.svg", Box::new(|out| outline::write(out, &surface))),
+            _ => (STL, Box::new(|out| stl::write(out, &surface))),
+        });
 
         let cases: Map<_, _> =
             report.cases.iter().map(|case| (case.name.clone(), case.compliance.into())).collect();
@@ -51,9 +57,37 @@ impl ResultFolder {
             "cases": cases,
             "residual": report.cases.iter().map(|case| case.residual).fold(0.0, f64::max),
         });
-        if let Some(threshold) = threshold {
-            fields["stl"] = json!({ "threshold": threshold, "offset": stl::offset(grid) });
+        if let Some(solid) = &report.solid_design {
+            fields["solid_design"] = solid_design(model, solid);
         }
+        let mut cut = json!({
+            "threshold": part.threshold,
+            "volume": volume * grid.cell_volume(),
+            "crumbs": part.crumbs.count,
+            "crumb_cells": part.crumbs.cells,
+        });
+        if grid.dimension == 3 {
+            cut["offset"] = json!(stl::offset(grid));
+        }
+        fields[if grid.dimension == 3 { "stl" } else { "svg" }] = cut;
         self.write_run(&report.into(), files, fields, started)
     }
+}
+
+fn solid_design(model: &Model, solid: &SolidDesign) -> Value {
+    let mut fields = json!({
+        "objective": solid.objective,
+        "volume_fraction": solid.volume_fraction,
+        "threshold": solid.threshold,
+        "crumbs": solid.crumbs.count,
+        "crumb_cells": solid.crumbs.cells,
+    });
+    match &solid.cases {
+        Ok(compliances) => {
+            let names = model.cases.iter().map(|case| case.name.clone());
+            fields["cases"] = names.zip(compliances.iter().copied()).collect();
+        }
+        Err(cause) => fields["unsolved"] = json!(cause),
+    }
+    fields
 }

@@ -2,6 +2,7 @@
 //! method, in a module of its own.
 
 mod created;
+mod export;
 mod grid;
 mod history;
 mod lock;
@@ -23,10 +24,14 @@ use serde_json::Value;
 
 use crate::picture::Image;
 use created::Created;
+pub use export::{Export, Format};
 pub use preview::Wishes;
 use staged::{Output, Staged};
 
-const SUMMARY: &str = "summary.json";
+pub const SUMMARY: &str = "summary.json";
+pub const DENSITY: &str = "density.npy";
+/// The problem with its settings and meshes.
+pub const PROBLEM: &str = "problem.osteon";
 const STL: &str = "design.stl";
 
 type Content<'a> = Box<dyn Fn(&mut Output) -> io::Result<()> + Sync + 'a>;

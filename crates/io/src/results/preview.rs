@@ -6,10 +6,12 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use osteon_core::model::Model;
+use osteon_core::part::Part;
 use osteon_core::report::{Iteration, Report};
 use osteon_core::run::Viewer;
 
 use super::{ResultFolder, Staged, plot};
+use crate::part;
 use crate::picture::{self, Animation, Image};
 use crate::surface::DEFAULT_THRESHOLD;
 
@@ -101,7 +103,11 @@ impl ResultFolder {
                     painter.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
                 let mut animation = painted.map_err(io::Error::other)?;
                 let file = wishes.animate.then(|| {
-                    animation.push(&draw_result(model, &report));
+                    animation.push(&draw_result(
+                        model,
+                        &report,
+                        &part::cut(model, &report.density, None).0,
+                    ));
                     animation.encode().map_err(io::Error::other)
                 });
                 file.transpose()
@@ -130,8 +136,11 @@ impl ResultFolder {
 }
 
 /// The picture that ends a run.
-pub(super) fn draw_result(model: &Model, report: &Report) -> Image {
+pub(super) fn draw_result(model: &Model, report: &Report, part: &Part) -> Image {
     let objective = plot::rounded(report.objective);
     let caption = format!("objective {objective}   volume fraction {:.3}", report.volume_fraction);
-    picture::draw_design(model, &report.density, DEFAULT_THRESHOLD, &caption)
+    match model.grid.dimension {
+        2 => picture::draw_design(model, &report.density, DEFAULT_THRESHOLD, &caption),
+        _ => picture::draw_part(model, part, &caption),
+    }
 }

@@ -8,8 +8,16 @@ use super::{STL, SUMMARY};
 use crate::{stl, text};
 
 /// Files that only some kinds of problem write. No other name is ever taken from a summary.
-const OPTIONAL: &[&str] =
-    &["bars.csv", "density.npy", "design.gif", "design.png", "design.vti", "x.npy"];
+const OPTIONAL: &[&str] = &[
+    "bars.csv",
+    "density.npy",
+    "design.gif",
+    "design.png",
+    "design.svg",
+    "design.vti",
+    "problem.osteon",
+    "x.npy",
+];
 const MAX_SUMMARY_BYTES: u64 = 16_000_000;
 
 /// A file is known to be ours by its signature, or because the folder's summary lists it.

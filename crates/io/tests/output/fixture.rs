@@ -48,6 +48,7 @@ pub fn report(grid: &Grid, seed: u64) -> Report {
             displacement,
         }],
         density: (0..grid.cell_count()).map(|_| random.f32()).collect(),
+        solid_design: None,
         von_mises: (0..grid.cell_count()).map(|cell| cell as f32).collect(),
     }
 }

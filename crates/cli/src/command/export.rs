@@ -1,0 +1,35 @@
+//! The command `export`.
+
+use std::path::Path;
+
+use osteon::Export;
+
+use super::{Outcome, console};
+
+pub fn run(folder: &Path, to: &Path, threshold: Option<f32>, quiet: bool) -> Outcome {
+    let mut export = Export::default();
+    export.threshold = threshold;
+    let part = export.write(folder, to)?;
+    if part.offset != [0.0; 3] && !quiet {
+        let offset = part.offset;
+        console::message(&format!(
+            "warning: STL cannot resolve cells so far from zero; add {offset:?} to its coordinates"
+        ));
+    }
+    console::result(&format!(
+        "{}: cut at {}, volume {:.4}{}",
+        to.display(),
+        part.threshold,
+        part.volume_fraction,
+        dropped(part.crumbs)
+    ))
+}
+
+/// The end of a line about a part.
+pub fn dropped(crumbs: usize) -> String {
+    match crumbs {
+        0 => String::new(),
+        1 => ", 1 loose crumb dropped".into(),
+        _ => format!(", {crumbs} loose crumbs dropped"),
+    }
+}

@@ -1,0 +1,103 @@
+//! Writing a finished design again, from its result folder alone.
+
+use std::path::Path;
+
+use osteon_core::model::CellState;
+use osteon_io::part;
+use osteon_io::problem_file::Document;
+use osteon_io::results::{self, DENSITY, Format, PROBLEM, SUMMARY};
+
+use crate::{Device, Error, ErrorKind, Options, Problem, Solver};
+
+/// How to write a design on a grid again. Start from the default and change fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Export {
+    /// The density at which to cut. Without one, the part has the design's volume.
+    pub threshold: Option<f32>,
+}
+
+/// The part that was written.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Exported {
+    /// The density at which it was cut.
+    pub threshold: f32,
+    /// What its surface encloses, as a share of the cells that are not void.
+    pub volume_fraction: f64,
+    /// The number of loose bodies that were dropped.
+    pub crumbs: usize,
+    /// What to add to an STL file's coordinates; zero unless the grid lies very far out.
+    pub offset: [f64; 3],
+}
+
+impl Export {
+    /// Reads the results in `folder` and writes `to`, in the format that its extension names:
+    /// `stl`, `png`, `vti` or, for a plate, `svg`.
+    pub fn write(&self, folder: impl AsRef<Path>, to: impl AsRef<Path>) -> Result<Exported, Error> {
+        self.write_paths(folder.as_ref(), to.as_ref())
+    }
+
+    fn write_paths(&self, folder: &Path, to: &Path) -> Result<Exported, Error> {
+        let unknown = || wrong(to, "unknown format; end the name in .stl, .svg, .png or .vti");
+        let format = Format::of(to).ok_or_else(unknown)?;
+        if let Some(threshold) = self.threshold.filter(|value| !(0.0..1.0).contains(value)) {
+            let message = format!("the threshold is {threshold}; use a density from 0 to below 1");
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        let problem = stored_problem(folder)?;
+        let model = problem.grid_for_density()?;
+        if format == Format::Svg && model.grid.dimension == 3 {
+            return Err(wrong(to, "only a plate has an outline; use .stl, .png or .vti"));
+        }
+        let density = problem.read_density(folder.join(DENSITY))?;
+        let (part, volume) = part::cut(model, &density, self.threshold);
+        if part.cells == 0 {
+            let cause = format!("no density is above {}; lower the threshold", part.threshold);
+            return Err(wrong(folder, &cause));
+        }
+        let counted = model.states.iter().filter(|&&state| state != CellState::Void).count();
+        let volume_fraction = volume / counted as f64;
+
+        let (caption, solution);
+        let export = match format {
+            Format::Stl => results::Export::Stl,
+            Format::Svg => results::Export::Svg,
+            Format::Png => {
+                caption = format!("volume fraction {volume_fraction:.3}");
+                results::Export::Png { caption: &caption }
+            }
+            Format::Vti => {
+                let options = Options { device: Device::Cpu, ..Options::default() };
+                solution = Solver::new(&problem, &options)?.analyze(density)?;
+                let no_fields = || wrong(folder, "this design has no fields");
+                results::Export::Vti { solved: solution.design.fields().ok_or_else(no_fields)? }
+            }
+        };
+        export.write(to, model, &part).map_err(|error| Error::new(ErrorKind::Output, error))?;
+        let offset =
+            if format == Format::Stl { osteon_io::stl::offset(&model.grid) } else { [0.0; 3] };
+        Ok(Exported {
+            threshold: part.threshold,
+            volume_fraction,
+            crumbs: part.crumbs.count,
+            offset,
+        })
+    }
+}
+
+fn stored_problem(folder: &Path) -> Result<Problem, Error> {
+    // The summary is put in place last, so the files beside it belong together.
+    if !folder.join(SUMMARY).is_file() {
+        let cause = format!("there is no {SUMMARY} here; give the folder of a finished run");
+        return Err(wrong(folder, &cause));
+    } else if !folder.join(DENSITY).is_file() {
+        let cause = format!("there is no {DENSITY} here; only a design on a grid can be exported");
+        return Err(wrong(folder, &cause));
+    }
+    Problem::new(Document::load_archive(&folder.join(PROBLEM)).map_err(Error::problem)?)
+}
+
+fn wrong(path: &Path, cause: &str) -> Error {
+    Error::new(ErrorKind::Input, format!("{}: {cause}", path.display()))
+}

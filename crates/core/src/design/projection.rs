@@ -1,0 +1,110 @@
+//! Heaviside projection (Wang, Lazarov and Sigmund 2011, at a threshold of one half), and the
+//! continuation that raises its sharpness.
+
+use crate::formula::{Formula, constant};
+use crate::model::{Model, SolverSettings};
+
+/// Below this the projection is the identity to 1e-4, and its formula would cancel in f32.
+const LINEAR: f64 = 0.05;
+/// Keeps exponentials, and the slopes made from them, well inside f32.
+const LARGEST_EXPONENT: f64 = 25.0;
+/// The shares of a run at which the sharpness starts to rise and is reached.
+const RISE: [f64; 2] = [0.15, 0.5];
+/// A move spans at most this much of the step's width, which is one over the sharpness.
+const MOVE: f64 = 0.8;
+
+/// Maps `lowest..=1` onto itself, by a step that is written as a logistic function.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Projection {
+    pub sharpness: f64,
+    lowest: f64,
+}
+
+impl Projection {
+    pub fn new(sharpness: f64, lowest: f64) -> Self {
+        Self { sharpness, lowest }
+    }
+
+    pub fn is_linear(self) -> bool {
+        self.sharpness < LINEAR
+    }
+
+    /// The largest move over which the volume stays near its tangent.
+    pub fn move_limit(self) -> f64 {
+        (MOVE / self.sharpness).min(1.0)
+    }
+
+    /// The logistic function at the low end.
+    fn foot(self) -> f64 {
+        1.0 / (1.0 + self.sharpness.min(LARGEST_EXPONENT).exp())
+    }
+
+    fn exponent<A>(self, filtered: Formula<'_, A>) -> Formula<'_, A> {
+        let (middle, width) = (0.5 * (1.0 + self.lowest), 1.0 - self.lowest);
+        let exponent = (filtered - middle) * (-2.0 * self.sharpness / width);
+        exponent.max(-LARGEST_EXPONENT).min(LARGEST_EXPONENT)
+    }
+
+    pub fn apply<A>(self, filtered: Formula<'_, A>) -> Formula<'_, A> {
+        if self.is_linear() {
+            return filtered;
+        }
+        let logistic = constant(1.0) / (self.exponent(filtered).exp() + 1.0);
+        let rise = (logistic - self.foot()).max(0.0) / (1.0 - 2.0 * self.foot());
+        rise * (1.0 - self.lowest) + self.lowest
+    }
+
+    /// The derivative of [`Self::apply`].
+    pub fn slope<A>(self, filtered: Formula<'_, A>) -> Formula<'_, A> {
+        if self.is_linear() {
+            return constant(1.0);
+        }
+        let growth = self.exponent(filtered).exp();
+        let scale = 2.0 * self.sharpness / (1.0 - 2.0 * self.foot());
+        growth.clone() / (growth + 1.0).power(2.0) * scale
+    }
+
+    /// [`Self::apply`] on the host.
+    pub fn value(self, filtered: f64) -> f64 {
+        let mut value = [0.0; 3];
+        self.apply::<Vec<f64>>(constant(filtered)).evaluate(0, 1, &[0.0], &mut value);
+        value[0]
+    }
+
+    /// The inverse of [`Self::value`].
+    pub fn undo(self, density: f64) -> f64 {
+        if self.is_linear() {
+            return density;
+        }
+        let width = 1.0 - self.lowest;
+        let rise = ((density - self.lowest) / width).clamp(0.0, 1.0);
+        let logistic = self.foot() + rise * (1.0 - 2.0 * self.foot());
+        self.lowest + width * (0.5 + (logistic / (1.0 - logistic)).ln() / (2.0 * self.sharpness))
+    }
+}
+
+/// The sharpness as a function of the iteration. It rises by a fixed factor in each.
+#[derive(Clone, Copy, Debug)]
+pub struct Continuation {
+    last: f64,
+    rise: [f64; 2],
+}
+
+impl Continuation {
+    pub fn new(model: &Model) -> Self {
+        // The first-order methods' caps lie far beyond the iterations that they mostly need.
+        let usual = (SolverSettings::of(model.solver.method).max_iterations / 8).max(200);
+        let length = model.solver.max_iterations.min(usual) as f64;
+        Self { last: model.design.sharpness, rise: RISE.map(|share| share * length) }
+    }
+
+    /// Of the design that an iteration, counted from 1, ends with.
+    pub fn sharpness(self, iteration: usize) -> f64 {
+        let ([start, end], first) = (self.rise, self.last.min(1.0));
+        match (iteration as f64 - start) / (end - start) {
+            _ if first == self.last => first,
+            1.0.. => self.last,
+            share => first * (self.last / first).powf(share.max(0.0)),
+        }
+    }
+}

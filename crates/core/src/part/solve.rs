@@ -1,0 +1,112 @@
+//! The compliance of the part, as against that of the grey field it is cut from.
+
+use super::{Crumbs, Cutter, Part, cells_at};
+use crate::backend::Backend;
+use crate::error::Error;
+use crate::model::{CellState, Model};
+use crate::problem::vector;
+use crate::report::{CaseResult, Report};
+use crate::solver::exact::ExactOperator;
+use crate::solver::verified::{self, Effort};
+use crate::units;
+
+/// Empty cells are no stiffer than the default, so that they carry next to nothing.
+const VOID_STIFFNESS: [f64; 2] = [1e-9, 1e-6];
+/// A part whose empty cells hold more of the strain energy than this does not stand by itself.
+const VOID_ENERGY: f64 = 0.01;
+/// The V-cycles that a case may take, or as many as the run took if that is more.
+const V_CYCLES: u64 = 300;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct SolidDesign {
+    pub threshold: f32,
+    pub volume_fraction: f64,
+    pub crumbs: Crumbs,
+    /// Each case's compliance without its weight, or why there is none to trust.
+    pub cases: Result<Vec<f64>, String>,
+    /// The run's objective for the part.
+    pub objective: Option<f64>,
+}
+
+/// Solves the part of a report's design, from the design's displacements. Returns the V-cycles too.
+pub fn solve<B: Backend>(backend: &mut B, model: &Model, report: &Report) -> (SolidDesign, u64) {
+    let part = Cutter::new(model, &report.density).cut_to_volume();
+    let counted = model.states.iter().filter(|&&state| state != CellState::Void).count();
+    let mut design = SolidDesign {
+        threshold: part.threshold,
+        volume_fraction: part.cells as f64 / counted as f64,
+        crumbs: part.crumbs,
+        cases: check_carried(model, &part).map(|()| vec![]),
+        objective: None,
+    };
+    if design.cases.is_err() {
+        return (design, 0);
+    }
+    // A solid region that floats carries nothing, and would only slow the solve.
+    let cells = 0..model.states.len();
+    let density: Vec<f32> = cells.map(|cell| f32::from(part.is_held(cell))).collect();
+    drop(part);
+    let mut model = model.clone();
+    let [softest, stiffest] = VOID_STIFFNESS;
+    model.design.min_stiffness = model.design.min_stiffness.clamp(softest, stiffest);
+
+    let mut start = backend.block(0, model.cases.len());
+    for (column, case) in report.cases.iter().enumerate() {
+        backend.write_column(&mut start, column, &displacement(&model, column, case));
+    }
+    let allowed = V_CYCLES.max(report.work.v_cycles / model.cases.len() as u64);
+    let mut v_cycles = 0;
+    let effort = Effort::Limited { allowed, spent: &mut v_cycles };
+    design.cases = match verified::solve_with(backend, &model, &density, Some(&start), effort) {
+        Ok(solved) => compliances(&model, &density, &solved.cases),
+        Err(Error::Numerical(_)) => {
+            Err("its solve did not converge, as happens when it hangs by threads".into())
+        }
+        Err(error) => Err(error.to_string()),
+    };
+    design.objective = design.cases.as_ref().ok().map(|compliances| {
+        model.cases.iter().zip(compliances).map(|(case, value)| case.weight * value).sum()
+    });
+    (design, v_cycles)
+}
+
+fn check_carried(model: &Model, part: &Part) -> Result<(), String> {
+    let grid = &model.grid;
+    let cut_off = |&node: &usize| !cells_at(grid, node).any(|cell| part.is_held(cell));
+    if let Some(node) = super::loaded(model).into_iter().find(cut_off) {
+        let at = grid.position(grid.node_shape().point(node).map(|index| index as f64));
+        let at = vector(&at[..grid.dimension]);
+        return Err(format!("the load at {at} is cut off from the supports"));
+    }
+    if model.has_gravity() && part.bodies.iter().any(|body| body.kept && !body.held) {
+        return Err("some of its weight is cut off from the supports".into());
+    }
+    Ok(())
+}
+
+/// In the solver's units.
+fn displacement(model: &Model, column: usize, result: &CaseResult) -> Vec<[f64; 3]> {
+    let unit = units::force(model, &model.cases[column]) / units::stiffness(model);
+    result.displacement.iter().map(|node| node.map(|part| f64::from(part) / unit)).collect()
+}
+
+/// Refuses values that depend on the stiffness of empty cells, as those of a mechanism do.
+fn compliances(model: &Model, density: &[f32], results: &[CaseResult]) -> Result<Vec<f64>, String> {
+    let void = model.design.min_stiffness;
+    let stiffness: Vec<f64> = density.iter().map(|&full| void * f64::from(1.0 - full)).collect();
+    let operator = ExactOperator::new(model, &stiffness);
+    let checked = results.iter().enumerate().map(|(column, result)| {
+        let u = displacement(model, column, result);
+        let mut forces = vec![[0.0; 3]; u.len()];
+        operator.subtract_product(&u, &mut forces);
+        let work = u.as_flattened().iter().zip(forces.as_flattened()).map(|(u, force)| -u * force);
+        let in_void = work.sum::<f64>() * units::compliance(model, &model.cases[column]);
+        if result.compliance.is_finite() && in_void <= VOID_ENERGY * result.compliance {
+            Ok(result.compliance)
+        } else {
+            let name = &result.name;
+            Err(format!("in case {name:?} it is free to move, or held only by threads"))
+        }
+    });
+    checked.collect()
+}

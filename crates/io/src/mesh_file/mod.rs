@@ -1,0 +1,81 @@
+//! Reads meshes: binary STL, ASCII STL and OBJ, told apart by their content.
+
+mod obj;
+mod stl;
+
+use osteon_core::mesh::{Mesh, MeshBuilder, Point};
+
+use crate::text;
+
+pub const MAX_BYTES: u64 = 1_000_000_000;
+pub const MAX_TRIANGLES: usize = 20_000_000;
+const LARGEST_COORDINATE: f64 = 1e30;
+const EXPORT_AGAIN: &str = "export the body again from CAD, as STL or OBJ";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MeshError {
+    pub cause: String,
+    pub fix: &'static str,
+}
+
+impl MeshError {
+    fn new(cause: impl Into<String>) -> Self {
+        Self { cause: cause.into(), fix: EXPORT_AGAIN }
+    }
+
+    /// `index` counts from 0.
+    fn on_line(index: usize, cause: &str) -> Self {
+        Self::new(format!("line {} {cause}", index + 1))
+    }
+
+    fn too_many() -> Self {
+        let cause = format!("it has more than {MAX_TRIANGLES} triangles");
+        Self { cause, fix: "export it with a coarser tolerance" }
+    }
+}
+
+pub fn parse(bytes: &[u8]) -> Result<Mesh, MeshError> {
+    let builder = if stl::is_binary(bytes) {
+        stl::binary(bytes)?
+    } else {
+        let text = text::decode(bytes);
+        let first = text.split_ascii_whitespace().next().unwrap_or("").to_ascii_lowercase();
+        match first.starts_with("solid") || first == "facet" {
+            true => stl::ascii(&text)?,
+            false => obj::read(&text)?,
+        }
+    };
+    let mesh = builder.build().ok_or_else(|| MeshError::new("it has no STL or OBJ triangles"))?;
+    if mesh.has_inside() {
+        return Ok(mesh);
+    }
+    let cause = if (0..3).any(|axis| mesh.low[axis] == mesh.high[axis]) {
+        "it is flat".into()
+    } else if mesh.open_edges > 0 {
+        format!("it is an open surface, with {} edges along its gaps", mesh.open_edges)
+    } else {
+        "its faces enclose next to no volume".into()
+    };
+    let fix = "export a closed solid body, not a surface";
+    Err(MeshError { cause: format!("it has no inside, as {cause}"), fix })
+}
+
+fn is_usable(coordinate: f64) -> bool {
+    coordinate.abs() <= LARGEST_COORDINATE
+}
+
+/// The next three words as a point. Some exporters write decimal commas.
+fn point<'a>(words: &mut impl Iterator<Item = &'a str>, line: usize) -> Result<Point, MeshError> {
+    let mut coordinate = || {
+        let word = words.next()?;
+        let number = word.parse().or_else(|_| word.replace(',', ".").parse());
+        number.ok().filter(|&number| is_usable(number))
+    };
+    let mut point = || Some([coordinate()?, coordinate()?, coordinate()?]);
+    point().ok_or_else(|| MeshError::on_line(line, "has a vertex without three finite numbers"))
+}
+
+fn add(builder: &mut MeshBuilder, corners: [Point; 3]) -> Result<(), MeshError> {
+    builder.add(corners);
+    if builder.triangles() > MAX_TRIANGLES { Err(MeshError::too_many()) } else { Ok(()) }
+}
