@@ -61,8 +61,7 @@ impl<'a, B: Backend> Trial<'a, B> {
             Self { backend, model, hierarchy, rng: Rng::with_seed(seed), results: vec![] };
         // Twice, so that nothing of the first design may linger.
         for _ in 0..2 {
-            let stiffness =
-                trial.random_cells(|rng| if rng.u8(..10) == 0 { 1e-9 } else { rng.f64().powi(3) });
+            let stiffness = trial.random_stiffness();
             trial.backend.set_stiffness(&stiffness);
             trial.backend.coarsen();
         }
@@ -81,6 +80,18 @@ impl<'a, B: Backend> Trial<'a, B> {
         let mut cells = self.backend.cells();
         self.backend.write_cells(&mut cells, &values);
         cells
+    }
+
+    /// Down to 1e-9, and on larger grids with a stretch of cells that have none.
+    fn random_stiffness(&mut self) -> B::Array {
+        let (count, index) = (self.model.states.len(), std::cell::Cell::new(0));
+        let first_empty = self.rng.usize(..count);
+        let empty = first_empty..first_empty + if count > 1000 { count / 4 } else { 0 };
+        self.random_cells(|rng| match empty.contains(&index.replace(index.get() + 1)) {
+            true => 0.0,
+            false if rng.u8(..10) == 0 => 1e-9,
+            false => rng.f64().powi(3),
+        })
     }
 
     fn random_block(&mut self, level: usize) -> B::Block {

@@ -26,10 +26,10 @@ pub fn mean_v_cycles(report: &Report) -> f64 {
     steps.map(|(_, steps)| steps).sum::<f64>() / report.history.len() as f64
 }
 
-/// Random densities down to the least stiffness, on every awkward grid, against a direct solve.
-pub fn check_random_solves<B: Backend>(make: impl Fn(&Model) -> B) {
+/// Random densities down to the least stiffness, on awkward grids, against a direct solve.
+pub fn check_random_solves<B: Backend>(grids: &[&[usize]], make: impl Fn(&Model) -> B) {
     let mut by_reference: Vec<&[usize]> = vec![];
-    for (seed, counts) in random::GRIDS.iter().enumerate() {
+    for (seed, counts) in grids.iter().enumerate() {
         let mut rng = Rng::with_seed(100 + seed as u64);
         let model = random::model(counts, &mut rng);
         let mut density = random::density(model.states.len(), &mut rng);

@@ -158,6 +158,11 @@ impl<S: Isa> Pack<S> {
     }
 
     #[inline(always)]
+    pub fn is_zero(self) -> bool {
+        self.0.simd_eq(0.0).all_true()
+    }
+
+    #[inline(always)]
     pub fn total(self) -> f64 {
         f64::from(self.0.reduce_sum())
     }

@@ -57,11 +57,13 @@ fn last_offset(layout: &Layout) -> usize {
 }
 
 /// Adds the modal forces that `cell` gives for each vector of cells to the nodes of two planes.
+/// `material` is zero where a cell gives none, as outside a mesh; such vectors are skipped.
 #[inline(always)]
 fn scatter<S: Isa, const D: usize>(
     isa: S,
     layout: &Layout,
     planes: [&mut [f32]; 2],
+    material: impl Fn(usize) -> Pack<S>,
     cell: impl Fn(usize) -> Corners<Pack<S>>,
 ) {
     let layout = *layout;
@@ -69,8 +71,14 @@ fn scatter<S: Isa, const D: usize>(
     assert!(planes.iter().all(|plane| plane.len() == D * layout.component));
     let along_row = 1 << (D - 1);
     let mut carried = [[Pack::splat(isa, 0.0); 8]; 3];
+    let mut was_empty = true;
     for vector in 0..layout.span / Pack::<S>::LANES {
         let at = vector * Pack::<S>::LANES;
+        // The first empty vector still takes what the one before carries over.
+        let is_empty = material(at).is_zero();
+        if std::mem::replace(&mut was_empty, is_empty) && is_empty {
+            continue;
+        }
         let mut forces = cell(at);
         // Neighbours along the row are joined first, in registers, which halves all that follows.
         to_corners_along::<_, D>(&mut forces, D - 1);
@@ -108,6 +116,8 @@ impl FinePlane<'_> {
             isa,
             &x.layout,
             planes,
+            #[inline(always)]
+            |at| Pack::load(isa, self.stiffness, at),
             #[inline(always)]
             |at| {
                 let stiffness = Pack::load(isa, self.stiffness, at);
@@ -178,6 +188,8 @@ pub fn add_inertial_forces<S: Isa, const D: usize>(
         &x.layout,
         planes,
         #[inline(always)]
+        |at| Pack::load(isa, mass, at),
+        #[inline(always)]
         |at| inertial_forces::<_, D>(Pack::load(isa, mass, at), &x.modes::<S, D>(isa, at)),
     );
 }
@@ -218,6 +230,8 @@ impl CoarsePlane<'_> {
             &x.layout,
             planes,
             #[inline(always)]
+            |at| Pack::load(isa, self.moments, moment_index(D, at)),
+            #[inline(always)]
             |at| {
                 let (slopes, moments) = self.cells::<S, D>(isa, at);
                 moments::forces::<_, D>(self.lame, slopes, &moments, &x.modes::<S, D>(isa, at))
@@ -236,6 +250,8 @@ impl CoarsePlane<'_> {
             isa,
             layout,
             planes,
+            #[inline(always)]
+            |at| Pack::load(isa, self.moments, moment_index(D, at)),
             #[inline(always)]
             |at| {
                 let (slopes, moments) = self.cells::<S, D>(isa, at);

@@ -28,7 +28,7 @@ fn kernels_match_the_reference_with_every_instruction_set() {
 
 #[test]
 fn solves_of_random_densities_match_a_direct_solve() {
-    runs::check_random_solves(Cpu::new);
+    runs::check_random_solves(random::GRIDS, Cpu::new);
 }
 
 #[test]

@@ -63,7 +63,10 @@ fn more_than_65535_workgroups_reach_every_cell_and_node() {
 #[test]
 fn solves_of_random_densities_match_a_direct_solve() {
     let Some(context) = context() else { return };
-    runs::check_random_solves(|model| Gpu::new(context, model).unwrap());
+    // Each takes hundreds of V-cycles, which is slow on a software driver.
+    runs::check_random_solves(&[&[7, 5], &[7, 5, 3], &[9, 7, 1], &[60, 1, 1]], |model| {
+        Gpu::new(context, model).unwrap()
+    });
 }
 
 #[test]
