@@ -79,10 +79,10 @@ impl Solver {
         let lent = viewer.as_deref_mut().map(|viewer| viewer as &mut dyn run::Viewer);
         match self
             .placement
-            .try_gpu(model, |gpu| run::optimise_in_view(gpu, model, observer, lent))?
+            .try_gpu(model, |gpu| run::optimise_in_view(gpu, model, observer, lent, None))?
         {
             Some(report) => Ok(report),
-            None => run::optimise_in_view(Cpu::new(model), model, observer, viewer),
+            None => run::optimise_in_view(Cpu::new(model), model, observer, viewer, None),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Osteon's problem model and algorithms. Internal: depend on `osteon` instead.
 
 pub mod backend;
+pub mod checkpoint;
 pub mod compliance;
 pub mod design;
 pub mod eigen;

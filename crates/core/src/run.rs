@@ -1,9 +1,9 @@
 //! From a model to a report.
 
 use std::ops::ControlFlow;
-use std::time::Instant;
 
 use crate::backend::Backend;
+use crate::checkpoint::{Course, Keeper, State};
 use crate::compliance::Compliance;
 use crate::compliance::bilevel::Bilevel;
 use crate::compliance::optimality_criteria::OptimalityCriteria;
@@ -23,6 +23,9 @@ pub trait Optimiser<B: Backend> {
         space: &mut DesignSpace<B>,
         compliance: &mut Compliance<B>,
     ) -> Result<Progress>;
+
+    /// Lists all that the method carries from one iteration to the next.
+    fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()>;
 
     fn v_cycles(&self) -> u64;
 }
@@ -47,17 +50,18 @@ pub fn optimise<B: Backend>(
     model: &Model,
     observer: &mut dyn FnMut(&Iteration) -> ControlFlow<()>,
 ) -> Result<Report> {
-    optimise_in_view(backend, model, observer, None)
+    optimise_in_view(backend, model, observer, None, None)
 }
 
-/// The same, before a viewer.
+/// The same, before a viewer and with checkpoints.
 pub fn optimise_in_view<B: Backend>(
     mut backend: B,
     model: &Model,
     observer: &mut dyn FnMut(&Iteration) -> ControlFlow<()>,
     mut viewer: Option<&mut dyn Viewer>,
+    keeper: Option<&mut dyn Keeper>,
 ) -> Result<Report> {
-    let started = Instant::now();
+    let mut course = Course::new(model.solver.max_iterations, keeper);
     let backend = &mut backend;
     let mut space = DesignSpace::new(backend, model)?;
     let mut compliance = Compliance::new(backend, model);
@@ -68,9 +72,12 @@ pub fn optimise_in_view<B: Backend>(
         }
     };
 
-    let mut history = vec![];
-    let mut status = Status::IterationLimit;
-    for iteration in 1..=model.solver.max_iterations {
+    let shape = [model.grid.node_count(), model.cases.len()];
+    while let Some(iteration) = course.next(backend.work(), &mut |state| {
+        space.state(backend, state)?;
+        state.block("displacements", backend, &mut compliance.displacements, shape)?;
+        optimiser.state(backend, state)
+    })? {
         let is_sharp = space.sharpen(iteration);
         let progress = optimiser.step(backend, &mut space, &mut compliance)?;
         let record = Iteration {
@@ -78,7 +85,7 @@ pub fn optimise_in_view<B: Backend>(
             objective: progress.objective,
             volume_fraction: progress.measures.volume_fraction,
             change: progress.measures.change,
-            seconds: started.elapsed().as_secs_f64(),
+            seconds: course.seconds(),
             details: progress.details,
         };
         if let Some(viewer) = &mut viewer
@@ -86,13 +93,11 @@ pub fn optimise_in_view<B: Backend>(
         {
             viewer.show(&record, read_density(backend, &space)?);
         }
-        let interrupted = observer(&record).is_break();
-        history.push(record);
-        let converged = progress.converged && is_sharp;
-        if converged || interrupted {
-            status = if converged { Status::Converged } else { Status::Interrupted };
-            break;
-        }
+        course.record(
+            record,
+            (progress.converged && is_sharp).then_some(Status::Converged),
+            observer,
+        );
     }
 
     // The final solve needs the memory that the loop held.
@@ -107,7 +112,8 @@ pub fn optimise_in_view<B: Backend>(
     drop(displacements);
     report.work.v_cycles += v_cycles;
     let report = with_part(backend, model, report);
-    Ok(Report { status, method: model.solver.method.name(), history, ..report })
+    let (status, history, work) = course.finish(report.work);
+    Ok(Report { status, method: model.solver.method.name(), history, work, ..report })
 }
 
 /// Solves one physical density field as it is given.

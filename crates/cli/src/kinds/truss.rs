@@ -43,7 +43,7 @@ impl Kind for TrussKind {
     }
 
     fn optimise(&self, _: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Design>> {
-        let (areas, outcome) = osteon_eig::truss::optimise(&self.truss, observer)?;
+        let (areas, outcome) = osteon_eig::truss::optimise(&self.truss, observer, None)?;
         Ok(Box::new(Areas { truss: self.truss.clone(), areas, outcome }))
     }
 

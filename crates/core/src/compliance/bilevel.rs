@@ -5,6 +5,7 @@ use super::Compliance;
 use super::optimality_criteria::{EXACT, MOVE_LIMIT};
 use super::stopping::Plateau;
 use crate::backend::{Backend, Factor, Reduction, ratio};
+use crate::checkpoint::State;
 use crate::design::space::{DesignSpace, Move};
 use crate::error::Result;
 use crate::formula::cell;
@@ -173,6 +174,14 @@ impl<B: Backend> Optimiser<B> for Bilevel<B> {
         let details =
             vec![("projection_error", projection_error), ("residual", residual), ("step", alpha)];
         Ok(Progress { objective, measures, converged, details })
+    }
+
+    fn state(&mut self, _: &mut B, state: &mut State) -> Result<()> {
+        state.count("clock.iterations", &mut self.clock.iterations)?;
+        state.number("clock.steps", &mut self.clock.steps)?;
+        state.count("clock.next_audit", &mut self.clock.next_audit)?;
+        self.solver.state(state)?;
+        self.plateau.state(state)
     }
 
     fn v_cycles(&self) -> u64 {

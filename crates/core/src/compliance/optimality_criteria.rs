@@ -4,6 +4,7 @@ use super::Compliance;
 use super::signed_update::SignedUpdate;
 use super::stopping::Plateau;
 use crate::backend::Backend;
+use crate::checkpoint::State;
 use crate::design::space::{DesignSpace, Move};
 use crate::error::Result;
 use crate::formula::{cell, constant, current};
@@ -89,6 +90,14 @@ impl<B: Backend> Optimiser<B> for OptimalityCriteria<B> {
             converged: self.plateau.reached(objective) && solved.reached_goal,
             details: vec![("solver_steps", solved.steps as f64)],
         })
+    }
+
+    fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
+        if let Update::Signed(update) = &mut self.update {
+            state.cells("pace", backend, &mut update.pace)?;
+        }
+        self.solver.state(state)?;
+        self.plateau.state(state)
     }
 
     fn v_cycles(&self) -> u64 {

@@ -1,5 +1,8 @@
 //! When further iterations would gain too little.
 
+use crate::checkpoint::State;
+use crate::error::Result;
+
 /// The fewest iterations that show a trend through the noise of inexact solves.
 const SHORTEST_WINDOW: usize = 10;
 /// How far the objective may move within the window, in tolerances.
@@ -14,6 +17,10 @@ impl Plateau {
     /// A tolerance of 0 is never reached.
     pub fn new(tolerance: f64) -> Self {
         Self { tolerance, objectives: vec![] }
+    }
+
+    pub fn state(&mut self, state: &mut State) -> Result<()> {
+        state.list("plateau", &mut self.objectives)
     }
 
     pub fn record(&mut self, objective: f64) {

@@ -4,6 +4,7 @@
 //! budgets. Its multiplier is a blend of theirs, by the share that it gives to each.
 
 use crate::backend::{Backend, Ramp, Reduction};
+use crate::checkpoint::State;
 use crate::error::Result;
 use crate::formula::{Formula, cell, constant, current, scalar};
 use crate::model::{CellState, Model};
@@ -67,6 +68,16 @@ impl<B: Backend> Budgets<B> {
             multiplier: backend.scalars(1),
             regions: (!model.budgets.is_empty()).then(|| Regions::new(backend, model, volume)),
         }
+    }
+
+    pub fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
+        let Some(Regions { parts, blend, .. }) = &mut self.regions else {
+            return state.scalar("multiplier", backend, &mut self.multiplier);
+        };
+        for part in parts {
+            state.scalar("multiplier", backend, &mut part.multiplier)?;
+        }
+        state.cells("multipliers", backend, blend)
     }
 
     pub fn has_regions(&self) -> bool {

@@ -4,6 +4,7 @@ use super::budgets::{Budgets, Design};
 use super::mapping::{Mapping, mask};
 use super::projection::{Continuation, Projection};
 use crate::backend::{Backend, Ramp, Reduction};
+use crate::checkpoint::State;
 use crate::error::{Error, InputError, Result};
 use crate::formula::{Formula, cell, constant};
 use crate::model::{CellState, DesignRules, Model};
@@ -118,6 +119,20 @@ impl<B: Backend> DesignSpace<B> {
     /// Takes effect with the next move, or with [`Self::update_density`].
     pub fn set_sharpness(&mut self, sharpness: f64) {
         self.mapping.projection = Projection::new(sharpness, self.lowest);
+    }
+
+    pub fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
+        let mut sharpness = self.sharpness();
+        state.number("sharpness", &mut sharpness)?;
+        state.cells("variables", backend, &mut self.variables)?;
+        if state.is_restoring() {
+            if !(0.0..=self.rules.sharpness).contains(&sharpness) {
+                return Err(State::unfit("sharpness"));
+            }
+            self.set_sharpness(sharpness);
+            self.update_density(backend);
+        }
+        self.budgets.state(backend, state)
     }
 
     /// Brings `density` up to date with `variables`.

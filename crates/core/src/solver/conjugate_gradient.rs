@@ -2,6 +2,7 @@
 
 use super::v_cycle::VCycle;
 use crate::backend::{Backend, Factor, ratio};
+use crate::checkpoint::State;
 use crate::error::{Error, Result};
 
 /// When a column is solved well enough.
@@ -80,6 +81,11 @@ impl<B: Backend> ConjugateGradient<B> {
             expected_steps: 0,
             v_cycles: 0,
         }
+    }
+
+    pub fn state(&mut self, state: &mut State) -> Result<()> {
+        state.count("solver.expected_steps", &mut self.expected_steps)?;
+        state.count("solver.v_cycles", &mut self.v_cycles)
     }
 
     /// Improves `u`, starting from its best multiple.

@@ -6,6 +6,7 @@ mod scheduled;
 mod smoothing;
 mod spectral;
 
+use osteon_core::checkpoint::State;
 use osteon_core::eigen::{EigenMethod, EigenSettings};
 use osteon_core::error::Result;
 use osteon_core::outcome::EIGENVALUE_COLUMNS;
@@ -113,6 +114,34 @@ impl<Vector> Stepper<Vector> {
             phase: Phase { length: 0, weight: 0.0, mark: f64::NEG_INFINITY },
         };
         Ok(Self { scout: problem.copy(&design), best: problem.copy(&design), design, numbers })
+    }
+
+    /// `vector` lists one of the problem's vectors under a name.
+    pub fn state(
+        &mut self,
+        state: &mut State,
+        mut vector: impl FnMut(&mut State, &str, &mut Vector) -> Result<()>,
+    ) -> Result<()> {
+        vector(state, "design", &mut self.design)?;
+        vector(state, "scout", &mut self.scout)?;
+        vector(state, "best", &mut self.best)?;
+        let Numbers { iteration, highest, bound, smoothing, step, momentum, previous, phase } =
+            &mut self.numbers;
+        let Phase { length, weight, mark } = phase;
+        state.count("iteration", iteration)?;
+        state.count("phase.length", length)?;
+        [
+            ("highest", highest),
+            ("bound", bound),
+            ("smoothing", smoothing),
+            ("step", step),
+            ("momentum", momentum),
+            ("previous", previous),
+            ("phase.weight", weight),
+            ("phase.mark", mark),
+        ]
+        .into_iter()
+        .try_for_each(|(name, value)| state.number(name, value))
     }
 
     /// One iteration. The settings must be those that the stepper was made with.

@@ -2,6 +2,7 @@
 
 use osteon_algebra::Matrix;
 use osteon_algebra::semidefinite::{Entry, Program};
+use osteon_core::checkpoint::State;
 use osteon_core::error::{Error, Result};
 
 use super::TrussDesign;
@@ -29,6 +30,13 @@ impl Bisection {
             .budget
             .bound(&design.modes.matrices.bars.energies(&design.modes.vectors, &[1.0]));
         Ok(Self { best, highest, bound, interval: [highest, bound.min(1e12 * highest)] })
+    }
+
+    pub fn state(&mut self, state: &mut State) -> Result<()> {
+        state.numbers("best", &mut self.best)?;
+        state.number("highest", &mut self.highest)?;
+        state.number("bound", &mut self.bound)?;
+        state.numbers("interval", &mut self.interval)
     }
 
     pub fn step(&mut self, design: &mut TrussDesign, tolerance: f64) -> Result<Step> {

@@ -1,5 +1,6 @@
 //! A truss's areas as a design with eigenvalues.
 
+use osteon_core::checkpoint::State;
 use osteon_core::error::Result;
 use osteon_core::truss::Truss;
 
@@ -9,7 +10,6 @@ use super::matrices::Matrices;
 use super::modes::Modes;
 use crate::optimise::{Geometry, Move, Need, Spectral};
 
-/// Between iterations, its state is `modes.vectors` and `average`.
 pub struct TrussDesign {
     pub budget: Budget,
     pub modes: Modes,
@@ -30,6 +30,19 @@ impl TrussDesign {
             eigenvalues: Vec::new(),
             latest: Energies::default(),
         })
+    }
+
+    pub fn state(&mut self, state: &mut State) -> Result<()> {
+        let vectors = &mut self.modes.vectors;
+        state.list("modes", &mut vectors.values)?;
+        vectors.columns = vectors.values.len() / vectors.rows;
+        let is_whole = vectors.values.len() == vectors.rows * vectors.columns;
+        if state.is_restoring() && !(is_whole && vectors.values.iter().all(|it| it.is_finite())) {
+            return Err(State::unfit("modes"));
+        }
+        state.numbers("average.strain", &mut self.average.strain)?;
+        state.numbers("average.kinetic", &mut self.average.kinetic)?;
+        state.number("average.carried", &mut self.average.carried)
     }
 }
 

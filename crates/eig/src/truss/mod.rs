@@ -9,8 +9,8 @@ mod matrices;
 mod modes;
 
 use std::ops::ControlFlow;
-use std::time::Instant;
 
+use osteon_core::checkpoint::{self, Course, Keeper};
 use osteon_core::eigen::EigenMethod;
 use osteon_core::error::Result;
 use osteon_core::outcome::Outcome;
@@ -65,6 +65,15 @@ impl State {
         Ok((step, converged.or(exhausted.then_some(Status::IterationLimit))))
     }
 
+    fn state(&mut self, state: &mut checkpoint::State) -> Result<()> {
+        match self {
+            Self::FirstOrder(stepper) => {
+                stepper.state(state, |state, name, areas| state.numbers(name, areas))
+            }
+            Self::Bisection(bisection) => bisection.state(state),
+        }
+    }
+
     pub fn bound(&self) -> f64 {
         match self {
             Self::FirstOrder(state) => state.numbers.bound,
@@ -92,12 +101,19 @@ impl State {
 pub fn optimise(
     truss: &Truss,
     observer: &mut dyn FnMut(&Iteration) -> ControlFlow<()>,
+    keeper: Option<&mut dyn Keeper>,
 ) -> Result<(Vec<f64>, Outcome)> {
-    let started = Instant::now();
+    let mut course = Course::new(truss.solver.max_iterations, keeper);
     let mut design = TrussDesign::new(truss)?;
     let mut state = State::new(truss, &mut design)?;
-    let (mut history, mut status) = (Vec::new(), Status::IterationLimit);
-    for iteration in 1..=truss.solver.max_iterations {
+    let work = |design: &TrussDesign| Work {
+        operator_applications: design.modes.matrices.applications,
+        ..Work::default()
+    };
+    while let Some(iteration) = course.next(work(&design), &mut |saved| {
+        design.state(saved)?;
+        state.state(saved)
+    })? {
         let (step, ending) = state.step(truss, &mut design)?;
         let mut details = step.details();
         details.push(("bound", state.bound()));
@@ -106,24 +122,20 @@ pub fn optimise(
             objective: step.eigenvalues[0],
             volume_fraction: f64::NAN,
             change: step.change,
-            seconds: started.elapsed().as_secs_f64(),
+            seconds: course.seconds(),
             details,
         };
-        let interrupted = observer(&record).is_break().then_some(Status::Interrupted);
-        history.push(record);
-        if let Some(ending) = ending.or(interrupted) {
-            status = ending;
-            break;
-        }
+        course.record(record, ending, observer);
     }
     let bound = Some(state.bound()).filter(|bound| bound.is_finite());
     let (areas, eigenvalues) = state.finish(&mut design)?;
+    let (status, history, work) = course.finish(work(&design));
     let outcome = Outcome {
         status,
         objective: eigenvalues[0],
         method: truss.solver.method.name(),
         device: Device { kind: "cpu", name: "one thread, f64".into() },
-        work: Work { operator_applications: design.modes.matrices.applications, ..Work::default() },
+        work,
         history,
         volume_fraction: None,
         eigenvalues,

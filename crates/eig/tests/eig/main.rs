@@ -47,7 +47,7 @@ fn paper() -> Truss {
 fn run(truss: &Truss, solver: EigenSettings) -> Outcome {
     let truss = Truss { solver, ..truss.clone() };
     let (areas, outcome) =
-        osteon_eig::truss::optimise(&truss, &mut |_| ControlFlow::Continue(())).unwrap();
+        osteon_eig::truss::optimise(&truss, &mut |_| ControlFlow::Continue(()), None).unwrap();
     let volume: f64 = truss.bars.iter().zip(&areas).map(|(&bar, a)| truss.length(bar) * a).sum();
     assert!(volume <= truss.volume * (1.0 + 1e-10), "{volume}");
     assert!(areas.iter().all(|&area| area >= truss.min_area));
