@@ -1,5 +1,6 @@
 //! The binary and the library, used as their users use them.
 
+mod building;
 mod commands;
 mod devices;
 mod faults;

@@ -116,9 +116,16 @@ impl Solution {
         self.design.outcome().bound
     }
 
-    /// The design of a problem without a grid: for a truss, the area of each bar.
+    /// The design of a problem without a grid: for a truss, the area of each bar; for a building,
+    /// the stiffnesses and then the dampings that were given as ranges.
     pub fn variables(&self) -> Option<&[f64]> {
         self.design.variables()
+    }
+
+    /// Labelled lines for people, such as a building's variables and limits. Their wording may
+    /// change; `summary.json` has the same facts for programs.
+    pub fn details(&self) -> impl Iterator<Item = (&'static str, String)> {
+        self.design.details().into_iter()
     }
 
     /// Every design iteration.

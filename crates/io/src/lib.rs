@@ -6,6 +6,7 @@ pub mod outline;
 pub mod part;
 pub mod picture;
 pub mod problem_file;
+mod record;
 pub mod results;
 pub mod stl;
 pub mod surface;

@@ -13,7 +13,8 @@ pub struct Scale {
 
 impl Scale {
     pub fn new(range: [f64; 2]) -> Self {
-        Self { range, shift: if range[0] > 0.0 { 0.0 } else { LINEAR_SHARE * range[1] } }
+        let shift = if range[0] > 0.0 { 0.0 } else { LINEAR_SHARE * range[1] };
+        Self { range, shift: if range[1] > 0.0 { shift } else { 1.0 } }
     }
 
     /// Of the scaled variable.

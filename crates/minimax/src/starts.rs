@@ -31,7 +31,7 @@ pub fn choose(
         (0..points.len()).filter(|&i| levels[i].objective.is_finite()).collect();
     order.sort_by(|&a, &b| levels[a].rank(&levels[b]));
     let distance = |a: usize, b: usize| -> f64 {
-        let along = points[a].iter().zip(&points[b]).zip(bounds);
+        let along = points[a].iter().zip(&points[b]).zip(bounds).filter(|((a, b), _)| a != b);
         along.map(|((a, b), [low, high])| ((a - b) / (high - low)).powi(2)).sum()
     };
     let neighbours = 2 * bounds.len().min(4);

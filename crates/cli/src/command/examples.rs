@@ -30,7 +30,9 @@ const EXAMPLES: &[(&str, &str)] = bundle!(
     "pan-2e",
     "pan-2f",
     "pan-2g",
-    "pan-10"
+    "pan-10",
+    "isolation",
+    "metro"
 );
 
 pub fn show(name: Option<&str>) -> Outcome {

@@ -148,6 +148,7 @@ fn summary(solution: &Solution, out: &Path, seconds: f64) -> String {
         let volume = part.volume_fraction;
         rows.push(("solid part", format!("objective {objective}, volume {volume:.4}{crumbs}")));
     }
+    rows.extend(solution.details());
     rows.push(("results", out.display().to_string()));
     rows.iter().map(|(name, value)| format!("{name:<11} {value}")).collect::<Vec<_>>().join("\n")
 }

@@ -1,6 +1,7 @@
 //! The kinds of problem. Each has a module here and a row in [`KINDS`], and in `osteon-io` a
 //! module for its tables and one for its result files.
 
+mod building;
 mod grid;
 mod truss;
 
@@ -24,7 +25,8 @@ type Resolve = fn(&Document) -> Result<Box<dyn Kind>, ProblemError>;
 pub(crate) type Observer<'a> = dyn FnMut(&Iteration) -> ControlFlow<()> + Send + 'a;
 
 /// The table that marks each kind. A document with none of them is read as a grid.
-const KINDS: &[(&str, Resolve)] = &[("truss", truss::resolve), ("grid", grid::resolve)];
+const KINDS: &[(&str, Resolve)] =
+    &[("truss", truss::resolve), ("building", building::resolve), ("grid", grid::resolve)];
 
 pub(crate) fn resolve(document: &Document) -> Result<Box<dyn Kind>, ProblemError> {
     let marked = KINDS.iter().find(|(table, _)| document.has_table(table));
@@ -58,6 +60,11 @@ pub(crate) trait Design: Send + Sync {
     /// The fields on a grid.
     fn fields(&self) -> Option<&Report> {
         None
+    }
+
+    /// Labelled lines for people, about what only this kind of problem has.
+    fn details(&self) -> Vec<(&'static str, String)> {
+        Vec::new()
     }
 
     /// The design, where it is not a field.

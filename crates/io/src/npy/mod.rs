@@ -26,6 +26,13 @@ pub fn write_density(out: &mut impl Write, grid: &Grid, density: &[f32]) -> io::
     out.write_all(bytemuck::cast_slice(density))
 }
 
+/// Writes a vector in double precision.
+pub fn write_variables(out: &mut impl Write, variables: &[f64]) -> io::Result<()> {
+    let descr = if cfg!(target_endian = "little") { "<f8" } else { ">f8" }.to_owned();
+    Header { descr, fortran_order: false, shape: vec![variables.len()] }.write(out)?;
+    out.write_all(bytemuck::cast_slice(variables))
+}
+
 /// Reads one value from 0 to 1 for each cell, and returns them in the grid's order.
 pub fn read_density(path: &Path, grid: &Grid) -> Result<Vec<f32>, NpyError> {
     let error =

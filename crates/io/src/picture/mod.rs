@@ -2,6 +2,7 @@
 //! pictures of one run line up as frames.
 
 mod animation;
+pub mod building;
 mod gravity;
 mod image;
 mod legend;

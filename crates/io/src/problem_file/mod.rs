@@ -2,6 +2,7 @@
 //! problem adds its own method to [`Document`], in a module of its own.
 
 mod archive;
+mod building;
 mod eigen_settings;
 mod entry;
 mod error;
@@ -9,6 +10,7 @@ mod files;
 mod grid_problem;
 mod selection;
 mod settings;
+mod shaking;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -99,13 +101,22 @@ impl Document {
         self.set(key, value, Some(label))
     }
 
+    /// What the paths in the document are relative to.
+    fn folder(&self) -> &Path {
+        self.file.as_ref().and_then(|file| Path::new(file).parent()).unwrap_or(Path::new(""))
+    }
+
     /// Whether the document has a table, which is how its kind of problem is told.
     pub fn has_table(&self, name: &str) -> bool {
         self.entries(name).next().is_some()
     }
 
     /// Reads one kind of problem, whose top-level keys are `tables`.
-    fn read<T>(&self, tables: &[&str], read: fn(&Table) -> Read<T>) -> Result<T, ProblemError> {
+    fn read<T>(
+        &self,
+        tables: &[&str],
+        read: impl FnOnce(&Table) -> Read<T>,
+    ) -> Result<T, ProblemError> {
         // First, because a later format may have keys that this one would call unknown.
         self.entries("format")
             .try_for_each(|entry| format(&entry))

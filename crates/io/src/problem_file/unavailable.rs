@@ -4,14 +4,13 @@ use osteon_core::error::InputError;
 
 /// By the path of their table, without list indices.
 const KEYS: &[(&str, &[&str])] = &[
-    ("", &["matrix", "schrodinger", "building", "mass", "constraint", "record", "limit"]),
-    ("objective", &["response", "band"]),
+    ("", &["matrix", "schrodinger", "mass", "constraint"]),
     ("solver", &["smoothing", "eigenpairs"]),
 ];
 
 /// By the path of their key.
 const KEYWORDS: &[(&str, &str)] = &[
-    ("objective.kind", "worst-compliance frequency eigenvalue peak-response frequency-response"),
+    ("objective.kind", "worst-compliance frequency eigenvalue"),
     ("solver.method", "minimax s-apg s-pg subgradient adaptive-smoothing"),
     ("solver.method", "bisection barrier alternating-projections"),
 ];

@@ -1,13 +1,14 @@
 //! The folder that a run writes its results to. Each kind of problem adds its own `write_`
 //! method, in a module of its own.
 
+mod building;
 mod created;
 mod export;
 mod grid;
 mod history;
 mod lock;
 mod memory;
-mod plot;
+pub(crate) mod plot;
 mod preview;
 mod staged;
 mod stale;

@@ -126,16 +126,16 @@ fn detail(row: &Iteration, name: &str) -> f64 {
     row.details.iter().find(|detail| detail.0 == name).map_or(f64::NAN, |detail| detail.1)
 }
 
-struct Axis {
+pub struct Axis {
     logarithmic: bool,
     low: f64,
     high: f64,
-    ticks: Vec<f64>,
+    pub ticks: Vec<f64>,
 }
 
 impl Axis {
     /// An axis with about `intervals` steps; logarithmic if the values differ tenfold.
-    fn covering(low: f64, high: f64, intervals: f64) -> Self {
+    pub fn covering(low: f64, high: f64, intervals: f64) -> Self {
         if low > 0.0 && high > 10.0 * low {
             let (low, high) = (0.9 * low, 1.1 * high);
             let decades = low.log10().floor() as i32..=high.log10().floor() as i32;
@@ -154,7 +154,7 @@ impl Axis {
     }
 
     /// Ticks at a round step that is at least `least_step` and a tenth of the range.
-    fn linear(low: f64, high: f64, least_step: f64) -> Self {
+    pub fn linear(low: f64, high: f64, least_step: f64) -> Self {
         let least_step = least_step.max((high - low) / 10.0);
         let decade = 10f64.powf(least_step.log10().floor());
         let step = [1.0, 2.0, 5.0].into_iter().find(|factor| factor * decade >= least_step);
@@ -164,7 +164,7 @@ impl Axis {
         Self { logarithmic: false, low, high, ticks }
     }
 
-    fn place(&self, value: f64, from: f64, to: f64) -> f64 {
+    pub fn place(&self, value: f64, from: f64, to: f64) -> f64 {
         let [low, high, value] =
             [self.low, self.high, value].map(|at| if self.logarithmic { at.ln() } else { at });
         from + (to - from) * (value - low) / (high - low)

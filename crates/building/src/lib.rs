@@ -1,0 +1,15 @@
+//! Base isolation: the springs and dampers of a building that give the least peak response, which
+//! are problems (1.2) and (1.3) of Polak (1988). Internal: depend on `osteon` instead.
+
+mod chain;
+mod checks;
+mod frequency;
+mod model;
+mod optimise;
+mod peaks;
+mod series;
+mod time;
+
+pub use model::*;
+pub use optimise::{Design, METHOD};
+pub use peaks::{Peak, Trace};
