@@ -8,6 +8,7 @@ mod features;
 mod library;
 mod runs;
 mod trusses;
+mod worst_case;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};

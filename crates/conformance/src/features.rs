@@ -128,5 +128,12 @@ pub fn check_agreement<A: Backend, B: Backend>(
     }
 }
 
-pub const METHODS: &[Method] =
-    &[Method::Multigrid, Method::Oc, Method::Pgd, Method::Fbto, Method::Pfbto, Method::Cpfbto];
+pub const METHODS: &[Method] = &[
+    Method::Multigrid,
+    Method::Oc,
+    Method::Pgd,
+    Method::Fbto,
+    Method::Pfbto,
+    Method::Cpfbto,
+    Method::Minimax,
+];

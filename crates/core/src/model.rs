@@ -32,6 +32,19 @@ impl Model {
         }
     }
 
+    /// That objective has one method, and the method no other objective.
+    pub fn minimises_worst_case(&self) -> bool {
+        self.solver.method == Method::Minimax
+    }
+
+    /// From each case's compliance without its weight.
+    pub fn objective_of(&self, compliances: impl IntoIterator<Item = f64>) -> f64 {
+        let weighted = self.cases.iter().zip(compliances).map(|(case, value)| case.weight * value);
+        // A NaN must come through, for the caller to refuse.
+        let worse = |a: f64, b: f64| if b > a || b.is_nan() { b } else { a };
+        if self.minimises_worst_case() { weighted.fold(0.0, worse) } else { weighted.sum() }
+    }
+
     pub fn has_gravity(&self) -> bool {
         self.cases.iter().any(LoadCase::has_gravity)
     }
@@ -163,7 +176,7 @@ impl SolverSettings {
     /// A method's defaults.
     pub fn of(method: Method) -> Self {
         let max_iterations = match method {
-            Method::Multigrid | Method::Oc => 200,
+            Method::Multigrid | Method::Oc | Method::Minimax => 200,
             Method::Pgd => 5_000,
             Method::Cpfbto => 50_000,
             Method::Fbto | Method::Pfbto => 200_000,
@@ -187,9 +200,11 @@ pub enum Method {
     Fbto,
     Pfbto,
     Cpfbto,
+    Minimax,
 }
 
 impl Method {
+    /// Those for the summed compliance.
     pub const ALL: &[Self] =
         &[Self::Multigrid, Self::Oc, Self::Pgd, Self::Fbto, Self::Pfbto, Self::Cpfbto];
 
@@ -201,6 +216,7 @@ impl Method {
             Self::Fbto => "fbto",
             Self::Pfbto => "pfbto",
             Self::Cpfbto => "cpfbto",
+            Self::Minimax => "minimax",
         }
     }
 }

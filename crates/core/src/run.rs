@@ -66,7 +66,9 @@ pub fn optimise_in_view<B: Backend>(
     let mut space = DesignSpace::new(backend, model)?;
     let mut compliance = Compliance::new(backend, model);
     let mut optimiser: Box<dyn Optimiser<B>> = match model.solver.method {
-        Method::Multigrid | Method::Oc => Box::new(OptimalityCriteria::new(backend, model)),
+        Method::Multigrid | Method::Oc | Method::Minimax => {
+            Box::new(OptimalityCriteria::new(backend, model))
+        }
         Method::Pgd | Method::Fbto | Method::Pfbto | Method::Cpfbto => {
             Box::new(Bilevel::new(backend, model))
         }
@@ -145,12 +147,7 @@ fn evaluate<B: Backend>(
 ) -> Result<Report> {
     let verified = verified::solve(backend, model, &density, start)?;
 
-    let objective: f64 = model
-        .cases
-        .iter()
-        .zip(&verified.cases)
-        .map(|(case, result)| case.weight * result.compliance)
-        .sum();
+    let objective = model.objective_of(verified.cases.iter().map(|case| case.compliance));
     let displacements = verified.cases.iter().flat_map(|case| case.displacement.as_flattened());
     if !objective.is_finite()
         || !displacements.chain(&verified.von_mises).all(|value| value.is_finite())

@@ -31,6 +31,7 @@ const EXAMPLES: &[(&str, &str)] = bundle!(
     "pan-2f",
     "pan-2g",
     "pan-10",
+    "worst-case",
     "isolation",
     "metro"
 );

@@ -5,6 +5,8 @@ pub mod optimality_criteria;
 mod self_weight;
 pub mod signed_update;
 pub mod stopping;
+mod update;
+mod worst_case;
 
 use crate::backend::Backend;
 use crate::design::space::DesignSpace;
@@ -37,9 +39,7 @@ impl<B: Backend> Compliance<B> {
         let unit = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         let weights: Vec<f64> = weights.iter().map(|weight| weight / unit).collect();
         Self {
-            self_weight: model
-                .has_gravity()
-                .then(|| SelfWeight::new(backend, model, &forces, &weights)),
+            self_weight: model.has_gravity().then(|| SelfWeight::new(backend, model, &forces)),
             forces,
             displacements: backend.block(0, model.cases.len()),
             weights,
@@ -62,6 +62,11 @@ impl<B: Backend> Compliance<B> {
             * self.weights.iter().zip(energies).map(|(weight, energy)| weight * energy).sum::<f64>()
     }
 
+    /// Each case's weighted compliance in the solver's units.
+    pub fn weighted(&self, energies: &[f64]) -> Vec<f64> {
+        self.weights.iter().zip(energies).map(|(weight, energy)| weight * energy).collect()
+    }
+
     /// Minus the objective's derivative by the variables, in the solver's units, as far as the
     /// displacements are in balance. Overwrites `spare`.
     pub fn descent(
@@ -71,9 +76,9 @@ impl<B: Backend> Compliance<B> {
         descent: &mut B::Array,
         spare: &mut B::Array,
     ) {
-        self.stiffening(backend, space, descent);
+        self.stiffening(backend, space, &self.weights, descent);
         if let Some(self_weight) = &self.self_weight {
-            self_weight.burden(backend, space, &self.displacements, spare);
+            self_weight.burden(backend, space, &self.displacements, &self.weights, spare);
             backend.assign(descent, &(current() - cell(&*spare)));
         }
         space.pull_back(backend, descent);
@@ -87,9 +92,40 @@ impl<B: Backend> Compliance<B> {
         gain: &mut B::Array,
         burden: &mut B::Array,
     ) {
-        self.stiffening(backend, space, gain);
+        self.split(backend, space, &self.weights, gain, burden);
+    }
+
+    /// The same for one weighted case. Without gravity, `burden` may be left out.
+    pub fn case_descent(
+        &self,
+        backend: &mut B,
+        space: &DesignSpace<B>,
+        case: usize,
+        gain: &mut B::Array,
+        burden: Option<&mut B::Array>,
+    ) {
+        let mut weights = vec![0.0; self.weights.len()];
+        weights[case] = self.weights[case];
+        if let Some(burden) = burden {
+            return self.split(backend, space, &weights, gain, burden);
+        }
+        self.stiffening(backend, space, &weights, gain);
+        space.pull_back(backend, gain);
+    }
+
+    fn split(
+        &self,
+        backend: &mut B,
+        space: &DesignSpace<B>,
+        weights: &[f64],
+        gain: &mut B::Array,
+        burden: &mut B::Array,
+    ) {
+        self.stiffening(backend, space, weights, gain);
         match &self.self_weight {
-            Some(self_weight) => self_weight.burden(backend, space, &self.displacements, burden),
+            Some(self_weight) => {
+                self_weight.burden(backend, space, &self.displacements, weights, burden)
+            }
             None => backend.assign(burden, &constant(0.0)),
         }
         // Weight on a cell that rises is a counterweight.
@@ -100,8 +136,14 @@ impl<B: Backend> Compliance<B> {
     }
 
     /// `u.dK.u` by the densities.
-    fn stiffening(&self, backend: &mut B, space: &DesignSpace<B>, gain: &mut B::Array) {
-        backend.cell_energy(&self.displacements, &self.weights, gain);
+    fn stiffening(
+        &self,
+        backend: &mut B,
+        space: &DesignSpace<B>,
+        weights: &[f64],
+        gain: &mut B::Array,
+    ) {
+        backend.cell_energy(&self.displacements, weights, gain);
         backend.assign(gain, &(current() * space.rules.stiffness_slope(cell(&space.density))));
     }
 }

@@ -1,13 +1,14 @@
-//! The methods `multigrid` and `oc`: optimality-criteria steps after inexact or exact solves.
+//! The methods `multigrid`, `oc` and `minimax`: optimality-criteria steps after inexact or exact
+//! solves.
 
 use super::Compliance;
-use super::signed_update::SignedUpdate;
 use super::stopping::Plateau;
+use super::update::Update;
+use super::worst_case::WorstCase;
 use crate::backend::Backend;
 use crate::checkpoint::State;
-use crate::design::space::{DesignSpace, Move};
+use crate::design::space::DesignSpace;
 use crate::error::Result;
-use crate::formula::{cell, constant, current};
 use crate::model::{Method, Model};
 use crate::run::{Optimiser, Progress};
 use crate::solver::conjugate_gradient::{ConjugateGradient, Goal};
@@ -15,18 +16,13 @@ use crate::solver::conjugate_gradient::{ConjugateGradient, Goal};
 pub(super) const MOVE_LIMIT: f64 = 0.2;
 pub(super) const EXACT: Goal = Goal::gain(1e-10, 2000);
 
-enum Update<B: Backend> {
-    /// More material is always better. Holds the move's slope.
-    Plain(B::Array),
-    Signed(SignedUpdate<B>),
-}
-
 pub struct OptimalityCriteria<B: Backend> {
     solver: ConjugateGradient<B>,
     goal: Goal,
     move_limit: f64,
     plateau: Plateau,
     update: Update<B>,
+    worst_case: Option<WorstCase<B>>,
     next: B::Array,
 }
 
@@ -35,15 +31,13 @@ impl<B: Backend> OptimalityCriteria<B> {
         Self {
             solver: ConjugateGradient::new(backend, model.cases.len()),
             goal: match model.solver.method {
-                Method::Multigrid => Goal::gain(1e-4, 100),
+                Method::Multigrid | Method::Minimax => Goal::gain(1e-4, 100),
                 _ => EXACT,
             },
             move_limit: model.solver.move_limit.unwrap_or(MOVE_LIMIT),
             plateau: Plateau::new(model.solver.tolerance),
-            update: match model.has_gravity() {
-                true => Update::Signed(SignedUpdate::new(backend)),
-                false => Update::Plain(backend.cells()),
-            },
+            update: Update::new(backend, model),
+            worst_case: model.minimises_worst_case().then(|| WorstCase::new(backend, model)),
             next: backend.cells(),
         }
     }
@@ -64,31 +58,38 @@ impl<B: Backend> Optimiser<B> for OptimalityCriteria<B> {
             &mut compliance.displacements,
             self.goal,
         )?;
-        let objective = compliance.objective(&solved.energies);
+        let mut objective = compliance.objective(&solved.energies);
+        let mut details = vec![("solver_steps", solved.steps as f64)];
+        let mut is_level = true;
 
-        let limit = self.move_limit;
-        match &mut self.update {
-            Update::Plain(slope) => {
-                // Each variable grows with the root of its gain per volume.
-                compliance.descent(backend, space, slope, &mut self.next);
-                let gain_per_volume = current().max(0.0) / cell(&space.volume_slope).max(1e-20);
-                backend.assign(slope, &(cell(&space.variables) * gain_per_volume.sqrt()));
-                let step =
-                    Move { start: constant(0.0), slope: cell(&*slope), limit, ceiling: None };
-                space.plan(backend, |_| step, &mut self.next);
+        let Self { update, next, move_limit, .. } = self;
+        if let Some(worst_case) = &mut self.worst_case {
+            let values = compliance.weighted(&solved.energies);
+            objective = compliance.unit * values.iter().copied().fold(0.0, f64::max);
+            worst_case.differentiate(backend, space, compliance);
+            let trials = worst_case.plan(backend, space, &values, (update, *move_limit), next)?;
+            let imbalance = worst_case.imbalance(&values);
+            is_level = self.plateau.allows(imbalance);
+            details.extend([("imbalance", imbalance), ("trials", trials as f64)]);
+        } else {
+            match update {
+                Update::Plain(gain) => compliance.descent(backend, space, gain, next),
+                Update::Signed(signed) => {
+                    compliance.split_descent(backend, space, &mut signed.gain, &mut signed.burden);
+                }
             }
-            Update::Signed(update) => {
-                compliance.split_descent(backend, space, &mut update.gain, &mut update.burden);
-                update.plan(backend, space, limit, &mut self.next);
-            }
+            update.plan(backend, space, *move_limit, next);
+        }
+        if let Update::Signed(signed) = update {
+            signed.learn(backend, space, next);
         }
         space.accept(backend, &mut self.next);
 
         Ok(Progress {
             objective,
             measures: space.measures(backend)?,
-            converged: self.plateau.reached(objective) && solved.reached_goal,
-            details: vec![("solver_steps", solved.steps as f64)],
+            converged: self.plateau.reached(objective) && solved.reached_goal && is_level,
+            details,
         })
     }
 

@@ -9,21 +9,17 @@ use crate::units;
 pub struct SelfWeight<B: Backend> {
     /// The forces that do not depend on the design.
     fixed: B::Block,
-    /// Per case, the weight of a full cell,
+    /// Per case, the weight of a full cell.
     cell_weights: Vec<[f64; 3]>,
-    /// and the same times twice the case's share in the objective.
-    scaled: Vec<[f64; 3]>,
 }
 
 impl<B: Backend> SelfWeight<B> {
-    pub fn new(backend: &mut B, model: &Model, forces: &B::Block, weights: &[f64]) -> Self {
-        let mut fixed = backend.block(0, weights.len());
+    pub fn new(backend: &mut B, model: &Model, forces: &B::Block) -> Self {
+        let mut fixed = backend.block(0, model.cases.len());
         backend.combine(&mut fixed, Factor::Value(0.0), Factor::Value(1.0), forces);
         let cell_weights: Vec<_> =
             model.cases.iter().map(|case| units::cell_weight(model, case)).collect();
-        let scaled = cell_weights.iter().zip(weights);
-        let scaled = scaled.map(|(vector, weight)| vector.map(|part| 2.0 * weight * part));
-        Self { fixed, scaled: scaled.collect(), cell_weights }
+        Self { fixed, cell_weights }
     }
 
     /// Sets all forces on the design. Overwrites `spare`.
@@ -46,9 +42,12 @@ impl<B: Backend> SelfWeight<B> {
         backend: &mut B,
         space: &DesignSpace<B>,
         displacements: &B::Block,
+        weights: &[f64],
         burden: &mut B::Array,
     ) {
-        backend.body_work(displacements, &self.scaled, burden);
+        let scaled = self.cell_weights.iter().zip(weights);
+        let scaled = scaled.map(|(vector, weight)| vector.map(|part| 2.0 * weight * part));
+        backend.body_work(displacements, &scaled.collect::<Vec<_>>(), burden);
         backend.assign(burden, &(current() * space.rules.mass_slope(cell(&space.density))));
     }
 }

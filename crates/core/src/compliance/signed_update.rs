@@ -31,7 +31,8 @@ impl<B: Backend> SignedUpdate<B> {
         Self { pace, gain: backend.cells(), burden: backend.cells() }
     }
 
-    /// Writes the variables after the move to `next`. Overwrites `gain` and `burden`.
+    /// Writes the variables after the move to `next`. Overwrites `gain`, and leaves `h` in
+    /// `burden`.
     pub fn plan(
         &mut self,
         backend: &mut B,
@@ -58,11 +59,14 @@ impl<B: Backend> SignedUpdate<B> {
             },
             next,
         );
+    }
 
-        let moved = || cell(&*next) - cell(&space.variables);
+    /// Adapts the pace to the move that is about to be accepted.
+    pub fn learn(&mut self, backend: &mut B, space: &DesignSpace<B>, next: &B::Array) {
+        let moved = || cell(next) - cell(&space.variables);
         let turned = (moved() * current()).less(0.0);
         let speed = current().max(current() * -1.0) * (turned * (SLOWER - FASTER) + FASTER);
         let sign = constant(1.0) - moved().less(0.0) * 2.0;
-        backend.assign(pace, &(speed.max(SLOWEST).min(1.0) * sign));
+        backend.assign(&mut self.pace, &(speed.max(SLOWEST).min(1.0) * sign));
     }
 }

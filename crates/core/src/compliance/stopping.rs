@@ -33,6 +33,11 @@ impl Plateau {
         self.is_flat()
     }
 
+    /// Whether a relative difference is as small as the objective's movement must be.
+    pub fn allows(&self, difference: f64) -> bool {
+        difference < ALLOWANCE * self.tolerance
+    }
+
     /// Whether the objective has all but stood still over the last third of the run.
     ///
     /// Late gains fall off about as one over the iteration count, so what remains is twice the

@@ -34,7 +34,8 @@ pub struct DesignSpace<B: Backend> {
     continuation: Continuation,
     /// The density that a planned move would give; absent without a sharpness.
     trial: Option<B::Array>,
-    lowest: f64,
+    /// The least value of a free variable.
+    pub lowest: f64,
     /// The cells that are not void.
     pub counted_cells: f64,
     /// The sum of the densities before the last move, and the largest change in it.

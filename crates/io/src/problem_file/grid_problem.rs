@@ -19,6 +19,8 @@ impl Document {
 }
 
 fn read(file: &Table) -> Read<GridProblem> {
+    let (is_worst, weights) = file.optional("objective", objective)?.unwrap_or_default();
+    let usual = SolverSettings::of(if is_worst { Method::Minimax } else { Method::Multigrid });
     Ok(GridProblem {
         grid: file.required("grid", "[grid] with elements = [64, 32, 32]", grid)?,
         material: file.optional("material", material)?.unwrap_or_default(),
@@ -26,8 +28,8 @@ fn read(file: &Table) -> Read<GridProblem> {
         supports: file.optional("support", |entry| entry.tables(support))?.unwrap_or_default(),
         loads: file.optional("load", |entry| entry.tables(load))?.unwrap_or_default(),
         regions: file.optional("region", |entry| entry.tables(region))?.unwrap_or_default(),
-        weights: file.optional("objective", weights)?.unwrap_or_default(),
-        solver: file.optional("solver", solver)?.unwrap_or_default(),
+        weights,
+        solver: file.optional("solver", |entry| solver(entry, usual.method))?.unwrap_or(usual),
     })
 }
 
@@ -185,13 +187,26 @@ fn region(entry: &Entry) -> Read<Region> {
     Ok(Region { place, fill })
 }
 
-fn weights(objective: &Entry) -> Read<Vec<(String, f64)>> {
-    let table = objective.table(&["kind", "weights"])?;
-    table.optional("kind", |entry| entry.keyword(&[("compliance", ())]))?;
-    Ok(table.optional("weights", Entry::named_numbers)?.unwrap_or_default())
+/// Whether the worst case counts instead of the sum, and the weights.
+fn objective(entry: &Entry) -> Read<(bool, Vec<(String, f64)>)> {
+    let table = entry.table(&["kind", "weights"])?;
+    let kinds = [("compliance", false), ("worst-compliance", true)];
+    let is_worst = table.optional("kind", |entry| entry.keyword(&kinds))?.unwrap_or(false);
+    Ok((is_worst, table.optional("weights", Entry::named_numbers)?.unwrap_or_default()))
 }
 
-fn solver(entry: &Entry) -> Read<SolverSettings> {
+/// `usual` is the objective's own method.
+fn method(entry: &Entry, usual: Method) -> Read<Method> {
+    let all = Method::ALL.iter().chain(&[Method::Minimax]);
+    let method = entry.keyword(&all.map(|&method| (method.name(), method)).collect::<Vec<_>>())?;
+    if (method == Method::Minimax) == (usual == Method::Minimax) {
+        return Ok(method);
+    }
+    let message = "the method minimax and the objective worst-compliance only go together";
+    Err(entry.fault(message, format!("use \"{}\", or change objective.kind", usual.name())))
+}
+
+fn solver(entry: &Entry, usual: Method) -> Read<SolverSettings> {
     let table = entry.table(&[
         "method",
         "max_iterations",
@@ -200,9 +215,8 @@ fn solver(entry: &Entry) -> Read<SolverSettings> {
         "step",
         "krylov_dimension",
     ])?;
-    let methods: Vec<_> = Method::ALL.iter().map(|&method| (method.name(), method)).collect();
-    let method = table.optional("method", |entry| entry.keyword(&methods))?;
-    let default = method.map_or_else(SolverSettings::default, SolverSettings::of);
+    let chosen = table.optional("method", |entry| method(entry, usual))?;
+    let default = SolverSettings::of(chosen.unwrap_or(usual));
     let cap = table.optional("max_iterations", Entry::count)?;
     Ok(SolverSettings {
         method: default.method,

@@ -10,8 +10,8 @@ const KEYS: &[(&str, &[&str])] = &[
 
 /// By the path of their key.
 const KEYWORDS: &[(&str, &str)] = &[
-    ("objective.kind", "worst-compliance frequency eigenvalue"),
-    ("solver.method", "minimax s-apg s-pg subgradient adaptive-smoothing"),
+    ("objective.kind", "frequency eigenvalue"),
+    ("solver.method", "s-apg s-pg subgradient adaptive-smoothing"),
     ("solver.method", "bisection barrier alternating-projections"),
 ];
 

@@ -1,0 +1,212 @@
+//! The method `minimax` for the largest compliance of several load cases.
+//!
+//! This is Polak's Algorithm 2.2 with the optimality-criteria move in the place of his Euclidean
+//! step. The move that lowers the worst case most is the move for a sum of the cases, whose shares
+//! solve the dual problem (2.10c). Bounds make that only piecewise quadratic, so it is solved
+//! again about each trial move.
+
+use osteon_minimax::dual;
+
+use super::Compliance;
+use super::update::{MAX_SHRINKING, Update};
+use crate::backend::{Backend, Reduction, ratio};
+use crate::design::space::DesignSpace;
+use crate::error::Result;
+use crate::formula::{Formula, cell, constant, current};
+use crate::model::Model;
+
+/// Spread evenly over the cases, so that no load is left without material.
+const RESERVED_SHARE: f64 = 1e-3;
+const MAX_TRIALS: usize = 8;
+/// The duality gap at which a trial move is taken, relative to the worst case, and to the gain.
+const GAP: [f64; 2] = [2e-4, 0.1];
+
+pub struct WorstCase<B: Backend> {
+    /// Of each case in the move; they sum to one. This is all that one move hands to the next.
+    pub shares: Vec<f64>,
+    /// Per case, the parts of minus its gradient. There are burdens only under gravity.
+    gains: Vec<B::Array>,
+    burdens: Vec<B::Array>,
+    /// How far each variable of the trial move follows a change of its gradient.
+    mobility: B::Array,
+}
+
+impl<B: Backend> WorstCase<B> {
+    pub fn new(backend: &mut B, model: &Model) -> Self {
+        let cases = model.cases.len();
+        Self {
+            shares: vec![1.0 / cases as f64; cases],
+            gains: (0..cases).map(|_| backend.cells()).collect(),
+            burdens: (0..cases).filter(|_| model.has_gravity()).map(|_| backend.cells()).collect(),
+            mobility: backend.cells(),
+        }
+    }
+
+    /// How far the cases that have a share lie below the worst, relative to it. It is zero when
+    /// the design rests at an optimum.
+    pub fn imbalance(&self, values: &[f64]) -> f64 {
+        let worst = largest(values);
+        (worst - dot(&self.shares, values)) / worst
+    }
+
+    /// Takes each case's gradient from the displacements.
+    pub fn differentiate(
+        &mut self,
+        backend: &mut B,
+        space: &DesignSpace<B>,
+        compliance: &Compliance<B>,
+    ) {
+        for (case, gain) in self.gains.iter_mut().enumerate() {
+            let burden = self.burdens.get_mut(case);
+            compliance.case_descent(backend, space, case, gain, burden);
+        }
+    }
+
+    /// Writes the variables after the move to `next`, and returns the number of trials. `values`
+    /// are the weighted compliances in the solver's units.
+    pub fn plan(
+        &mut self,
+        backend: &mut B,
+        space: &mut DesignSpace<B>,
+        values: &[f64],
+        (update, limit): (&mut Update<B>, f64),
+        next: &mut B::Array,
+    ) -> Result<usize> {
+        // The last change of the shares, and the dual's slope along it where it began.
+        let mut last: Option<(Vec<f64>, f64)> = None;
+        for trial in 1..MAX_TRIALS {
+            self.try_move(backend, space, (update, limit), next);
+            let predicted = self.predict(backend, space, values, next)?;
+            let (worst, mean) = (largest(&predicted), dot(&self.shares, &predicted));
+            if worst - mean <= (GAP[0] * worst).max(GAP[1] * (largest(values) - worst)) {
+                return Ok(trial);
+            }
+            let change = match last.take() {
+                // Far past the top, the secant leads back.
+                Some((change, slope)) if dot(&change, &predicted) < -0.5 * slope => {
+                    let kept = (slope / (slope - dot(&change, &predicted))).max(0.1);
+                    last = Some((change.iter().map(|by| kept * by).collect(), kept * slope));
+                    change.iter().map(|by| (kept - 1.0) * by).collect()
+                }
+                _ => {
+                    update.mobility(backend, space, limit, next, &mut self.mobility);
+                    let change = self.dual_step(backend, space, &predicted)?;
+                    last = Some((change.clone(), dot(&change, &predicted)));
+                    change
+                }
+            };
+            self.shares
+                .iter_mut()
+                .zip(change)
+                .for_each(|(share, by)| *share = (*share + by).max(0.0));
+        }
+        self.try_move(backend, space, (update, limit), next);
+        Ok(MAX_TRIALS)
+    }
+
+    fn try_move(
+        &self,
+        backend: &mut B,
+        space: &mut DesignSpace<B>,
+        (update, limit): (&mut Update<B>, f64),
+        next: &mut B::Array,
+    ) {
+        let mix = |backend: &mut B, parts: &[B::Array], sum: &mut B::Array| {
+            backend.assign(sum, &constant(0.0));
+            for (part, share) in parts.iter().zip(&self.shares) {
+                let share = share + RESERVED_SHARE / parts.len() as f64;
+                backend.assign(sum, &(current() + cell(part) * share));
+            }
+        };
+        match update {
+            Update::Plain(gain) => mix(backend, &self.gains, gain),
+            Update::Signed(signed) => {
+                mix(backend, &self.gains, &mut signed.gain);
+                mix(backend, &self.burdens, &mut signed.burden);
+            }
+        }
+        update.plan(backend, space, limit, next);
+    }
+
+    /// Each case after the move, with gains that fall as one over the variables.
+    fn predict(
+        &self,
+        backend: &mut B,
+        space: &DesignSpace<B>,
+        values: &[f64],
+        next: &B::Array,
+    ) -> Result<Vec<f64>> {
+        let x = || cell(&space.variables);
+        let changes = (0..values.len()).map(|case| {
+            let shrinking = (x() / cell(next).max(1e-20)).min(MAX_SHRINKING);
+            (self.burden(case) - cell(&self.gains[case]) * shrinking) * (cell(next) - x())
+        });
+        Ok(sums(backend, changes)?
+            .iter()
+            .zip(values)
+            .map(|(change, value)| value + change)
+            .collect())
+    }
+
+    fn burden(&self, case: usize) -> Formula<'_, B::Array> {
+        self.burdens.get(case).map_or(constant(0.0), cell)
+    }
+
+    /// The change of the shares that maximises the dual's quadratic model.
+    fn dual_step(
+        &self,
+        backend: &mut B,
+        space: &DesignSpace<B>,
+        predicted: &[f64],
+    ) -> Result<Vec<f64>> {
+        let (worst, mean) = (largest(predicted), dot(&self.shares, predicted));
+        let matters = |&case: &usize| self.shares[case] > 0.0 || predicted[case] > mean;
+        let cases: Vec<usize> = (0..predicted.len()).filter(matters).collect();
+        let count = cases.len();
+        // The volume's gradient comes after those of the cases.
+        let gradient = |i: usize| match cases.get(i) {
+            Some(&case) => (cell(&self.gains[case]) - self.burden(case)) * (1.0 / worst),
+            None => cell(&space.volume_slope),
+        };
+        let pairs = (0..=count).flat_map(|i| (0..=i).map(move |j| (i, j)));
+        let products =
+            sums(backend, pairs.map(|(i, j)| gradient(i) * cell(&self.mobility) * gradient(j)))?;
+        let product = |i: usize, j: usize| products[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)];
+        // The budget holds, which takes the volume's part out of each gradient. What the ridge
+        // puts back outweighs the rounding of the sums.
+        let gram = |i: usize, j: usize| {
+            let of_volume = ratio(product(i, count) * product(j, count), product(count, count));
+            worst * (product(i, j) * if i == j { 1.001 } else { 1.0 } - of_volume)
+        };
+        let held = |i: usize| (0..count).map(|j| gram(i, j) * self.shares[cases[j]]).sum::<f64>();
+        let costs: Vec<f64> =
+            (0..count).map(|i| 1.0 - predicted[cases[i]] / worst - held(i)).collect();
+        let mut change = vec![0.0; predicted.len()];
+        for (&case, share) in cases.iter().zip(dual::solve(&costs, count, gram)) {
+            change[case] = share - self.shares[case];
+        }
+        Ok(change)
+    }
+}
+
+/// Sums each formula over the cells, and reads all in one transfer.
+fn sums<'a, B: Backend<Array: 'a>>(
+    backend: &mut B,
+    formulas: impl Iterator<Item = Formula<'a, B::Array>>,
+) -> Result<Vec<f64>> {
+    let sum = |formula| {
+        let mut sum = backend.scalars(1);
+        backend.reduce(Reduction::Sum, &formula, &mut sum);
+        sum
+    };
+    let sums: Vec<_> = formulas.map(sum).collect();
+    Ok(backend.read_scalars(&sums.iter().collect::<Vec<_>>())?.concat())
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+fn largest(values: &[f64]) -> f64 {
+    values.iter().copied().fold(f64::MIN_POSITIVE, f64::max)
+}
