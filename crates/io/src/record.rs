@@ -1,8 +1,7 @@
 //! Records of ground acceleration, as tables or in PEER's AT2 format.
 
-use std::path::Path;
-
-use crate::table::{self, Columns, Table, TableError};
+use crate::problem_file::Document;
+use crate::table::{Columns, Table, TableError};
 use crate::text::printable;
 
 const PEER_HEADER_LINES: usize = 12;
@@ -16,19 +15,27 @@ pub struct Samples {
 
 /// Reads the columns `names` beside `time`. Those that the file gives in g are multiplied by
 /// `gravity`.
-pub fn read(path: &Path, names: &[&str], gravity: f64) -> Result<Samples, TableError> {
-    let (file, text) = table::load(path)?;
+pub fn read(
+    document: &Document,
+    name: &str,
+    names: &[&str],
+    gravity: f64,
+) -> Result<Samples, TableError> {
+    let (file, text) = (printable(name), document.data_text(name)?);
     let required = [&["time"], names].concat();
-    let is_named_peer = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("at2"));
-    let table = match Table::parse(&file, &text, Columns::required(&required)) {
-        Ok(table) => table,
-        Err(error) if !is_named_peer && peer_header(&text).is_none() => return Err(error),
-        Err(_) if names.len() == 1 => return peer(&file, &text, gravity),
-        Err(_) => {
-            let fix = "write file = { x = \"a.AT2\", y = \"b.AT2\", z = \"c.AT2\" }";
-            return Err(TableError::new(&file, None, "an AT2 file holds one direction", fix));
-        }
-    };
+    // A table made from such a file may keep its title, so the names below that decide.
+    let is_peer = peer_header(&text).is_some_and(|(line, _)| {
+        let mut below = text.lines().skip(line).take(PEER_HEADER_LINES);
+        !below.any(|line| line.to_ascii_lowercase().contains("time"))
+    });
+    if is_peer || name.to_ascii_lowercase().ends_with(".at2") {
+        let fix = "write file = { x = \"a.AT2\", y = \"b.AT2\", z = \"c.AT2\" }";
+        return match names {
+            [_] => peer(&file, &text, gravity),
+            _ => Err(TableError::new(&file, None, "an AT2 file holds one direction", fix)),
+        };
+    }
+    let table = Table::parse(&file, &text, Columns::required(&required))?;
     let times = table.numbers("time").to_vec();
     if let Some(row) = (1..times.len()).find(|&row| times[row] <= times[row - 1]) {
         let message = format!("the time {} is not after {}", times[row], times[row - 1]);

@@ -16,7 +16,12 @@ pub fn read(path: &Path, limit: u64) -> io::Result<String> {
         let limit = osteon_core::problem::bytes(limit as f64);
         return Err(io::Error::new(io::ErrorKind::InvalidData, format!("it is over {limit} long")));
     }
-    let text = decode(&bytes);
+    decode_checked(&bytes)
+}
+
+/// As [`decode`], but refuses what is not text.
+pub fn decode_checked(bytes: &[u8]) -> io::Result<String> {
+    let text = decode(bytes);
     if text.contains('\0') {
         let message = "it is not text in UTF-8, UTF-16 or Windows-1252";
         return Err(io::Error::new(io::ErrorKind::InvalidData, message));

@@ -65,7 +65,7 @@ impl<B: Backend> Update<B> {
             }
             Self::Signed(update) => cell(&update.burden),
         };
-        let is_inside = (to() - x()).max(x() - to()).less(NEAR * limit)
+        let is_inside = (to() - x()).max(x() - to()).less(NEAR * space.move_limit(limit))
             * to().less(1.0)
             * constant(space.lowest / NEAR).less(to());
         backend.assign(mobility, &(is_inside * unbounded));

@@ -144,6 +144,11 @@ impl<B: Backend> DesignSpace<B> {
         }
     }
 
+    /// The largest change of a variable in a move that asks for `limit`.
+    pub fn move_limit(&self, limit: f64) -> f64 {
+        limit.min(self.mapping.projection.move_limit())
+    }
+
     fn is_projected(&self) -> bool {
         !self.mapping.projection.is_linear()
     }

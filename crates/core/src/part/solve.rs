@@ -64,9 +64,11 @@ pub fn solve<B: Backend>(backend: &mut B, model: &Model, report: &Report) -> (So
         }
         Err(error) => Err(error.to_string()),
     };
-    design.objective = design.cases.as_ref().ok().map(|compliances| {
-        model.cases.iter().zip(compliances).map(|(case, value)| case.weight * value).sum()
-    });
+    design.objective = design
+        .cases
+        .as_ref()
+        .ok()
+        .map(|compliances| model.objective_of(compliances.iter().copied()));
     (design, v_cycles)
 }
 

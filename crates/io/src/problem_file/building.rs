@@ -1,7 +1,6 @@
 //! The tables of a building problem.
 
 use std::ops::Range;
-use std::path::Path;
 
 use osteon_building::{Building, Coefficient, Criterion, METHOD, Property, Response, Spectrum};
 use osteon_core::error::InputError;
@@ -24,11 +23,11 @@ const GROUPS: [(&str, Range<usize>); 5] =
 impl Document {
     /// Reads the records too, and checks everything.
     pub fn building(&self) -> Result<Building, ProblemError> {
-        self.read(TABLES, |file| read(file, self.folder()))
+        self.read(TABLES, |file| read(file, self))
     }
 }
 
-fn read(file: &Table, folder: &Path) -> Read<Building> {
+fn read(file: &Table, document: &Document) -> Read<Building> {
     let keys = ["mass", "stiffness", "damping"];
     let table = file.required("building", "[building]", |entry| entry.table(&keys))?;
     let mass = table.required("mass", "mass = [2e5, 1.5e5]", masses)?;
@@ -48,13 +47,13 @@ fn read(file: &Table, folder: &Path) -> Read<Building> {
     let mut criteria = vec![criterion(&objective, size)?];
     let limits = file.optional("limit", |entry| entry.tables(|entry| limit(entry, size)))?;
     criteria.extend(limits.into_iter().flatten());
-    let record = |entry: &Entry| shaking::record(entry, directions, folder);
+    let record = |entry: &Entry| shaking::record(entry, directions, document);
     let (max_iterations, tolerance) = solver(file)?;
     let building = Building {
         mass,
         directions,
         coefficients: all,
-        spectrum: spectrum(&objective, folder)?,
+        spectrum: spectrum(&objective, document)?,
         records: file.optional("record", |entry| entry.tables(record))?.unwrap_or_default(),
         criteria,
         max_iterations,
@@ -177,7 +176,7 @@ fn limit(entry: &Entry, size: [usize; 2]) -> Read<Criterion> {
     Ok(Criterion { max: Some(max), ..criterion(&table, size)? })
 }
 
-fn spectrum(objective: &Table, folder: &Path) -> Read<Option<Spectrum>> {
+fn spectrum(objective: &Table, document: &Document) -> Read<Option<Spectrum>> {
     let kinds = [("peak-response", false), ("frequency-response", true)];
     if objective.optional("kind", |entry| entry.keyword(&kinds))? != Some(true) {
         let unused = |entry: &Entry| -> Read<()> {
@@ -193,7 +192,7 @@ fn spectrum(objective: &Table, folder: &Path) -> Read<Option<Spectrum>> {
     if band[1] == 0.0 {
         return Err(InputError::new("objective.band", "this band ends at zero", "raise its end"));
     }
-    let weight = objective.optional("weight", |entry| shaking::weight(entry, folder))?;
+    let weight = objective.optional("weight", |entry| shaking::weight(entry, document))?;
     Ok(Some(Spectrum { band, weight: weight.unwrap_or_default() }))
 }
 

@@ -101,11 +101,6 @@ impl Document {
         self.set(key, value, Some(label))
     }
 
-    /// What the paths in the document are relative to.
-    fn folder(&self) -> &Path {
-        self.file.as_ref().and_then(|file| Path::new(file).parent()).unwrap_or(Path::new(""))
-    }
-
     /// Whether the document has a table, which is how its kind of problem is told.
     pub fn has_table(&self, name: &str) -> bool {
         self.entries(name).next().is_some()

@@ -1,27 +1,26 @@
 //! What shakes a building: records, and the weight over frequency.
 
-use std::path::Path;
-
 use osteon_building::Record;
 use osteon_core::problem::AXES;
 
+use super::Document;
 use super::building::{NOT_NEGATIVE, POSITIVE, within};
 use super::entry::{Entry, Read};
 use super::tree::Value;
 use crate::record::{self, Samples};
-use crate::table::{Columns, Table};
+use crate::table::Columns;
 use crate::text::printable;
 
 /// In metres per second squared.
 const STANDARD_GRAVITY: f64 = 9.80665;
 const FINITE: [f64; 2] = [-1e30, 1e30];
 
-pub(super) fn record(entry: &Entry, directions: usize, folder: &Path) -> Read<Record> {
+pub(super) fn record(entry: &Entry, directions: usize, document: &Document) -> Read<Record> {
     let table = entry.table(&["file", "step", "acceleration", "scale", "gravity"])?;
     let scale = table.optional("scale", |entry| within(entry, FINITE))?.unwrap_or(1.0);
     let gravity = table.optional("gravity", |entry| within(entry, POSITIVE))?;
     let from_file = |entry: &Entry, names: &[&str]| {
-        record::read(&folder.join(entry.text()?), names, gravity.unwrap_or(STANDARD_GRAVITY))
+        record::read(document, entry.text()?, names, gravity.unwrap_or(STANDARD_GRAVITY))
             .map_err(|error| error.at_key(&entry.key))
     };
     let listed = |entry: &Entry, names: &[&str]| {
@@ -96,7 +95,7 @@ fn components(
 }
 
 /// A list of pairs, or the name of a table.
-pub(super) fn weight(entry: &Entry, folder: &Path) -> Read<Vec<[f64; 2]>> {
+pub(super) fn weight(entry: &Entry, document: &Document) -> Read<Vec<[f64; 2]>> {
     let message = "frequencies must ascend, and no number may be negative";
     let fix = "sort the points, and give each frequency once";
     let first_wrong = |points: &[[f64; 2]]| {
@@ -106,7 +105,8 @@ pub(super) fn weight(entry: &Entry, folder: &Path) -> Read<Vec<[f64; 2]>> {
         })
     };
     if let Ok(file) = entry.text() {
-        let table = Table::read(&folder.join(file), Columns::required(&["frequency", "weight"]))
+        let table = document
+            .table(file, Columns::required(&["frequency", "weight"]))
             .map_err(|error| error.at_key(&entry.key))?;
         let rows = table.numbers("frequency").iter().zip(table.numbers("weight"));
         let points: Vec<_> = rows.map(|(&frequency, &weight)| [frequency, weight]).collect();

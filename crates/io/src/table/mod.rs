@@ -6,11 +6,11 @@ mod number;
 mod tests;
 
 use std::fmt;
-use std::path::Path;
 
 use osteon_core::error::InputError;
 
-use crate::text::printable;
+use crate::problem_file::Document;
+use crate::text::{decode_checked, printable};
 use header::Header;
 use number::Marks;
 
@@ -89,24 +89,22 @@ impl fmt::Display for TableError {
 
 impl std::error::Error for TableError {}
 
-/// A data file's name for errors, and its text.
-pub fn load(path: &Path) -> Result<(String, String), TableError> {
-    let file = printable(&path.display().to_string());
-    match crate::text::read(path, MAX_FILE_BYTES) {
-        Ok(text) => Ok((file, text)),
-        Err(error) => {
+impl Document {
+    /// A table that the problem names.
+    pub fn table(&self, name: &str, wanted: Columns) -> Result<Table, TableError> {
+        Table::parse(&printable(name), &self.data_text(name)?, wanted)
+    }
+
+    /// The text of a data file that the problem names.
+    pub(crate) fn data_text(&self, name: &str) -> Result<String, TableError> {
+        self.file(name, MAX_FILE_BYTES).and_then(|bytes| decode_checked(&bytes)).map_err(|error| {
             let fix = "give the path of a CSV file, relative to the problem file";
-            Err(TableError::new(&file, None, format!("cannot read this file: {error}"), fix))
-        }
+            TableError::new(&printable(name), None, format!("cannot read this file: {error}"), fix)
+        })
     }
 }
 
 impl Table {
-    pub fn read(path: &Path, wanted: Columns) -> Result<Self, TableError> {
-        let (file, text) = load(path)?;
-        Self::parse(&file, &text, wanted)
-    }
-
     /// `text` has been through [`crate::text::decode`]; `file` is the name to show in errors.
     pub fn parse(file: &str, text: &str, wanted: Columns) -> Result<Self, TableError> {
         let header = Header::find(file, text, wanted)?;
