@@ -17,14 +17,18 @@ fn the_worst_case_is_lower_than_under_the_sum_and_two_cases_end_level() {
     let desk = Desk::new();
     let plate = desk.expect(0, "example worst-case").stdout.replace("[120, 60]", "[48, 24]");
     let solid = plate.replace("[48, 24]", "[24, 12, 4]").replace("[2.0, 1.0]", "[2.0, 1.0, 0.3]");
-    let solid = ["[0, -1", "[0, -2", "[1, 0"]
+    let solid = ["[0, -1", "[0, -2", "[2, 0"]
         .iter()
-        .fold(solid, |text, force| text.replace(force, &format!("{force}, 0")));
+        .fold(solid, |text, force| text.replace(&format!("{force}]"), &format!("{force}, 0]")));
     let budget = "--set region.0={where={x=[0.4,0.8]},volume_fraction=0.4}";
     let gravity = "--set material.density=1 --set load.3={gravity=[0,-0.5]}";
-    for (problem, settings) in
-        [(&plate, ""), (&plate, budget), (&plate, gravity), (&solid, "--set design.symmetry=z")]
-    {
+    for (problem, settings) in [
+        (&plate, ""),
+        (&plate, budget),
+        (&plate, gravity),
+        (&plate, "--set design.sharpness=8"),
+        (&solid, "--set design.symmetry=z"),
+    ] {
         desk.write("p.toml", problem);
         desk.expect(0, &format!("run p.toml {settings}"));
         desk.expect(0, &format!("run p.toml {settings} --set objective.kind=compliance --out sum"));

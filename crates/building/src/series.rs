@@ -97,6 +97,7 @@ impl Series {
     }
 
     /// A term of a storey's drift, and of its rate.
+    #[inline(always)]
     fn across(&self, term: usize, storey: usize) -> (f64, f64) {
         let at = term * self.floors + storey;
         let below = if storey == 0 { Floor::default() } else { self.values[at - 1] };
@@ -106,6 +107,7 @@ impl Series {
         )
     }
 
+    #[inline(always)]
     fn term(&self, response: Response, storey: usize, term: usize) -> f64 {
         match response {
             Response::Acceleration => self.values[term * self.floors + storey].acceleration,
@@ -115,11 +117,13 @@ impl Series {
     }
 
     /// No value of the response in this step is larger in size.
+    #[inline(always)]
     pub fn bound(&self, response: Response, storey: usize) -> f64 {
         (0..self.terms).map(|term| self.term(response, storey, term).abs()).sum()
     }
 
     /// A response and its slope, at a share of the step.
+    #[inline(always)]
     pub fn at(&self, response: Response, storey: usize, share: f64) -> (f64, f64) {
         (0..self.terms).rev().fold((0.0, 0.0), |(value, slope), term| {
             (value * share + self.term(response, storey, term), slope * share + value)

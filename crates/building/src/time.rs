@@ -6,7 +6,7 @@ use crate::{Building, Criterion, Peak, Record};
 
 /// A step is searched for a change from rising to falling in this many parts.
 const PARTS: usize = 6;
-const BISECTIONS: usize = 30;
+const BISECTIONS: usize = 24;
 
 struct Step {
     start: f64,

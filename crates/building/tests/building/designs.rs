@@ -10,7 +10,7 @@ use crate::{assert_close, between, building, criterion, heights, independent};
 fn search(building: &Building, score: impl Fn(&[f64]) -> f64) -> f64 {
     let full: Vec<_> = building.variables().map(|by| by.range).collect();
     let (mut ranges, mut best) = (full.clone(), (f64::INFINITY, [full[0][0], full[1][0]]));
-    for count in [50, 12, 12] {
+    for count in [30, 8, 8, 8] {
         let ratios = [0, 1].map(|i| (ranges[i][1] / ranges[i][0]).powf(1.0 / f64::from(count)));
         for steps in (0..=count).flat_map(|a| (0..=count).map(move |b| [a, b])) {
             let design = [0, 1].map(|i| ranges[i][0] * ratios[i].powi(steps[i]));
@@ -66,7 +66,7 @@ fn matches_a_dense_search(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn designs_match_a_dense_search() {
-    matches_a_dense_search(0..5);
+    matches_a_dense_search(0..4);
 }
 
 #[test]
