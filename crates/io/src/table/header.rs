@@ -76,6 +76,16 @@ impl Header {
         Ok(Self { width, read, ..self })
     }
 
+    /// The unit of each column to read, if a row has a word for every one of them.
+    pub fn units(&self, cells: &[&str]) -> Option<Vec<String>> {
+        let unit = |&(place, _): &(usize, Column)| {
+            let word = cells.get(place)?.trim_matches(['(', ')', '[', ']']);
+            let is_word = word.starts_with(char::is_alphabetic) && word.parse::<f64>().is_err();
+            is_word.then(|| word.to_lowercase())
+        };
+        self.read.iter().map(unit).collect()
+    }
+
     /// Visits each row under the header that is neither empty nor a comment, with its line.
     pub fn rows(
         &self,

@@ -47,7 +47,7 @@ pub struct Table {
 pub struct Column {
     /// In lower case, and without the unit.
     pub name: String,
-    /// What the heading has in brackets, in lower case.
+    /// From brackets in the heading or from a row under it, in lower case.
     pub unit: String,
     pub values: Vec<f64>,
 }
@@ -113,7 +113,14 @@ impl Table {
         let mut marks = Marks::default();
         // Cells such as 1,234, whose meaning the rest of the table has to settle.
         let mut doubtful = Vec::new();
+        let mut is_first = true;
         header.rows(text, |line, cells| {
+            if std::mem::take(&mut is_first)
+                && let Some(units) = header.units(cells)
+            {
+                table.columns.iter_mut().zip(units).for_each(|(column, unit)| column.unit = unit);
+                return Ok(());
+            }
             let row = table.len();
             table.lines.push(line);
             if cells.iter().skip(header.width).any(|cell| !cell.is_empty()) {

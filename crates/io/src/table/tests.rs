@@ -10,6 +10,7 @@ fn every_way_of_saving_gives_the_same_numbers() {
     for text in [
         "time,value\n0.5,-1234.5\n1.125,2e-3",
         "\u{feff}Time;Value\r\n0,5;-1234,5\r\n1,125;2E-03\r\n",
+        "time,value\n[s],m/s2\n0.5,-1234.5\n1.125,2e-3",
         "sep=;\ntime;value;\n0,5;-1.234,5;\n;;\n1,125;0,002;\n",
         "VALUE\tnote\tTime (s)\n−1 234,5\tfirst\t0,5\n\n2,0D-3\t\t1,125\n",
         "The time value of a test\n\n\"time\",\"value\"\n\"0.5\",\"-1,234.5\"\n1.125, \"0.002\"\n,\n",
