@@ -97,6 +97,9 @@ impl<B: Backend> Optimiser<B> for OptimalityCriteria<B> {
         if let Update::Signed(update) = &mut self.update {
             state.cells("pace", backend, &mut update.pace)?;
         }
+        if let Some(worst_case) = &mut self.worst_case {
+            state.numbers("shares", &mut worst_case.shares)?;
+        }
         self.solver.state(state)?;
         self.plateau.state(state)
     }
