@@ -22,7 +22,8 @@ fn the_gpu_gives_the_closed_form_and_counts_its_work_without_noise() {
         desk.command("run bar.toml --device gpu --iterations 2 --set design.volume_fraction=1");
     let ran = Ran::from(run.env_remove("XDG_RUNTIME_DIR").output().unwrap());
     assert!(
-        ran.stderr.starts_with("device: gpu (") && ran.stderr.lines().count() == 1,
+        ran.stderr.starts_with("device: gpu (")
+            && ran.stderr.lines().skip(1).all(|line| line.starts_with("iteration ")),
         "{}",
         ran.stderr
     );

@@ -3,9 +3,12 @@
 mod building;
 mod commands;
 mod devices;
+mod editors;
 mod faults;
 mod features;
+mod folders;
 mod library;
+mod resuming;
 mod runs;
 mod trusses;
 mod worst_case;

@@ -26,6 +26,7 @@
 #![warn(missing_docs)]
 
 mod builder;
+mod checkpoint;
 mod device;
 mod error;
 mod export;
@@ -39,6 +40,7 @@ mod solution;
 mod solver;
 
 pub use builder::{ProblemBuilder, Value};
+pub use checkpoint::Checkpoint;
 pub use device::{Device, Options, devices};
 pub use error::{Error, ErrorKind};
 pub use export::{Export, Exported};

@@ -10,7 +10,7 @@ use osteon_io::results;
 use rayon::ThreadPool;
 
 use crate::kinds::Design;
-use crate::{Error, ErrorKind, Solver};
+use crate::{Error, ErrorKind, Pictures, Problem, Solver};
 
 /// Why a run ended. It displays as in `summary.json`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -165,16 +165,31 @@ impl fmt::Debug for Solution {
 
 /// A folder for result files, which no other run can open while this value lives.
 #[derive(Debug)]
-pub struct ResultFolder(pub(crate) results::ResultFolder);
+pub struct ResultFolder(pub(crate) Arc<results::ResultFolder>);
 
 impl ResultFolder {
     /// Creates the folder if need be and proves that it takes files. Open it before a long run.
     /// A folder created here goes again with this value if it is still empty.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        results::ResultFolder::open(path.as_ref()).map(Self).map_err(unwritten)
+        results::ResultFolder::open(path.as_ref()).map(Arc::new).map(Self).map_err(unwritten)
     }
 
-    /// Writes all result files. Earlier ones are replaced only once the new ones are complete.
+    /// Refuses the folder if a result of this problem would take the name of a file that is not
+    /// from an earlier run. Call it before a long run.
+    pub fn check_room(&self, problem: &Problem, pictures: &Pictures) -> Result<(), Error> {
+        let mut names = problem.kind().result_files();
+        names.extend((pictures.animate && problem.elements().is_some()).then_some("design.gif"));
+        self.0.check_room(&names).map_err(unwritten)
+    }
+
+    /// Messages, each given once, about checkpoints that could not be saved and files that were
+    /// set aside.
+    pub fn warnings(&self) -> Vec<String> {
+        self.0.warnings()
+    }
+
+    /// Writes all result files. Earlier ones are replaced only once the new ones are complete. Any
+    /// other file in their way is renamed `kept-1-NAME`.
     pub fn write(&self, solution: &Solution) -> Result<(), Error> {
         let Solution { pool, design, started, .. } = solution;
         pool.install(|| design.write(&self.0, *started)).map_err(unwritten)
@@ -188,5 +203,6 @@ impl ResultFolder {
 }
 
 fn unwritten(error: results::WriteError) -> Error {
-    Error::new(ErrorKind::Output, error)
+    let is_foreign = matches!(error, results::WriteError::Foreign(_));
+    Error::new(if is_foreign { ErrorKind::Input } else { ErrorKind::Output }, error)
 }

@@ -4,13 +4,15 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
-use osteon_core::error::Result as EngineResult;
+use osteon_core::checkpoint::State;
+use osteon_core::error::{Error as EngineError, Result as EngineResult};
 use osteon_core::model::{CellState, Model};
 use osteon_core::report::Report;
 use osteon_core::run;
 use osteon_cpu::Cpu;
 use rayon::ThreadPool;
 
+use crate::checkpoint::Saving;
 use crate::kinds::{Design, GridDesign, Observer};
 use crate::placement::Placement;
 use crate::{Error, ErrorKind, Iteration, Options, Problem, Solution, device};
@@ -21,6 +23,7 @@ pub struct Solver {
     pub(crate) problem: Problem,
     pub(crate) pool: Arc<ThreadPool>,
     placement: Placement,
+    pub(crate) saving: Saving,
 }
 
 impl Solver {
@@ -29,7 +32,12 @@ impl Solver {
         let pool = Arc::new(options.thread_pool()?);
         let placement = problem.kind().grid().map(|model| Placement::choose(options.device, model));
         let placement = placement.transpose().map_err(|error| problem.explain(error))?;
-        Ok(Self { problem: problem.clone(), pool, placement: placement.unwrap_or_default() })
+        Ok(Self {
+            problem: problem.clone(),
+            pool,
+            placement: placement.unwrap_or_default(),
+            saving: Saving::default(),
+        })
     }
 
     /// One line for people about the device that was chosen, or that took over from it.
@@ -77,12 +85,17 @@ impl Solver {
         mut viewer: Option<&mut dyn run::Viewer>,
     ) -> EngineResult<Report> {
         let lent = viewer.as_deref_mut().map(|viewer| viewer as &mut dyn run::Viewer);
-        match self
-            .placement
-            .try_gpu(model, |gpu| run::optimise_in_view(gpu, model, observer, lent, None))?
-        {
+        match self.placement.try_gpu(model, |gpu| {
+            run::optimise_in_view(gpu, model, observer, lent, Some(&mut self.keeper()))
+        })? {
             Some(report) => Ok(report),
-            None => run::optimise_in_view(Cpu::new(model), model, observer, viewer, None),
+            None => run::optimise_in_view(
+                Cpu::new(model),
+                model,
+                observer,
+                viewer,
+                Some(&mut self.keeper()),
+            ),
         }
     }
 
@@ -117,6 +130,12 @@ impl Solver {
     ) -> Result<Solution, Error> {
         let started = Instant::now();
         let design = self.pool.install(work);
-        Ok(Solution::new(self, design.map_err(|error| self.problem.explain(error))?, started))
+        let explain = |error| match (error, &self.saving.resumed) {
+            (EngineError::Input(fault), Some(checkpoint)) if fault.key == State::KEY => {
+                checkpoint.unfit(fault.message)
+            }
+            (error, _) => self.problem.explain(error),
+        };
+        Ok(Solution::new(self, design.map_err(explain)?, started))
     }
 }

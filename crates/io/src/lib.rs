@@ -1,5 +1,6 @@
 //! Osteon's files and pictures. Internal: depend on `osteon` instead.
 
+pub mod checkpoint;
 pub mod mesh_file;
 pub mod npy;
 pub mod outline;
@@ -8,6 +9,7 @@ pub mod picture;
 pub mod problem_file;
 mod record;
 pub mod results;
+pub mod schema;
 pub mod stl;
 pub mod surface;
 pub mod table;

@@ -1,7 +1,8 @@
 //! The command line's grammar and help.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
@@ -27,6 +28,8 @@ pub enum Command {
         #[command(flatten)]
         views: Views,
     },
+    /// Go on with a run from its checkpoint
+    Resume(Resumption),
     /// Validate a problem, show what its selections pick, and draw the set-up
     Check(Job),
     /// Solve one given density field, without optimising
@@ -65,6 +68,13 @@ pub enum Command {
         #[arg(long, value_name = "N")]
         threads: Option<usize>,
     },
+    /// Print the script that makes a shell complete these commands
+    Completions {
+        #[arg(value_enum, ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
+    /// Print a JSON Schema of the problem file, for editors
+    Schema,
 }
 
 #[derive(Args)]
@@ -106,6 +116,56 @@ pub struct Views {
     /// Write the design's evolution as design.gif
     #[arg(long)]
     pub animate: bool,
+    /// Seconds between checkpoints; 0 saves every iteration [default: 5, or more if saving is slow]
+    #[arg(long, value_name = "S", value_parser = interval)]
+    pub checkpoint_every: Option<Duration>,
+}
+
+fn interval(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds| *seconds >= 0.0);
+    let seconds = seconds.ok_or("give a number of seconds, from 0")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+#[derive(Args)]
+pub struct Resumption {
+    /// The folder of the run, or its checkpoint
+    #[arg(value_name = "DIR")]
+    pub source: PathBuf,
+    /// The folder for results [default: DIR]
+    #[arg(long, short, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Where to solve
+    #[arg(long, value_enum, ignore_case = true, default_value = "auto")]
+    device: Device,
+    /// A new cap on design iterations, counted from the start of the run
+    #[arg(long, value_name = "N")]
+    iterations: Option<u64>,
+    /// CPU threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Change solver.tolerance or solver.max_iterations; repeatable
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Write nothing to stderr but errors
+    #[arg(long, short)]
+    quiet: bool,
+    /// A bar on stderr, or one JSON object a line on stdout
+    #[arg(long, value_enum, ignore_case = true, default_value = "bar")]
+    progress: Style,
+    #[command(flatten)]
+    pub views: Views,
+}
+
+impl Resumption {
+    /// `checkpoint` is the file that the source stands for.
+    pub fn job(&self, checkpoint: &Path) -> Job {
+        let Self { device, iterations, threads, quiet, progress, .. } = *self;
+        let beside = checkpoint.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let out = Some(self.out.as_deref().or(beside).unwrap_or(Path::new(".")).into());
+        let (problem, set) = (checkpoint.into(), self.set.clone());
+        Job { problem, out, device, method: None, iterations, threads, set, quiet, progress }
+    }
 }
 
 impl Views {

@@ -3,6 +3,7 @@
 mod arguments;
 mod bench;
 mod console;
+mod editors;
 mod examples;
 mod export;
 mod interrupt;
@@ -40,6 +41,7 @@ pub fn main() -> ExitCode {
     interrupt::install();
     let outcome = match command {
         Command::Run { job, views } => solve::run(&job, &views),
+        Command::Resume(resumption) => solve::resume(&resumption),
         Command::Check(job) => solve::check(&job),
         Command::Analyze { job, density } => solve::analyze(&job, &density),
         Command::Export { folder, to, threshold, quiet } => {
@@ -47,6 +49,8 @@ pub fn main() -> ExitCode {
         }
         Command::Example { name } => examples::show(name.as_deref()),
         Command::Bench(arguments) => bench::run(&arguments),
+        Command::Completions { shell } => editors::completions(shell),
+        Command::Schema => editors::schema(),
         Command::Devices { threads } => devices(threads),
     };
     outcome.unwrap_or_else(|failure| {

@@ -69,6 +69,10 @@ impl Progress {
 
     /// The time left is that to the cap; the stopping rule may end the run sooner.
     fn state(&mut self, step: &Iteration) -> String {
+        if self.times == [0.0] && step.iteration > 1 {
+            // A resumed run has spent its earlier seconds on all the earlier iterations.
+            self.times[0] = step.seconds * (1.0 - 1.0 / step.iteration as f64);
+        }
         let pace = (step.seconds - self.times[0]) / self.times.len() as f64;
         self.times.push_back(step.seconds);
         if self.times.len() > PACE_WINDOW {

@@ -1,41 +1,88 @@
-//! The commands that take a problem: run, check and analyze.
+//! The commands that take a problem: run, resume, check and analyze.
 
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use osteon::{Problem, ProblemBuilder, ResultFolder, Solution, Solver, Status};
+use osteon::{
+    Checkpoint, Pictures, Problem, ProblemBuilder, ResultFolder, Solution, Solver, Status,
+};
 use serde_json::{Map, json};
 
-use super::arguments::{Job, Style, Views};
+use super::arguments::{Job, Resumption, Style, Views};
 use super::console::{self, figure};
 use super::progress::Progress;
 use super::{Failure, INTERRUPTED, Outcome, WRONG_INPUT, interrupt};
 
 pub fn run(job: &Job, views: &Views) -> Outcome {
     let started = Instant::now();
-    let problem = load(job)?;
-    let (solver, folder) = prepare(job, &problem)?;
+    let solver = Solver::new(&load(job)?, &job.options())?;
+    optimise(job, views, solver, started).map(|(status, _)| status)
+}
+
+pub fn resume(resumption: &Resumption) -> Outcome {
+    let started = Instant::now();
+    let mut checkpoint = Checkpoint::load(&resumption.source)?;
+    let (job, done) = (&resumption.job(checkpoint.path()), checkpoint.iterations());
+    for (assignment, flag) in job.assignments() {
+        checkpoint = checkpoint.assign(&assignment, &flag)?;
+    }
+    let solver = Solver::resume(&checkpoint, &job.options())?;
+    if !job.quiet {
+        let path = checkpoint.path().display();
+        console::message(&format!("resuming {path} after iteration {done}"));
+    }
+    drop(checkpoint);
+    let (status, iterations) = optimise(job, &resumption.views, solver, started)?;
+    if iterations == done && !job.quiet {
+        console::message(
+            "note: the run had already ended; to go further, raise --iterations or, \
+             if it has converged, lower the tolerance with --set solver.tolerance=T",
+        );
+    }
+    Ok(status)
+}
+
+/// Also returns the number of iterations that the result has had.
+fn optimise(
+    job: &Job,
+    views: &Views,
+    solver: Solver,
+    started: Instant,
+) -> Result<(ExitCode, usize), Failure> {
+    let folder = &prepare(job, &solver, &views.pictures())?;
+    let solver = solver.with_checkpoints(folder, views.checkpoint_every);
+    let problem = solver.problem();
     if problem.elements().is_none() && (views.animate || views.preview.is_some()) && !job.quiet {
         console::message("warning: --preview and --animate draw only problems on a grid");
     }
     let chosen = solver.device_description();
     let mut progress = Progress::new(job, problem.max_iterations());
     interrupt::defer(job.quiet);
-    let solution = solver.run_with_pictures(&views.pictures(), &folder, move |step| {
+    let solution = solver.run_with_pictures(&views.pictures(), folder, move |step| {
+        warn(job, folder);
         progress.show(step);
         if interrupt::requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     })?;
     report_takeover(job, &solver, &chosen);
-    finish(job, &folder, &solution.timed_from(started), started)
+    let iterations = solution.history().len();
+    let status = finish(job, folder, &solution.timed_from(started), started)?;
+    if status == ExitCode::from(INTERRUPTED)
+        && job.folder().join("checkpoint").exists()
+        && !job.quiet
+    {
+        console::message(&format!("to go on: osteon resume {}", job.folder().display()));
+    }
+    Ok((status, iterations))
 }
 
 pub fn analyze(job: &Job, density: &Path) -> Outcome {
     let started = Instant::now();
     let problem = load(job)?;
     let density = problem.read_density(density)?;
-    let (solver, folder) = prepare(job, &problem)?;
+    let solver = Solver::new(&problem, &job.options())?;
+    let folder = prepare(job, &solver, &Pictures::default())?;
     let chosen = solver.device_description();
     let solution = solver.analyze(density)?;
     report_takeover(job, &solver, &chosen);
@@ -76,13 +123,19 @@ fn load(job: &Job) -> Result<Problem, Failure> {
 }
 
 /// Finds, before any work, what could keep it from starting or from being saved.
-fn prepare(job: &Job, problem: &Problem) -> Result<(Solver, ResultFolder), Failure> {
-    let solver = Solver::new(problem, &job.options())?;
+fn prepare(job: &Job, solver: &Solver, pictures: &Pictures) -> Result<ResultFolder, Failure> {
     let folder = open_folder(job)?;
+    folder.check_room(solver.problem(), pictures).map_err(unusable)?;
     if !job.quiet {
         console::message(&format!("device: {}", solver.device_description()));
     }
-    Ok((solver, folder))
+    Ok(folder)
+}
+
+fn warn(job: &Job, folder: &ResultFolder) {
+    for warning in folder.warnings().iter().filter(|_| !job.quiet) {
+        console::message(&format!("warning: {warning}"));
+    }
 }
 
 fn report_takeover(job: &Job, solver: &Solver, chosen: &str) {
@@ -92,14 +145,19 @@ fn report_takeover(job: &Job, solver: &Solver, chosen: &str) {
     }
 }
 
-/// Nothing has run yet, so a folder that cannot be used is wrong input.
 fn open_folder(job: &Job) -> Result<ResultFolder, Failure> {
-    ResultFolder::open(job.folder())
-        .map_err(|error| Failure { status: WRONG_INPUT, message: format!("{error} with --out") })
+    ResultFolder::open(job.folder()).map_err(unusable)
+}
+
+/// Nothing has run yet, so a folder that cannot be used is wrong input.
+fn unusable(error: osteon::Error) -> Failure {
+    Failure { status: WRONG_INPUT, message: format!("{error} with --out") }
 }
 
 fn finish(job: &Job, folder: &ResultFolder, solution: &Solution, started: Instant) -> Outcome {
-    folder.write(solution)?;
+    let written = folder.write(solution);
+    warn(job, folder);
+    written?;
     if let Some(cause) =
         solution.solid_design().and_then(|part| part.unsolved).filter(|_| !job.quiet)
     {

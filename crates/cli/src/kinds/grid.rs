@@ -9,9 +9,10 @@ use osteon_core::model::{CellState, Model};
 use osteon_core::outcome::Outcome;
 use osteon_core::problem::{MemoryBudget, Picks, counts, extent, number};
 use osteon_core::report::Report;
+use osteon_io::checkpoint;
 use osteon_io::picture::{self, Image};
 use osteon_io::problem_file::{Document, ProblemError};
-use osteon_io::results::{ResultFolder, WriteError};
+use osteon_io::results::{DENSITY, PROBLEM, ResultFolder, WriteError};
 
 use super::{Design, Kind, Observer};
 use crate::{Problem, Solver, memory};
@@ -47,6 +48,11 @@ impl Kind for Grid {
             &self.model,
             solver.optimise_grid(&self.model, observer, None)?,
         ))
+    }
+
+    fn result_files(&self) -> Vec<&'static str> {
+        let part = if self.model.grid.dimension == 2 { "design.svg" } else { "design.stl" };
+        vec!["design.png", "design.vti", part, DENSITY, PROBLEM, checkpoint::NAME, checkpoint::NEXT]
     }
 
     fn warnings(&self) -> &[InputError] {

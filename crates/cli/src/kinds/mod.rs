@@ -42,6 +42,11 @@ pub(crate) trait Kind: Display + Send + Sync {
     /// Runs inside the solver's thread pool.
     fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Design>>;
 
+    /// Those that a run writes besides the summary and the history.
+    fn result_files(&self) -> Vec<&'static str> {
+        vec!["design.png", "x.npy"]
+    }
+
     fn warnings(&self) -> &[InputError] {
         &[]
     }

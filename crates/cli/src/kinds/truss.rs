@@ -9,6 +9,7 @@ use osteon_core::outcome::Outcome;
 use osteon_core::problem::number;
 use osteon_core::problem::truss::TrussPicks;
 use osteon_core::truss::Truss;
+use osteon_io::checkpoint;
 use osteon_io::picture::{self, Image};
 use osteon_io::problem_file::{Document, ProblemError};
 use osteon_io::results::{ResultFolder, WriteError};
@@ -42,9 +43,14 @@ impl Kind for TrussKind {
         picture::truss::draw_setup(&self.truss)
     }
 
-    fn optimise(&self, _: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Design>> {
-        let (areas, outcome) = osteon_eig::truss::optimise(&self.truss, observer, None)?;
+    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Design>> {
+        let (areas, outcome) =
+            osteon_eig::truss::optimise(&self.truss, observer, Some(&mut solver.keeper()))?;
         Ok(Box::new(Areas { truss: self.truss.clone(), areas, outcome }))
+    }
+
+    fn result_files(&self) -> Vec<&'static str> {
+        vec!["design.png", "bars.csv", checkpoint::NAME, checkpoint::NEXT]
     }
 
     fn warnings(&self) -> &[InputError] {

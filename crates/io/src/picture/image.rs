@@ -5,6 +5,9 @@ use std::ops::Range;
 
 use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster, get_raster_width};
 
+/// The keyword and the text by which a PNG file is known as ours.
+pub(crate) const SIGNATURE: [&str; 2] = ["Software", "Osteon"];
+
 pub type Colour = [u8; 3];
 /// In pixels from the top left corner.
 pub type Point = [f32; 2];
@@ -47,6 +50,7 @@ impl Image {
         encoder.set_color(png::ColorType::Rgb);
         encoder.set_compression(png::Compression::Fast);
         encoder.set_filter(png::Filter::Up);
+        encoder.add_text_chunk(SIGNATURE[0].into(), SIGNATURE[1].into())?;
         let mut writer = encoder.write_header()?;
         writer.write_image_data(self.pixels.as_flattened())?;
         Ok(writer.finish()?)

@@ -20,6 +20,7 @@ use osteon_core::part::Part;
 use crate::surface::{Surface, usable_threshold};
 pub use animation::Animation;
 pub use image::Image;
+pub(crate) use image::SIGNATURE;
 use image::{Colour, WHITE, mixed};
 use legend::{Entry, Legend, Symbol};
 use marks::Marks;

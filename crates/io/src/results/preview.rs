@@ -122,8 +122,8 @@ impl ResultFolder {
             let image = picture::draw_design(model, &density, DEFAULT_THRESHOLD, &caption);
             if preview {
                 // A lost preview is no reason to lose the run; the last write reports a lasting fault.
-                let staged = Staged::write(&self.path, "design.png", &|out| image.write_png(out));
-                let _ = staged.and_then(Staged::publish);
+                let staged = Staged::write(&self.path, "design.png", |out| image.write_png(out));
+                let _ = staged.and_then(|file| self.publish_unless_foreign("design.png", file));
                 backlog.has_preview.store(false, Relaxed);
             }
             if frame {

@@ -1,0 +1,17 @@
+//! What shells and editors need to complete commands and problem files.
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use super::arguments::Arguments;
+use super::{Outcome, console};
+
+pub fn completions(shell: Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "osteon", &mut script);
+    console::result(String::from_utf8_lossy(&script).trim_end())
+}
+
+pub fn schema() -> Outcome {
+    console::result(&format!("{:#}", osteon_io::schema::problem_file()))
+}
