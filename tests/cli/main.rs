@@ -7,6 +7,7 @@ mod editors;
 mod faults;
 mod features;
 mod folders;
+mod frequency;
 mod library;
 mod resuming;
 mod runs;

@@ -149,6 +149,12 @@ impl Solution {
         Some(&self.design.fields()?.von_mises)
     }
 
+    /// The shape of a grid's mode, counted from 0 as in [`eigenvalues`](Self::eigenvalues). Its
+    /// largest entry is 1.
+    pub fn mode_shape(&self, mode: usize) -> Option<&[[f32; 3]]> {
+        Some(&self.design.fields()?.modes.get(mode)?.shape)
+    }
+
     /// The displacement of each node in the load case of this name; z is zero on a plate.
     pub fn displacement(&self, case: &str) -> Option<&[[f32; 3]]> {
         Some(&self.design.fields()?.cases.iter().find(|known| known.name == case)?.displacement)

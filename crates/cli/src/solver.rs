@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
-use osteon_core::checkpoint::State;
+use osteon_core::backend::Backend;
+use osteon_core::checkpoint::{Keeper, State};
 use osteon_core::error::{Error as EngineError, Result as EngineResult};
 use osteon_core::model::{CellState, Model};
 use osteon_core::report::Report;
@@ -85,17 +86,12 @@ impl Solver {
         mut viewer: Option<&mut dyn run::Viewer>,
     ) -> EngineResult<Report> {
         let lent = viewer.as_deref_mut().map(|viewer| viewer as &mut dyn run::Viewer);
-        match self.placement.try_gpu(model, |gpu| {
-            run::optimise_in_view(gpu, model, observer, lent, Some(&mut self.keeper()))
-        })? {
+        match self
+            .placement
+            .try_gpu(model, |gpu| optimise(gpu, model, observer, lent, Some(&mut self.keeper())))?
+        {
             Some(report) => Ok(report),
-            None => run::optimise_in_view(
-                Cpu::new(model),
-                model,
-                observer,
-                viewer,
-                Some(&mut self.keeper()),
-            ),
+            None => optimise(Cpu::new(model), model, observer, viewer, Some(&mut self.keeper())),
         }
     }
 
@@ -113,13 +109,11 @@ impl Solver {
             return Err(Error::new(ErrorKind::Input, message));
         }
         self.solve(|| {
-            let report = match self
-                .placement
-                .try_gpu(model, |gpu| run::analyze(gpu, model, density.clone()))?
-            {
-                Some(report) => report,
-                None => run::analyze(Cpu::new(model), model, density)?,
-            };
+            let report =
+                match self.placement.try_gpu(model, |gpu| analyze(gpu, model, density.clone()))? {
+                    Some(report) => report,
+                    None => analyze(Cpu::new(model), model, density)?,
+                };
             Ok(GridDesign::boxed(self, model, report))
         })
     }
@@ -137,5 +131,27 @@ impl Solver {
             (error, _) => self.problem.explain(error),
         };
         Ok(Solution::new(self, design.map_err(explain)?, started))
+    }
+}
+
+fn optimise<B: Backend>(
+    backend: B,
+    model: &Model,
+    observer: &mut Observer,
+    viewer: Option<&mut dyn run::Viewer>,
+    keeper: Option<&mut dyn Keeper>,
+) -> EngineResult<Report> {
+    match &model.vibration {
+        Some(vibration) => {
+            osteon_eig::grid::optimise(backend, model, vibration, observer, viewer, keeper)
+        }
+        None => run::optimise_in_view(backend, model, observer, viewer, keeper),
+    }
+}
+
+fn analyze<B: Backend>(backend: B, model: &Model, density: Vec<f32>) -> EngineResult<Report> {
+    match model.vibration {
+        Some(_) => osteon_eig::grid::analyze(backend, model, density),
+        None => run::analyze(backend, model, density),
     }
 }

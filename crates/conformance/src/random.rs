@@ -62,6 +62,7 @@ pub fn model(counts: &[usize], rng: &mut Rng) -> Model {
         held,
         cases,
         solver: SolverSettings::default(),
+        vibration: None,
     }
 }
 

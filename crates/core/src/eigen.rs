@@ -68,4 +68,9 @@ impl EigenSettings {
             eigensolver: None,
         }
     }
+
+    /// The defaults on a grid, which has no bound.
+    pub fn for_grid(method: EigenMethod) -> Self {
+        Self { max_iterations: 500, ..Self::new(method) }
+    }
 }

@@ -22,3 +22,4 @@ mod sets;
 pub mod solver;
 pub mod truss;
 pub mod units;
+pub mod vibration;

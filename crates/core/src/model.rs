@@ -1,6 +1,7 @@
 //! A validated grid problem, resolved to cells and nodes: what the algorithms take.
 
 use crate::grid::Grid;
+use crate::vibration::Vibration;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Model {
@@ -15,6 +16,8 @@ pub struct Model {
     pub held: Vec<u8>,
     pub cases: Vec<LoadCase>,
     pub solver: SolverSettings,
+    /// Present if the objective is the frequency. There are then no cases.
+    pub vibration: Option<Vibration>,
 }
 
 impl Model {
@@ -29,6 +32,7 @@ impl Model {
             held,
             cases,
             solver: SolverSettings::default(),
+            vibration: None,
         }
     }
 
@@ -47,6 +51,11 @@ impl Model {
 
     pub fn has_gravity(&self) -> bool {
         self.cases.iter().any(LoadCase::has_gravity)
+    }
+
+    /// Whether material can do harm, so that the budgets are limits which may stay partly unused.
+    pub fn is_burdened_by_mass(&self) -> bool {
+        self.has_gravity() || self.vibration.is_some()
     }
 
     /// The number of free cells outside the regions that have a budget.

@@ -26,9 +26,13 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn frequencies_hz(&self) -> Option<Vec<f64>> {
-        let hertz = |eigenvalue: &f64| eigenvalue.max(0.0).sqrt() / std::f64::consts::TAU;
-        self.vibrates.then(|| self.eigenvalues.iter().map(hertz).collect())
+        self.vibrates.then(|| self.eigenvalues.iter().copied().map(hertz).collect())
     }
+}
+
+/// The frequency of a squared circular one.
+pub fn hertz(eigenvalue: f64) -> f64 {
+    eigenvalue.max(0.0).sqrt() / std::f64::consts::TAU
 }
 
 impl From<&Report> for Outcome {
@@ -41,8 +45,8 @@ impl From<&Report> for Outcome {
             work: report.work,
             history: report.history.clone(),
             volume_fraction: Some(report.volume_fraction),
-            eigenvalues: Vec::new(),
-            vibrates: false,
+            eigenvalues: report.modes.iter().map(|mode| mode.eigenvalue).collect(),
+            vibrates: !report.modes.is_empty(),
             bound: None,
         }
     }

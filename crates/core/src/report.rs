@@ -15,9 +15,11 @@ pub struct Report {
     pub history: Vec<Iteration>,
     /// In the order of the model's cases.
     pub cases: Vec<CaseResult>,
+    /// Ascending; empty unless the objective is the frequency.
+    pub modes: Vec<Mode>,
     /// Physical density, one per cell.
     pub density: Vec<f32>,
-    /// At each cell's centre, the largest over the cases.
+    /// At each cell's centre, the largest over the cases, or that of the first mode.
     pub von_mises: Vec<f32>,
     /// The part that is cut from `density`.
     pub solid_design: Option<SolidDesign>,
@@ -34,6 +36,16 @@ pub struct CaseResult {
     pub by_reference: bool,
     /// One per node; z is zero on a plate.
     pub displacement: Vec<[f32; 3]>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mode {
+    /// The squared circular frequency.
+    pub eigenvalue: f64,
+    /// Of `K v = eigenvalue M v`, computed in f64, relative and in the norm of `K^-1`.
+    pub residual: f64,
+    /// One per node, scaled so that the largest entry is 1.
+    pub shape: Vec<[f32; 3]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

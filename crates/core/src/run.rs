@@ -135,8 +135,15 @@ pub fn check_budget<B: Backend>(mut backend: B, model: &Model) -> Result<()> {
     DesignSpace::new(&mut backend, model).map(drop)
 }
 
-fn read_density<B: Backend>(backend: &mut B, space: &DesignSpace<B>) -> Result<Vec<f32>> {
+pub fn read_density<B: Backend>(backend: &mut B, space: &DesignSpace<B>) -> Result<Vec<f32>> {
     Ok(backend.read_cells(&space.density)?.into_iter().map(|value| value as f32).collect())
+}
+
+/// The mean over the cells that are not void.
+pub fn volume_fraction(model: &Model, density: &[f32]) -> f64 {
+    let counted =
+        || model.states.iter().zip(density).filter(|(state, _)| **state != CellState::Void);
+    counted().map(|(_, &value)| f64::from(value)).sum::<f64>() / counted().count() as f64
 }
 
 fn evaluate<B: Backend>(
@@ -156,20 +163,18 @@ fn evaluate<B: Backend>(
             "the displacements or stresses are too large to store; state the problem in other units".into(),
         ));
     }
-    let counted =
-        || model.states.iter().zip(&density).filter(|(state, _)| **state != CellState::Void);
     let mut work = backend.work();
     work.v_cycles = verified.v_cycles;
     Ok(Report {
         status: Status::Converged,
         objective,
-        volume_fraction: counted().map(|(_, &value)| f64::from(value)).sum::<f64>()
-            / counted().count() as f64,
+        volume_fraction: volume_fraction(model, &density),
         method: "analyze",
         device: backend.device(),
         work,
         history: vec![],
         cases: verified.cases,
+        modes: vec![],
         density,
         von_mises: verified.von_mises,
         solid_design: None,

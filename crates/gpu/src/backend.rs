@@ -7,6 +7,7 @@ use osteon_core::formula::Formula;
 use osteon_core::hierarchy::{Hierarchy, Level};
 use osteon_core::model::Model;
 use osteon_core::report::{Device, Work};
+use osteon_core::vibration::most_columns;
 use osteon_shaders::Kernel;
 
 use crate::cells::{self, Convolver};
@@ -72,7 +73,8 @@ impl Gpu {
     /// Refuses a problem above the device's limits, without allocating.
     pub fn check_limits(context: &Context, model: &Model) -> Result<()> {
         let grid = &model.grid;
-        let block = 4 * (grid.dimension * grid.node_count() * model.cases.len().max(1)) as u64;
+        let modes = model.vibration.as_ref().map_or(1, |it| most_columns(&it.solver));
+        let block = 4 * (grid.dimension * grid.node_count() * model.cases.len().max(modes)) as u64;
         // Kernels count a buffer's entries in 32 bits.
         let limit = context.largest_buffer.min(4 << 31);
         let excess = if block > limit {

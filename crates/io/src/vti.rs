@@ -77,7 +77,17 @@ fn displacement_arrays(report: &Report) -> Vec<Array<'_>> {
         }
         Array { name, components: 3, values: case.displacement.as_flattened() }
     });
-    arrays.collect()
+    let first = report.modes.first().map(|mode| ("displacement".to_owned(), mode));
+    let numbered =
+        report.modes.iter().zip(1..).map(|(mode, number)| (format!("mode_{number}"), mode));
+    let modes = first.into_iter().chain(numbered);
+    arrays
+        .chain(modes.map(|(name, mode)| Array {
+            name,
+            components: 3,
+            values: mode.shape.as_flattened(),
+        }))
+        .collect()
 }
 
 /// Text for an attribute. Characters that XML cannot hold become underscores.

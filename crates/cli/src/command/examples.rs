@@ -16,6 +16,8 @@ const EXAMPLES: &[(&str, &str)] = bundle!(
     "l-bracket",
     "mast",
     "arch",
+    "beam",
+    "pedestal",
     "truss",
     "tower",
     "pan-1a",

@@ -7,7 +7,7 @@ use std::time::Instant;
 use osteon_core::error::{InputError, Result as EngineResult};
 use osteon_core::model::{CellState, Model};
 use osteon_core::outcome::Outcome;
-use osteon_core::problem::{MemoryBudget, Picks, counts, extent, number};
+use osteon_core::problem::{MemoryBudget, Picks, counts, equivalent_cases, extent, number};
 use osteon_core::report::Report;
 use osteon_io::checkpoint;
 use osteon_io::picture::{self, Image};
@@ -35,7 +35,9 @@ impl Kind for Grid {
     }
 
     fn memory_needed(&self) -> u64 {
-        osteon_cpu::memory_needed(&self.model.grid, self.model.cases.len())
+        let Model { grid, cases, vibration, .. } = &*self.model;
+        let cases = vibration.as_ref().map_or(cases.len(), |it| equivalent_cases(&it.solver));
+        osteon_cpu::memory_needed(grid, cases)
     }
 
     fn draw_setup(&self) -> Image {
@@ -75,8 +77,12 @@ impl fmt::Display for Grid {
         let [free, solid, void] = [CellState::Free, CellState::Solid, CellState::Void]
             .map(|wanted| model.states.iter().filter(|&&state| state == wanted).count());
         writeln!(out, "\n{:<11} {free} to design, {solid} solid, {void} void", "cells")?;
-        let tables =
-            [("region", &picks.regions), ("support", &picks.supports), ("load", &picks.loads)];
+        let tables = [
+            ("region", &picks.regions),
+            ("support", &picks.supports),
+            ("load", &picks.loads),
+            ("mass", &picks.masses),
+        ];
         for (table, picks) in tables {
             for (index, pick) in picks.iter().enumerate() {
                 writeln!(out, "{:<11} {pick}", format!("{table}.{index}"))?;

@@ -6,7 +6,7 @@ use crate::design::projection::Projection;
 use crate::grid::{Grid, Shape};
 use crate::model::{CellState, Model};
 use crate::sets::{self, EMPTY};
-pub use solve::{SolidDesign, solve};
+pub use solve::{SolidDesign, VOID_ENERGY, prepare, solve};
 
 /// A body that is only supported or only loaded is a crumb below this share of the largest.
 const CRUMB: f64 = 0.1;
@@ -189,10 +189,12 @@ impl Part {
     }
 }
 
-/// The nodes on which a force does work.
+/// The nodes on which a force does work, or that carry a mass.
 fn loaded(model: &Model) -> Vec<usize> {
     let forces = model.cases.iter().flat_map(|case| crate::units::loads(model, case));
-    forces.filter(|(_, force)| *force != [0.0; 3]).map(|(node, _)| node).collect()
+    let masses = model.vibration.iter().flat_map(|vibration| &vibration.masses);
+    let carrying = masses.map(|mass| mass.0).filter(|&node| model.can_move(node));
+    forces.filter(|(_, force)| *force != [0.0; 3]).map(|(node, _)| node).chain(carrying).collect()
 }
 
 fn cells_at(grid: &Grid, node: usize) -> impl Iterator<Item = usize> + use<> {

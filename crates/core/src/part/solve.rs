@@ -13,7 +13,7 @@ use crate::units;
 /// Empty cells are no stiffer than the default, so that they carry next to nothing.
 const VOID_STIFFNESS: [f64; 2] = [1e-9, 1e-6];
 /// A part whose empty cells hold more of the strain energy than this does not stand by itself.
-const VOID_ENERGY: f64 = 0.01;
+pub const VOID_ENERGY: f64 = 0.01;
 /// The V-cycles that a case may take, or as many as the run took if that is more.
 const V_CYCLES: u64 = 300;
 
@@ -28,11 +28,11 @@ pub struct SolidDesign {
     pub objective: Option<f64>,
 }
 
-/// Solves the part of a report's design, from the design's displacements. Returns the V-cycles too.
-pub fn solve<B: Backend>(backend: &mut B, model: &Model, report: &Report) -> (SolidDesign, u64) {
-    let part = Cutter::new(model, &report.density).cut_to_volume();
+/// Cuts a design's part. If it carries its loads, also gives the model and the density to solve.
+pub fn prepare(model: &Model, density: &[f32]) -> (SolidDesign, Option<(Model, Vec<f32>)>) {
+    let part = Cutter::new(model, density).cut_to_volume();
     let counted = model.states.iter().filter(|&&state| state != CellState::Void).count();
-    let mut design = SolidDesign {
+    let design = SolidDesign {
         threshold: part.threshold,
         volume_fraction: part.cells as f64 / counted as f64,
         crumbs: part.crumbs,
@@ -40,16 +40,21 @@ pub fn solve<B: Backend>(backend: &mut B, model: &Model, report: &Report) -> (So
         objective: None,
     };
     if design.cases.is_err() {
-        return (design, 0);
+        return (design, None);
     }
     // A solid region that floats carries nothing, and would only slow the solve.
     let cells = 0..model.states.len();
     let density: Vec<f32> = cells.map(|cell| f32::from(part.is_held(cell))).collect();
-    drop(part);
     let mut model = model.clone();
     let [softest, stiffest] = VOID_STIFFNESS;
     model.design.min_stiffness = model.design.min_stiffness.clamp(softest, stiffest);
+    (design, Some((model, density)))
+}
 
+/// Solves the part of a report's design, from the design's displacements. Returns the V-cycles too.
+pub fn solve<B: Backend>(backend: &mut B, model: &Model, report: &Report) -> (SolidDesign, u64) {
+    let (mut design, solvable) = prepare(model, &report.density);
+    let Some((model, density)) = solvable else { return (design, 0) };
     let mut start = backend.block(0, model.cases.len());
     for (column, case) in report.cases.iter().enumerate() {
         backend.write_column(&mut start, column, &displacement(&model, column, case));
@@ -80,7 +85,7 @@ fn check_carried(model: &Model, part: &Part) -> Result<(), String> {
         let at = vector(&at[..grid.dimension]);
         return Err(format!("the load at {at} is cut off from the supports"));
     }
-    if model.has_gravity() && part.bodies.iter().any(|body| body.kept && !body.held) {
+    if model.is_burdened_by_mass() && part.bodies.iter().any(|body| body.kept && !body.held) {
         return Err("some of its weight is cut off from the supports".into());
     }
     Ok(())

@@ -47,6 +47,33 @@ impl<'a> Bodies<'a> {
         cells.map(|cell| self.labels.get(cell).copied().unwrap_or(0)).filter(|&body| body != VOID)
     }
 
+    /// Refuses a body that can move rigidly, and so has a natural frequency of zero.
+    pub fn check_all_held(&self) -> Checked<()> {
+        let roots = (0..self.labels.len().max(1) as u32)
+            .filter(|&cell| self.labels.get(cell as usize).is_none_or(|&label| label == cell));
+        let mut bodies = roots.map(|root| (root, self.restraints.get(&root)));
+        let Some((root, restraint)) =
+            bodies.find(|(_, it)| !it.is_some_and(Restraint::is_complete))
+        else {
+            return Ok(());
+        };
+        let grid = &self.model.grid;
+        let centre = grid.cell_shape().point(root as usize).map(|index| index as f64 + 0.5);
+        let place = words::vector(&grid.position(centre)[..grid.dimension]);
+        let part = match self.count {
+            1 => "the part".into(),
+            _ => format!("the body at {place}, which void separates from the rest,"),
+        };
+        let motions = restraint.map_or("move in any way".into(), |it| it.free_motions(grid));
+        Err(InputError::new(
+            "support",
+            format!(
+                "this is a mechanism, with a frequency of zero: the supports leave {part} free to {motions}"
+            ),
+            "hold more directions with `fix`, add a support, or make a loose body void",
+        ))
+    }
+
     /// Refuses a loaded node unless it is on a body that cannot move rigidly. `key` is the load's.
     pub fn check_held(&self, key: &str, node: usize) -> Checked<()> {
         if self.all_held {

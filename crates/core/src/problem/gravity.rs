@@ -48,7 +48,7 @@ pub(super) fn resolve(
 pub(super) fn nothing_to_carry(model: &Model) -> Option<InputError> {
     let rules = &model.design;
     let mut forces = model.cases.iter().flat_map(|case| &case.forces);
-    let alone = forces.all(|(_, force)| *force == [0.0; 3]);
+    let alone = model.has_gravity() && forces.all(|(_, force)| *force == [0.0; 3]);
     let vanishes = 2.0 * rules.mass_penalty > rules.penalty && rules.min_density == 0.0;
     (alone && vanishes && !model.states.contains(&CellState::Solid)).then(|| {
         InputError::new(

@@ -61,7 +61,10 @@ pub(super) fn gaps(problem: &GridProblem) -> impl Iterator<Item = InputError> {
         problem.supports.iter().zip(0..).map(move |(s, i)| (key("support", i), &s.place));
     let loads = problem.loads.iter().zip(0..).map(move |(load, i)| (key("load", i), &load.place));
     let regions = problem.regions.iter().zip(0..).map(move |(r, i)| (key("region", i), &r.place));
-    let places = supports.chain(loads).chain(regions).map(|(key, place)| (key, &place.mesh));
+    let masses = problem.vibration.iter().flat_map(|vibration| &vibration.masses).zip(0..);
+    let masses = masses.map(move |(mass, i)| (key("mass", i), &mass.0));
+    let places =
+        supports.chain(loads).chain(masses).chain(regions).map(|(key, place)| (key, &place.mesh));
     std::iter::once(("grid.mesh".into(), &problem.grid.mesh)).chain(places).filter_map(
         |(key, mesh)| {
             let edges = mesh.as_ref().map(|mesh| mesh.open_edges).filter(|&edges| edges > 0)?;

@@ -18,11 +18,13 @@ mod surface_loads;
 mod tests;
 mod ties;
 pub mod truss;
+mod vibration;
 mod words;
 
 pub use picks::{Pick, Picks};
 pub use ranges::MemoryBudget;
 pub use spec::*;
+pub use vibration::{VibrationSpec, equivalent_cases};
 pub use words::{AXES, bytes, counts, extent, list, number, vector};
 
 use crate::error::InputError;
@@ -38,12 +40,15 @@ impl GridProblem {
             Some(mesh) => meshes::grid(&self.grid, mesh)?,
             None => ranges::grid(&self.grid)?,
         };
-        ranges::material(&self.material, &grid)?;
+        let vibration = self.vibration.as_ref();
+        let material = vibration.map_or(Ok(self.material), |spec| spec.check(self.material))?;
+        ranges::material(&material, &grid)?;
         let design = ranges::design(&self.design, &grid)?;
         ties::check_axes(self, &grid)?;
         ranges::solver(&self.solver)?;
-        let mut cases = loads::empty_cases(self)?;
-        memory.admit(&grid, cases.len()).map_err(|fault| match self.grid.mesh {
+        let mut cases = if vibration.is_some() { Vec::new() } else { loads::empty_cases(self)? };
+        let columns = vibration.map_or(cases.len(), |spec| equivalent_cases(&spec.solver));
+        memory.admit(&grid, columns).map_err(|fault| match self.grid.mesh {
             Some(_) => meshes::too_fine(fault),
             None => fault,
         })?;
@@ -60,8 +65,14 @@ impl GridProblem {
             held,
             cases: Vec::new(),
             solver: self.solver.clone(),
+            vibration: None,
         };
-        loads::apply(&self.loads, &model, &mut cases, &mut picks)?;
+        if let Some(spec) = vibration {
+            model.vibration = Some(spec.resolve(self, &model, &mut picks)?);
+            model.solver.max_iterations = spec.solver.max_iterations;
+        } else {
+            loads::apply(&self.loads, &model, &mut cases, &mut picks)?;
+        }
         model.cases = cases;
         picks.warnings.extend(ranges::idle_filter(&model.design));
         picks.warnings.extend(meshes::gaps(self));

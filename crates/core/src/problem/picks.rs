@@ -8,6 +8,7 @@ use crate::grid::Grid;
 pub struct Picks {
     pub supports: Vec<Pick>,
     pub loads: Vec<Pick>,
+    pub masses: Vec<Pick>,
     pub regions: Vec<Pick>,
     /// What is valid, yet unlikely to be meant.
     pub warnings: Vec<InputError>,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::VibrationSpec;
 use crate::mesh::Mesh;
 use crate::model::{DesignRules, Material, SolverSettings};
 
@@ -19,6 +20,8 @@ pub struct GridProblem {
     /// By case name; a case that is not listed weighs 1.
     pub weights: Vec<(String, f64)>,
     pub solver: SolverSettings,
+    /// Present if the objective is the frequency, whose settings are its own.
+    pub vibration: Option<VibrationSpec>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -51,7 +51,7 @@ pub(super) fn spread(
     apply(faces, load, grid, picks, |face| total.map(|part| part * area(face, grid) / whole))
 }
 
-fn area(face: &Face, grid: &Grid) -> f64 {
+pub(super) fn area(face: &Face, grid: &Grid) -> f64 {
     grid.cell_volume() / grid.cell_size[face.axis]
 }
 

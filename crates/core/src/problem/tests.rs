@@ -32,6 +32,7 @@ fn cantilever(elements: &[usize]) -> GridProblem {
         regions: Vec::new(),
         weights: Vec::new(),
         solver: Default::default(),
+        vibration: None,
     }
 }
 

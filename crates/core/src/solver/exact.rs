@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::element::uniform::UniformCell;
+use crate::element::uniform::{UniformCell, inertial_forces};
 use crate::element::{Corners, Lame, slope, to_corners, to_modes};
 use crate::grid::Grid;
 use crate::model::Model;
@@ -26,10 +26,36 @@ impl<'a> ExactOperator<'a> {
 
     /// Subtracts `K u` from `forces`, and clears the held parts.
     pub fn subtract_product(&self, u: &[[f64; 3]], forces: &mut [[f64; 3]]) {
-        match self.model.grid.dimension {
-            2 => self.subtract_in_dimension::<2>(u, forces),
-            _ => self.subtract_in_dimension::<3>(u, forces),
+        let grid = &self.model.grid;
+        let cell = UniformCell::new(grid.dimension, self.lame, units::cell_widths(grid));
+        match grid.dimension {
+            2 => self.subtract::<2>(u, forces, |index, modes| {
+                cell.forces::<f64, 2>(|value| value, self.stiffness[index], modes)
+            }),
+            _ => self.subtract::<3>(u, forces, |index, modes| {
+                cell.forces::<f64, 3>(|value| value, self.stiffness[index], modes)
+            }),
         }
+    }
+
+    /// The same for `M u`, with the masses of the cells and those on nodes.
+    pub fn subtract_inertia(
+        &self,
+        cells: &[f64],
+        nodes: &[(usize, f64)],
+        u: &[[f64; 3]],
+        forces: &mut [[f64; 3]],
+    ) {
+        for &(node, mass) in nodes {
+            (0..3).for_each(|axis| forces[node][axis] -= mass * u[node][axis]);
+        }
+        match self.model.grid.dimension {
+            2 => self.subtract::<2>(u, forces, |at, v| inertial_forces::<f64, 2>(cells[at], v)),
+            _ => self.subtract::<3>(u, forces, |at, v| inertial_forces::<f64, 3>(cells[at], v)),
+        }
+    }
+
+    fn clear_held(&self, forces: &mut [[f64; 3]]) {
         forces
             .par_iter_mut()
             .zip(&self.model.held)
@@ -37,9 +63,14 @@ impl<'a> ExactOperator<'a> {
             .for_each(|(force, &held)| *force = units::without_held(*force, held));
     }
 
-    fn subtract_in_dimension<const D: usize>(&self, u: &[[f64; 3]], forces: &mut [[f64; 3]]) {
+    /// `modal` gives a cell's modal forces from its index and its modes.
+    fn subtract<const D: usize>(
+        &self,
+        u: &[[f64; 3]],
+        forces: &mut [[f64; 3]],
+        modal: impl Fn(usize, &Corners<f64>) -> Corners<f64> + Sync,
+    ) {
         let grid = &self.model.grid;
-        let cell = UniformCell::new(D, self.lame, units::cell_widths(grid));
         let offsets = corner_offsets(grid);
         let plane = offsets[1];
         // Layers of cells two apart share no nodes.
@@ -49,8 +80,7 @@ impl<'a> ExactOperator<'a> {
                 let x = 2 * pair + parity;
                 for_each_in_layer(grid, x, |index, node| {
                     let modes = modes::<D>(&u[x * plane + node..], &offsets);
-                    let mut corners =
-                        cell.forces::<f64, D>(|value| value, self.stiffness[index], &modes);
+                    let mut corners = modal(index, &modes);
                     to_corners::<f64, D>(&mut corners);
                     for corner in 0..1 << D {
                         for component in 0..D {
@@ -60,6 +90,7 @@ impl<'a> ExactOperator<'a> {
                 });
             });
         }
+        self.clear_held(forces);
     }
 
     /// Raises each cell's entry to `unit` times the von Mises stress at its centre.

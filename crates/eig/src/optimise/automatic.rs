@@ -11,6 +11,11 @@ use super::{FIRST_SMOOTHING, Geometry, Phase, Run, Smoothed, Spectral, Step};
 const MAX_HALVINGS: usize = 50;
 /// Differences below this share of the eigenvalue are the eigensolver's noise.
 const NOISE: f64 = 1e-9;
+/// The same where it is not well behaved, and the longest step there, relative to the eigenvalue.
+const ROUGH_NOISE: f64 = 1e-4;
+const CAUTIOUS_STEP: f64 = 10.0;
+/// A review finds a stall if the gain since the last is under this share of the smoothing.
+const STALL: f64 = 0.02;
 /// Without a bound, progress is reviewed at this interval.
 const REVIEW: usize = 10;
 /// A phase ends when the gap has fallen to this share of what it began with.
@@ -37,7 +42,7 @@ impl<P: Spectral> Run<'_, P> {
             let checked = problem.is_well_behaved();
             let value = if checked { self.evaluate(&design, smoothing)?.value } else { here.value };
             let promised = here.value + share * moved.gain - moved.distance / (sum + reach);
-            let noise = NOISE * self.scale();
+            let noise = if checked { NOISE } else { ROUGH_NOISE } * self.scale();
             // The slack is that of Nesterov's universal method.
             let slack = noise + ALLOWANCE * share * smoothing.min(self.state.numbers.gap());
             if checked && value < promised - slack && halvings < MAX_HALVINGS {
@@ -52,7 +57,7 @@ impl<P: Spectral> Run<'_, P> {
                 .measure(&gradient, [&self.state.design, &design], Geometry::Euclidean)?
                 .change;
             (self.state.design, self.state.scout) = (design, scout);
-            let longest = 1e6 / self.scale();
+            let longest = if checked { 1e6 } else { CAUTIOUS_STEP } / self.scale();
             let numbers = &mut self.state.numbers;
             let fell = value < numbers.previous - noise;
             let collapsed = !checked && value < numbers.previous - smoothing;
@@ -62,7 +67,7 @@ impl<P: Spectral> Run<'_, P> {
             if collapsed {
                 self.state.design = self.problem.copy(&self.state.best);
             }
-            if fell && !checked || self.settings.method == EigenMethod::SPg {
+            if collapsed || self.settings.method == EigenMethod::SPg {
                 self.drop_momentum();
             }
             let proven = self.state.numbers.bound.is_finite();
@@ -105,7 +110,7 @@ impl<P: Spectral> Run<'_, P> {
             return false;
         }
         let smoothing = numbers.smoothing;
-        let stalled = numbers.highest - numbers.phase.mark <= 0.05 * smoothing;
+        let stalled = numbers.highest - numbers.phase.mark <= STALL * smoothing;
         numbers.phase.mark = numbers.highest;
         if stalled {
             numbers.smoothing = (0.5 * smoothing).max(NOISE * scale);

@@ -16,6 +16,8 @@ pub use spectral::{Geometry, Move, Need, Spectral};
 
 /// The first smoothing that a method chooses for itself, relative to the eigenvalue.
 const FIRST_SMOOTHING: f64 = 0.1;
+/// The same where there are local optima: higher modes then have a say before the layout is set.
+const WIDE_SMOOTHING: f64 = 0.4;
 
 /// All that a method carries from one iteration to the next. With the problem's own warm start
 /// and running average, it fixes every later bit.
@@ -97,7 +99,8 @@ impl<Vector> Stepper<Vector> {
         let highest = problem.eigenvalues(&design, Need::Count(1))?[0];
         let scale = problem.scale(highest);
         // The paper's schedules shrink the smoothing from the first iteration on.
-        let smoothing = if settings.step.is_some() { scale } else { FIRST_SMOOTHING * scale };
+        let first = if problem.is_well_behaved() { FIRST_SMOOTHING } else { WIDE_SMOOTHING };
+        let smoothing = if settings.step.is_some() { scale } else { first * scale };
         let step = match (settings.step, settings.method) {
             (Some(step), _) => step,
             (None, EigenMethod::Subgradient) => 0.3 * problem.norm(&design)?,

@@ -74,8 +74,8 @@ pub trait Spectral {
     }
 
     /// Whether the eigenvalue is pseudoconcave and solved accurately. If not, S-APG solves once in
-    /// an iteration, and drops its momentum and shortens its step whenever the objective falls;
-    /// after a large fall it returns to the best design.
+    /// an iteration, and shortens its step whenever the objective falls; after a large fall it
+    /// drops its momentum and returns to the best design.
     fn is_well_behaved(&self) -> bool {
         true
     }

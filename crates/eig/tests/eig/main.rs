@@ -1,6 +1,7 @@
 //! The eigensolver and the optimisers, against dense solves, closed forms and published values.
 
 mod dense;
+mod frequency;
 mod grids;
 mod methods;
 mod trusses;

@@ -6,6 +6,7 @@ use std::collections::HashSet;
 use osteon_core::grid::Grid;
 use osteon_core::model::{LoadCase, Model};
 
+use super::MASS;
 use super::image::{Colour, Image, Point, WHITE, distance, moved};
 use super::legend::{Entry, Symbol};
 use super::raster::Raster;
@@ -28,7 +29,12 @@ pub fn entries(model: &Model) -> Vec<Entry> {
         let name = if model.cases.len() == 1 { "load" } else { &case.name };
         (Symbol::Arrow(colour), name.to_owned())
     });
-    supports.chain(loads).collect()
+    let mass = (!masses(model).is_empty()).then(|| (Symbol::Disc(MASS), "mass".into()));
+    supports.chain(loads).chain(mass).collect()
+}
+
+fn masses(model: &Model) -> &[(usize, f64)] {
+    model.vibration.as_ref().map_or(&[], |vibration| &vibration.masses)
 }
 
 pub fn support_entries(held: &[u8], dimension: usize) -> impl Iterator<Item = Entry> + use<> {
@@ -84,6 +90,19 @@ impl Marks<'_> {
         }
         for (case, &colour) in self.model.cases.iter().zip(CASE_COLOURS.iter().cycle()) {
             self.draw_loads(image, case, colour);
+        }
+        self.draw_masses(image);
+    }
+
+    fn draw_masses(&self, image: &mut Image) {
+        let (shape, masses) = (self.model.grid.node_shape(), masses(self.model));
+        let contains = |node| masses.binary_search_by_key(&shape.index(node), |it| it.0).is_ok();
+        let nodes = masses.iter().map(|mass| shape.point(mass.0));
+        self.draw_extent(image, nodes.clone(), &contains, MASS);
+        for node in self.spread(nodes, &contains, 56.0) {
+            let (place, opacity) = self.place(node);
+            image.line([place; 2], 17.0, WHITE, 0.8 * opacity);
+            image.line([place; 2], 14.0, MASS, opacity);
         }
     }
 

@@ -29,6 +29,7 @@ use view::{View, WIDTH, flat};
 
 const PART: Colour = [128, 160, 198];
 const DENSE: Colour = [24, 42, 72];
+const MASS: Colour = [214, 40, 40];
 const BOX: Colour = [120, 128, 140];
 
 /// Each state's name, colour and opacity in a solid, in the order of painting.

@@ -10,10 +10,9 @@ use super::image::{Colour, Image, WHITE, distance, mixed};
 use super::legend::{Legend, Symbol};
 use super::marks::{draw_support, support_entries};
 use super::view::{View, WIDTH, flat};
-use super::{BOX, DENSE, PART};
+use super::{BOX, DENSE, MASS, PART};
 use crate::vector::along;
 
-const MASS: Colour = [214, 40, 40];
 const WIDEST_BAR: f32 = 16.0;
 /// Bars below this share of the thickest one's area are not drawn.
 const FAINTEST: f64 = 1e-3;

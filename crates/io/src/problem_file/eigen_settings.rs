@@ -5,6 +5,14 @@ use osteon_core::eigen::{EigenMethod, EigenScheme, EigenSettings};
 use super::entry::{Entry, Read};
 
 pub(super) fn read(entry: &Entry) -> Read<EigenSettings> {
+    read_over(entry, EigenSettings::new)
+}
+
+/// With other defaults for each method.
+pub(super) fn read_over(
+    entry: &Entry,
+    defaults: fn(EigenMethod) -> EigenSettings,
+) -> Read<EigenSettings> {
     let table = entry.table(&[
         "method",
         "max_iterations",
@@ -16,7 +24,7 @@ pub(super) fn read(entry: &Entry) -> Read<EigenSettings> {
     ])?;
     let methods: Vec<_> = EigenMethod::ALL.iter().map(|&method| (method.name(), method)).collect();
     let method = table.optional("method", |entry| entry.keyword(&methods))?;
-    let default = EigenSettings::new(method.unwrap_or(EigenMethod::SApg));
+    let default = defaults(method.unwrap_or(EigenMethod::SApg));
     let cap = table.optional("max_iterations", Entry::count)?;
     Ok(EigenSettings {
         max_iterations: cap.unwrap_or(default.max_iterations),

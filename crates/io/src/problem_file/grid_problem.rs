@@ -6,10 +6,20 @@ use osteon_core::problem::{
 };
 
 use super::entry::{Entry, Read, Table};
-use super::{Document, ProblemError, selection};
+use super::{Document, ProblemError, selection, vibration};
 
-const TABLES: &[&str] =
-    &["grid", "material", "design", "support", "load", "region", "objective", "solver", "format"];
+const TABLES: &[&str] = &[
+    "grid",
+    "material",
+    "design",
+    "support",
+    "load",
+    "mass",
+    "region",
+    "objective",
+    "solver",
+    "format",
+];
 
 impl Document {
     /// Checks keys and types. The values are checked by [`GridProblem::resolve`].
@@ -19,8 +29,14 @@ impl Document {
 }
 
 fn read(file: &Table) -> Read<GridProblem> {
-    let (is_worst, weights) = file.optional("objective", objective)?.unwrap_or_default();
-    let usual = SolverSettings::of(if is_worst { Method::Minimax } else { Method::Multigrid });
+    let (kind, weights) = file.optional("objective", objective)?.unwrap_or_default();
+    let usual =
+        SolverSettings::of(if kind == Kind::Worst { Method::Minimax } else { Method::Multigrid });
+    let vibration = vibration::read(file, kind == Kind::Frequency)?;
+    let solver = match vibration {
+        Some(_) => None,
+        None => file.optional("solver", |entry| solver(entry, usual.method))?,
+    };
     Ok(GridProblem {
         grid: file.required("grid", "[grid] with elements = [64, 32, 32]", grid)?,
         material: file.optional("material", material)?.unwrap_or_default(),
@@ -29,7 +45,8 @@ fn read(file: &Table) -> Read<GridProblem> {
         loads: file.optional("load", |entry| entry.tables(load))?.unwrap_or_default(),
         regions: file.optional("region", |entry| entry.tables(region))?.unwrap_or_default(),
         weights,
-        solver: file.optional("solver", |entry| solver(entry, usual.method))?.unwrap_or(usual),
+        solver: solver.unwrap_or(usual),
+        vibration,
     })
 }
 
@@ -187,16 +204,29 @@ fn region(entry: &Entry) -> Read<Region> {
     Ok(Region { place, fill })
 }
 
-/// Whether the worst case counts instead of the sum, and the weights.
-fn objective(entry: &Entry) -> Read<(bool, Vec<(String, f64)>)> {
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Kind {
+    #[default]
+    Compliance,
+    Worst,
+    Frequency,
+}
+
+/// With the cases' weights.
+fn objective(entry: &Entry) -> Read<(Kind, Vec<(String, f64)>)> {
     let table = entry.table(&["kind", "weights"])?;
-    let kinds = [("compliance", false), ("worst-compliance", true)];
-    let is_worst = table.optional("kind", |entry| entry.keyword(&kinds))?.unwrap_or(false);
-    Ok((is_worst, table.optional("weights", Entry::named_numbers)?.unwrap_or_default()))
+    let kinds = [
+        ("compliance", Kind::Compliance),
+        ("worst-compliance", Kind::Worst),
+        ("frequency", Kind::Frequency),
+    ];
+    let kind = table.optional("kind", |entry| entry.keyword(&kinds))?.unwrap_or_default();
+    Ok((kind, table.optional("weights", Entry::named_numbers)?.unwrap_or_default()))
 }
 
 /// `usual` is the objective's own method.
 fn method(entry: &Entry, usual: Method) -> Read<Method> {
+    vibration::refuse_its_method(entry)?;
     let all = Method::ALL.iter().chain(&[Method::Minimax]);
     let method = entry.keyword(&all.map(|&method| (method.name(), method)).collect::<Vec<_>>())?;
     if (method == Method::Minimax) == (usual == Method::Minimax) {

@@ -17,6 +17,7 @@ mod tests;
 mod tree;
 mod truss_problem;
 mod unavailable;
+mod vibration;
 
 use std::path::Path;
 

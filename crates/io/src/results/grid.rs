@@ -53,10 +53,13 @@ impl ResultFolder {
 
         let cases: Map<_, _> =
             report.cases.iter().map(|case| (case.name.clone(), case.compliance.into())).collect();
-        let mut fields = json!({
-            "cases": cases,
-            "residual": report.cases.iter().map(|case| case.residual).fold(0.0, f64::max),
-        });
+        let mut fields = match report.modes.first() {
+            Some(mode) => json!({ "residual": mode.residual }),
+            None => json!({
+                "cases": cases,
+                "residual": report.cases.iter().map(|case| case.residual).fold(0.0, f64::max),
+            }),
+        };
         if let Some(solid) = &report.solid_design {
             fields["solid_design"] = solid_design(model, solid);
         }
@@ -83,6 +86,7 @@ fn solid_design(model: &Model, solid: &SolidDesign) -> Value {
         "crumb_cells": solid.crumbs.cells,
     });
     match &solid.cases {
+        Ok(compliances) if compliances.is_empty() => {}
         Ok(compliances) => {
             let names = model.cases.iter().map(|case| case.name.clone());
             fields["cases"] = names.zip(compliances.iter().copied()).collect();

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use osteon_core::model::Model;
+use osteon_core::outcome::hertz;
 use osteon_core::part::Part;
 use osteon_core::report::{Iteration, Report};
 use osteon_core::run::Viewer;
@@ -138,7 +139,14 @@ impl ResultFolder {
 /// The picture that ends a run.
 pub(super) fn draw_result(model: &Model, report: &Report, part: &Part) -> Image {
     let objective = plot::rounded(report.objective);
-    let caption = format!("objective {objective}   volume fraction {:.3}", report.volume_fraction);
+    let result = match report.modes.first() {
+        Some(mode) => {
+            let frequency = plot::rounded(hertz(mode.eigenvalue));
+            format!("eigenvalue {objective}   frequency {frequency} Hz")
+        }
+        None => format!("objective {objective}"),
+    };
+    let caption = format!("{result}   volume fraction {:.3}", report.volume_fraction);
     match model.grid.dimension {
         2 => picture::draw_design(model, &report.density, DEFAULT_THRESHOLD, &caption),
         _ => picture::draw_part(model, part, &caption),

@@ -17,6 +17,7 @@ pub fn model(counts: &[usize]) -> Model {
         budgets: vec![],
         cases: vec![LoadCase::new("main", forces)],
         solver: Default::default(),
+        vibration: None,
     }
 }
 
@@ -40,6 +41,7 @@ pub fn report(grid: &Grid, seed: u64) -> Report {
         device: Device { kind: "cpu", name: "a \"quoted\" name".into() },
         work: Work { v_cycles: 6, ..Work::default() },
         history: vec![iteration(1), iteration(2)],
+        modes: vec![],
         cases: vec![CaseResult {
             by_reference: false,
             name: "main".into(),

@@ -1,0 +1,77 @@
+//! The masses of a grid whose lowest natural frequency is the objective.
+
+use crate::eigen::EigenSettings;
+use crate::formula::Formula;
+use crate::model::Model;
+use crate::units;
+
+/// Below this density a cell loses mass faster than stiffness, so void has no low modes of its
+/// own (Du and Olhoff 2007).
+const LIGHT: f64 = 0.1;
+/// The width of the block whose modes are reported.
+pub const FINAL_COLUMNS: usize = 6;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Vibration {
+    /// Nodes in rising order, each once, with their non-structural masses.
+    pub masses: Vec<(usize, f64)>,
+    pub solver: EigenSettings,
+}
+
+impl Vibration {
+    /// The columns of the blocks that the optimiser solves for. The last only speeds up the rest.
+    pub fn block_width(&self, dimension: usize) -> usize {
+        self.solver.eigenpairs.map_or(0, |count| count + 1).max(dimension + 2)
+    }
+}
+
+/// The width of a run's widest block.
+pub fn most_columns(solver: &EigenSettings) -> usize {
+    solver.eigenpairs.map_or(0, |count| count + 1).max(FINAL_COLUMNS)
+}
+
+/// The relative mass of a physical density.
+pub fn mass<A>(density: Formula<'_, A>) -> Formula<'_, A> {
+    density.clone() * lightness(density)
+}
+
+/// The derivative of [`mass`].
+pub fn mass_slope<A>(density: Formula<'_, A>) -> Formula<'_, A> {
+    (density.clone().less(LIGHT) * 5.0 + 1.0) * lightness(density)
+}
+
+/// The fifth power of the density over [`LIGHT`], up to 1.
+fn lightness<A>(density: Formula<'_, A>) -> Formula<'_, A> {
+    let ratio = (density / LIGHT).min(1.0);
+    ratio.clone().power(3.0) * ratio.power(2.0)
+}
+
+/// A model's masses in the solver's units, in which the solid design weighs 1 a cell.
+pub struct Masses {
+    /// Of a full cell.
+    pub cell: f64,
+    pub nodes: Vec<(usize, f64)>,
+    /// The eigenvalue that is 1 to the solver.
+    pub eigenvalue_unit: f64,
+}
+
+impl Masses {
+    pub fn of(model: &Model) -> Self {
+        let cell = model.material.density.unwrap_or(0.0) * model.grid.cell_volume();
+        let all = model.vibration.iter().flat_map(|vibration| &vibration.masses);
+        let nodes = all.filter(|(node, _)| model.can_move(*node));
+        let carried: f64 = nodes.clone().map(|(_, mass)| mass).sum();
+        let unit = cell + carried / model.grid.cell_count() as f64;
+        Self {
+            cell: cell / unit,
+            nodes: nodes.map(|&(node, mass)| (node, mass / unit)).collect(),
+            eigenvalue_unit: units::stiffness(model) / unit,
+        }
+    }
+}
+
+impl Model {
+    pub fn can_move(&self, node: usize) -> bool {
+        (0..self.grid.dimension).any(|axis| self.held[node] >> axis & 1 == 0)
+    }
+}
