@@ -40,10 +40,7 @@ fn sharp_beams_come_near_those_of_du_and_olhoff() {
     desk.write("beam.toml", BEAM);
     for (pins, (_, published)) in BEAMS.into_iter().enumerate() {
         let settings: String = PINS[..pins].iter().map(|pin| format!(" --set {pin}")).collect();
-        desk.expect(
-            0,
-            &format!("run beam.toml --device cpu --threads 1 --set design.sharpness=32{settings}"),
-        );
+        desk.expect(0, &format!("run beam.toml --device cpu --threads 1{settings}"));
         let summary = desk.summary("beam.out");
         let frequency = summary["objective"].as_f64().unwrap().sqrt();
         assert!(frequency >= 0.95 * published, "{frequency} of {published}");
@@ -99,4 +96,14 @@ fn what_has_no_frequency_is_refused_with_the_cause() {
         let said = desk.expect(2, &format!("run {arguments}")).stderr;
         assert!(said.contains(cause), "{said}");
     }
+}
+
+#[test]
+fn a_resumed_run_ends_with_the_same_bytes() {
+    let desk = Desk::new();
+    desk.write("carrier.toml", carrier());
+    desk.expect(0, "run carrier.toml --device cpu --iterations 30 --out whole");
+    desk.expect(0, "run carrier.toml --device cpu --iterations 13 --out parts");
+    desk.expect(0, "resume parts --device cpu --iterations 30");
+    assert!(desk.read("whole/density.npy") == desk.read("parts/density.npy"));
 }
