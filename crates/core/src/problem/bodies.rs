@@ -49,16 +49,11 @@ impl<'a> Bodies<'a> {
 
     /// Refuses a body that can move rigidly, and so has a natural frequency of zero.
     pub fn check_all_held(&self) -> Checked<()> {
-        let roots = (0..self.labels.len().max(1) as u32)
-            .filter(|&cell| self.labels.get(cell as usize).is_none_or(|&label| label == cell));
-        let mut bodies = roots.map(|root| (root, self.restraints.get(&root)));
-        let Some((root, restraint)) =
-            bodies.find(|(_, it)| !it.is_some_and(Restraint::is_complete))
-        else {
-            return Ok(());
-        };
-        let grid = &self.model.grid;
-        let centre = grid.cell_shape().point(root as usize).map(|index| index as f64 + 0.5);
+        let is_loose = |body: &u32| !self.restraints.get(body).is_some_and(Restraint::is_complete);
+        let Some(body) = (0..self.count as u32).find(is_loose) else { return Ok(()) };
+        let (grid, restraint) = (&self.model.grid, self.restraints.get(&body));
+        let cell = self.labels.iter().position(|&label| label == body).unwrap_or(0);
+        let centre = grid.cell_shape().point(cell).map(|index| index as f64 + 0.5);
         let place = words::vector(&grid.position(centre)[..grid.dimension]);
         let part = match self.count {
             1 => "the part".into(),
