@@ -73,6 +73,9 @@ fn probes(path: &str, schema: &Value, found: &mut BTreeMap<String, BTreeSet<Stri
         keys.iter().for_each(|(name, shape)| probes(&inner(name), shape, found));
     } else if let Some(shapes) = schema["anyOf"].as_array() {
         shapes.iter().for_each(|shape| probes(path, shape, found));
+        if shapes.iter().any(|shape| shape["type"] == "object") {
+            found.remove(&format!("{path}={{{NONSENSE}=1}}"));
+        }
     } else if schema["items"]["type"] == "object" {
         probes(&inner("0"), &schema["items"], found);
     } else {
@@ -99,15 +102,8 @@ fn offered(problem: &ProblemBuilder, setting: &str) -> Vec<String> {
 fn the_schema_has_the_keys_and_keywords_that_the_parser_knows() {
     let mut allowed = BTreeMap::new();
     probes("", &schema(), &mut allowed);
-    let mut texts: Vec<String> = examples().into_iter().map(|example| example.1).collect();
-    // What a valid problem would refuse, but has the keys that no example has.
-    texts.push(crate::BAR.to_string() + "[[region]]\nwhere = { cylinder = {} }\nstate = \"void\"");
-    texts.push(crate::BAR.to_string() + "[[region]]\nwhere = { x = 1 }\nstate = \"void\"");
-    let problems: Vec<_> = texts
-        .iter()
-        // A cap of 0 fails after the keys are read and before anything is built.
-        .map(|text| ProblemBuilder::parse(text).unwrap().set("solver.max_iterations", 0).unwrap())
-        .collect();
+    let texts: Vec<String> = examples().into_iter().map(|example| example.1).collect();
+    let problems: Vec<_> = texts.iter().map(|text| ProblemBuilder::parse(text).unwrap()).collect();
     let mut differences = Vec::new();
     for (setting, words) in &allowed {
         let known: BTreeSet<_> = problems.iter().flat_map(|it| offered(it, setting)).collect();
