@@ -7,12 +7,8 @@
 @group(0) @binding(2) var<storage, read_write> tile_sums: array<Item>;
 
 @compute @workgroup_size(LANES)
-fn main(
-    @builtin(workgroup_id) group: vec3u,
-    @builtin(num_workgroups) groups: vec3u,
-    @builtin(local_invocation_index) lane: u32,
-) {
-    let tile = folded(group, groups);
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let tile = folded(group);
     if tile >= params.tiles {
         return;
     }

@@ -10,12 +10,8 @@
 var<workgroup> places: array<u32, DIGITS * LANES>;
 
 @compute @workgroup_size(LANES)
-fn main(
-    @builtin(workgroup_id) group: vec3u,
-    @builtin(num_workgroups) groups: vec3u,
-    @builtin(local_invocation_index) lane: u32,
-) {
-    let tile = folded(group, groups);
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let tile = folded(group);
     if tile >= params.tiles {
         return;
     }

@@ -17,12 +17,8 @@ struct Params {
 var<workgroup> totals: array<mat4x4f, PLAIN>;
 
 @compute @workgroup_size(PLAIN)
-fn main(
-    @builtin(workgroup_id) group: vec3u,
-    @builtin(num_workgroups) groups: vec3u,
-    @builtin(local_invocation_index) lane: u32,
-) {
-    let own = folded(group, groups);
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let own = folded(group);
     if own >= params.workgroups {
         return;
     }

@@ -19,12 +19,8 @@ fn join(total: f32, value: f32) -> f32 {
 }
 
 @compute @workgroup_size(SIZE)
-fn main(
-    @builtin(workgroup_id) group: vec3u,
-    @builtin(num_workgroups) groups: vec3u,
-    @builtin(local_invocation_index) lane: u32,
-) {
-    let own = folded(group, groups);
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let own = folded(group);
     let workgroups = params.reduction.workgroups;
     if own >= workgroups {
         return;

@@ -41,14 +41,10 @@ fn face(column: u32, first: vec3u) -> Face {
 }
 
 @compute @workgroup_size(TILE)
-fn main(
-    @builtin(workgroup_id) group: vec3u,
-    @builtin(num_workgroups) groups: vec3u,
-    @builtin(local_invocation_index) lane: u32,
-) {
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let level = params.level;
     let size = params.tiling.size;
-    let tile = folded(group, groups);
+    let tile = folded(group);
     if tile >= params.tiling.count {
         return;
     }

@@ -39,6 +39,7 @@ fn what_cannot_be_met_is_refused_with_its_cause() {
         ),
         (region(left, "volume_fraction = 0.5"), "--set design.symmetry=[\"x\"]", "symmetry in x"),
         (region(corner, "state = \"solid\""), "--set design.extrude=y", "extrusion along y"),
+        (region(corner, "state = \"solid\""), "--set design.extrude=y", "] is in no region"),
         (String::new(), "--set design.extrude=z", "a plate has no z axis"),
     ] {
         desk.write("wrong.toml", format!("{BAR}{tables}"));

@@ -10,8 +10,8 @@ use crate::compliance::optimality_criteria::OptimalityCriteria;
 use crate::design::space::{DesignSpace, Measures};
 use crate::error::{Error, Result};
 use crate::model::{CellState, Method, Model};
-use crate::part;
-use crate::report::{Iteration, Report, Status, Work};
+use crate::part::{self, SolidDesign};
+use crate::report::{Iteration, Report, Status};
 use crate::solver::verified;
 
 /// A design method.
@@ -125,9 +125,9 @@ pub fn analyze<B: Backend>(mut backend: B, model: &Model, density: Vec<f32>) -> 
 }
 
 fn with_part<B: Backend>(backend: &mut B, model: &Model, report: Report) -> Report {
-    let (solid_design, v_cycles) = part::solve(backend, model, &report);
-    let work = Work { v_cycles: report.work.v_cycles + v_cycles, ..backend.work() };
-    Report { solid_design: Some(solid_design), work, ..report }
+    let solid_design =
+        SolidDesign::counted(backend, |backend| part::solve(backend, model, &report));
+    Report { solid_design: Some(solid_design), ..report }
 }
 
 /// Refuses budgets that cannot be met once the regions are filtered.

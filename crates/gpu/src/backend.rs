@@ -29,6 +29,7 @@ const MAX_CASES: usize = 900;
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
     pub projection: Projection,
+    /// Small enough that a last, partial row wastes little.
     pub workgroups_per_axis: usize,
     /// More than this counts as out of memory.
     pub memory_bytes: u64,
@@ -38,7 +39,7 @@ impl Default for Tuning {
     fn default() -> Self {
         Self {
             projection: Projection::default(),
-            workgroups_per_axis: 65_535,
+            workgroups_per_axis: 1024,
             memory_bytes: u64::MAX,
         }
     }
@@ -75,8 +76,8 @@ impl Gpu {
         let grid = &model.grid;
         let modes = model.vibration.as_ref().map_or(1, |it| most_columns(&it.solver));
         let block = 4 * (grid.dimension * grid.node_count() * model.cases.len().max(modes)) as u64;
-        // Kernels count a buffer's entries in 32 bits.
-        let limit = context.largest_buffer.min(4 << 31);
+        // Shaders address a buffer's bytes in 32 bits.
+        let limit = context.largest_buffer.min(4 << 30);
         let excess = if block > limit {
             format!(
                 "allows buffers of {} MiB, and the problem needs one of {} MiB",
@@ -101,7 +102,8 @@ impl Gpu {
         tuning: Tuning,
     ) -> Result<Self> {
         Self::check_limits(context, model)?;
-        let mut recorder = Recorder::new(context, Generator::new(model), tuning);
+        let mut recorder =
+            Recorder::new(context, Generator::new(model, tuning.workgroups_per_axis), tuning);
         let gpu = Self {
             levels: Levels::new(&mut recorder, hierarchy, &model.held),
             reducer: Reducer::new(&mut recorder),

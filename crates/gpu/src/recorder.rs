@@ -2,6 +2,7 @@
 //! passes through here and is counted here.
 
 use std::collections::{HashMap, VecDeque};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use osteon_core::error::Result;
@@ -184,8 +185,8 @@ impl Recorder {
         }
         let pipeline = self.pipeline(kernel, formulas);
         let bind_group = self.bind_group(pipeline, arrays);
-        let rows = count.div_ceil(self.tuning.workgroups_per_axis);
-        let groups = [count.div_ceil(rows), rows, columns].map(|count| count as u32);
+        let fold = self.generator.fold;
+        let groups = [count.min(fold), count.div_ceil(fold), columns].map(|count| count as u32);
         self.commands.push(Command::Dispatch {
             pipeline,
             bind_group,
@@ -305,11 +306,15 @@ impl Recorder {
     }
 
     fn wait(&self, submission_index: Option<wgpu::SubmissionIndex>) {
-        if !self.context.has_failed()
-            && let Err(cause) =
-                self.context.device.poll(wgpu::PollType::Wait { submission_index, timeout: None })
-        {
-            self.context.fail(format!("stopped answering: {cause}"));
+        if self.context.has_failed() {
+            return;
+        }
+        // wgpu panics if the driver resets during the wait. Nothing uses the device after that.
+        let wait = wgpu::PollType::Wait { submission_index, timeout: None };
+        match catch_unwind(AssertUnwindSafe(|| self.context.device.poll(wait))) {
+            Ok(Ok(_)) => {}
+            Ok(Err(cause)) => self.context.fail(format!("stopped answering: {cause}")),
+            Err(_) => self.context.fail("was lost".into()),
         }
     }
 

@@ -1,4 +1,5 @@
-//! The optimality-criteria move for a gradient that changes sign, as under self-weight.
+//! The optimality-criteria move for a gradient that changes sign, as under self-weight, and for
+//! budgets per region.
 //!
 //! A variable has a gain `A` and a cost `B`, which is its burden plus the price of its volume, and
 //! would go to `x sqrt(A / B)`. That is not linear in the price, so the move is
@@ -22,13 +23,20 @@ pub struct SignedUpdate<B: Backend> {
     /// The gradient's two parts, neither negative: set them before each move.
     pub gain: B::Array,
     pub burden: B::Array,
+    /// See [`Move::ceiling`].
+    ceiling: Option<f64>,
 }
 
 impl<B: Backend> SignedUpdate<B> {
-    pub fn new(backend: &mut B) -> Self {
+    pub fn new(backend: &mut B, may_leave_budget: bool) -> Self {
         let mut pace = backend.cells();
         backend.assign(&mut pace, &constant(0.5));
-        Self { pace, gain: backend.cells(), burden: backend.cells() }
+        Self {
+            pace,
+            gain: backend.cells(),
+            burden: backend.cells(),
+            ceiling: may_leave_budget.then_some(0.0),
+        }
     }
 
     /// Writes the variables after the move to `next`. Overwrites `gain`, and leaves `h` in
@@ -40,8 +48,8 @@ impl<B: Backend> SignedUpdate<B> {
         limit: f64,
         next: &mut B::Array,
     ) {
-        let Self { pace, gain, burden } = self;
-        let price = space.budgets.multiplier(Some(0.0)) * cell(&space.volume_slope) * -1.0;
+        let Self { pace, gain, burden, ceiling } = self;
+        let price = space.budgets.multiplier(*ceiling) * cell(&space.volume_slope) * -1.0;
         let (a, b) = (cell(&*gain).sqrt(), (cell(&*burden) + price).max(0.0).sqrt());
         let scale = (a.clone().max(b.clone()) * (a + b)).max(1e-20);
         let speed = cell(&*pace).max(cell(&*pace) * -1.0);
@@ -55,7 +63,7 @@ impl<B: Backend> SignedUpdate<B> {
                 start: cell(design.variables) + cell(advance),
                 slope: cell(reach) * cell(design.volume_slope),
                 limit,
-                ceiling: Some(0.0),
+                ceiling: *ceiling,
             },
             next,
         );

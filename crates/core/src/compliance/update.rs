@@ -20,8 +20,9 @@ pub enum Update<B: Backend> {
 
 impl<B: Backend> Update<B> {
     pub fn new(backend: &mut B, model: &Model) -> Self {
-        match model.has_gravity() {
-            true => Self::Signed(SignedUpdate::new(backend)),
+        // The prices of neighbouring budgets add up, and only the signed move is linear in them.
+        match model.has_gravity() || !model.budgets.is_empty() {
+            true => Self::Signed(SignedUpdate::new(backend, model.has_gravity())),
             false => Self::Plain(backend.cells()),
         }
     }

@@ -5,7 +5,7 @@ use crate::backend::Backend;
 use crate::error::Error;
 use crate::model::{CellState, Model};
 use crate::problem::vector;
-use crate::report::{CaseResult, Report};
+use crate::report::{CaseResult, Report, Work};
 use crate::solver::exact::ExactOperator;
 use crate::solver::verified::{self, Effort};
 use crate::units;
@@ -26,6 +26,26 @@ pub struct SolidDesign {
     pub cases: Result<Vec<f64>, String>,
     /// The run's objective for the part.
     pub objective: Option<f64>,
+    /// That of its own solve, which varies with the part and so is kept out of the run's.
+    pub work: Work,
+}
+
+impl SolidDesign {
+    /// Counts the work of `solve`, which gives the design and its V-cycles.
+    pub fn counted<B: Backend>(backend: &mut B, solve: impl FnOnce(&mut B) -> (Self, u64)) -> Self {
+        let before = backend.work();
+        let (design, v_cycles) = solve(backend);
+        let after = backend.work();
+        let work = Work {
+            operator_applications: after.operator_applications - before.operator_applications,
+            v_cycles,
+            gpu_dispatches: after.gpu_dispatches - before.gpu_dispatches,
+            gpu_readbacks: after.gpu_readbacks - before.gpu_readbacks,
+            gpu_bytes_read: after.gpu_bytes_read - before.gpu_bytes_read,
+            gpu_peak_bytes: after.gpu_peak_bytes,
+        };
+        Self { work, ..design }
+    }
 }
 
 /// Cuts a design's part. If it carries its loads, also gives the model and the density to solve.
@@ -38,6 +58,7 @@ pub fn prepare(model: &Model, density: &[f32]) -> (SolidDesign, Option<(Model, V
         crumbs: part.crumbs,
         cases: check_carried(model, &part).map(|()| vec![]),
         objective: None,
+        work: Work::default(),
     };
     if design.cases.is_err() {
         return (design, None);

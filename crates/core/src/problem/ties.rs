@@ -20,9 +20,10 @@ pub(super) fn check_axes(problem: &GridProblem, grid: &Grid) -> Checked<()> {
 }
 
 /// The cell that another is tied to.
-fn partner(grid: &Grid, (tie, axis): (Tie, usize), mut at: [usize; 3]) -> [usize; 3] {
-    at[axis] = if tie == Tie::Mirror { grid.cells[axis] - 1 - at[axis] } else { 0 };
-    at
+fn partner(grid: &Grid, (tie, axis): (Tie, usize), at: [usize; 3]) -> [usize; 3] {
+    let place = if tie == Tie::Mirror { grid.cells[axis] - 1 - at[axis] } else { 0 };
+    // Not in place: through a closure, Rust 1.95 then changes the caller's copy too.
+    std::array::from_fn(|other| if other == axis { place } else { at[other] })
 }
 
 /// Tied cells must be inside `grid.mesh` alike.

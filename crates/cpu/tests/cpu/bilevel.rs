@@ -2,7 +2,8 @@
 
 use osteon_conformance::features::{self, Feature::*, METHODS};
 use osteon_conformance::{assert_close, cases};
-use osteon_core::model::{LoadCase, Method, Model, RegionBudget, SolverSettings};
+use osteon_core::grid::Grid;
+use osteon_core::model::{DesignRules, LoadCase, Method, Model, RegionBudget, SolverSettings};
 use osteon_core::reference::Reference;
 use osteon_core::report::{Report, Status};
 use osteon_cpu::Cpu;
@@ -84,6 +85,21 @@ fn ties_and_budgets_hold_wherever_a_run_stops() {
             }
         }
     }
+}
+
+#[test]
+fn narrow_neighbouring_budgets_end_near_the_projected_gradient() {
+    let held = |[x, ..]: [usize; 3]| if x == 0 { 3 } else { 0 };
+    let force = |node| if node == [25, 13, 0] { [0.3, -1.0, 0.0] } else { [0.0; 3] };
+    let design = DesignRules { filter_radius: [2.5; 3], ..cases::mbb_of(1, 1, 0).design };
+    let mut model = cases::model(Grid::unit(&[25, 13]), design, 200, held, force);
+    model.budgets = vec![
+        RegionBudget { region: 0, volume_fraction: 0.2, cells: (0..6 * 13).collect() },
+        RegionBudget { region: 1, volume_fraction: 0.7, cells: (6 * 13..9 * 13).collect() },
+    ];
+    let [report, expected] = [Method::Multigrid, Method::Pgd].map(|method| run_by(method, &model));
+    features::check_rules("neighbours", &model, &report);
+    assert!(report.objective < 1.03 * expected.objective, "{}", report.objective);
 }
 
 /// The filter would carry more than this into the region if its neighbours did not give way.

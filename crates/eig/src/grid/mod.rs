@@ -11,6 +11,7 @@ use osteon_core::checkpoint::{Course, Keeper};
 use osteon_core::error::{Error, Result};
 use osteon_core::formula::cell;
 use osteon_core::model::Model;
+use osteon_core::part::SolidDesign;
 use osteon_core::report::{Iteration, Report, Status, Work};
 use osteon_core::run::{Viewer, read_density, volume_fraction};
 use osteon_core::vibration::{self, Masses, Vibration};
@@ -102,14 +103,16 @@ pub fn optimise<B: Backend>(
 pub fn analyze<B: Backend>(mut backend: B, model: &Model, density: Vec<f32>) -> Result<Report> {
     let mut v_cycles = 0;
     let modes = verified::modes(&mut backend, model, &density, Effort::Full, &mut v_cycles)?;
-    let (solid_design, part_cycles) = part::solve(&mut backend, model, &density);
+    let work = Work { v_cycles, ..backend.work() };
+    let solid_design =
+        SolidDesign::counted(&mut backend, |backend| part::solve(backend, model, &density));
     Ok(Report {
         status: Status::Converged,
         objective: modes[0].eigenvalue,
         volume_fraction: volume_fraction(model, &density),
         method: "analyze",
         device: backend.device(),
-        work: Work { v_cycles: v_cycles + part_cycles, ..backend.work() },
+        work,
         history: vec![],
         cases: vec![],
         von_mises: verified::von_mises(model, &density, &modes[0])?,

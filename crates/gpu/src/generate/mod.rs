@@ -19,13 +19,16 @@ pub struct Generator {
     pub lame: Lame,
     /// Of a cell of the full grid.
     pub widths: [f64; 3],
+    /// The workgroups in a row of a dispatch.
+    pub fold: usize,
 }
 
 impl Generator {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &Model, fold: usize) -> Self {
         let dimension = model.grid.dimension;
         Self {
             dimension,
+            fold,
             lame: Lame::new(dimension, model.material.poisson_ratio),
             widths: units::cell_widths(&model.grid),
         }
@@ -35,6 +38,7 @@ impl Generator {
     pub fn source(&self, kernel: Kernel, formulas: &str) -> String {
         kernel.source(&|name| match name {
             "dimension" => format!("const D = {}u;", self.dimension),
+            "fold" => format!("const FOLD = {}u;", self.fold),
             "list" => format!("alias List = array<vec4f, {LIST_ENTRIES}>;"),
             "formulas" => formulas.into(),
             _ if self.dimension == 2 => mechanics::function::<2>(self, name),

@@ -16,7 +16,7 @@ fn sources() -> Vec<(&'static str, String)> {
     let mut sources = vec![];
     for model in [cases::mbb_of(4, 2, 1), cases::cantilever_of([2, 2, 2], 1)] {
         for &kernel in Kernel::ALL {
-            let generator = Generator::new(&model);
+            let generator = Generator::new(&model, 1024);
             let own_bindings = generator.source(kernel, "").matches("@binding").count();
             sources.push((kernel.name(), generator.source(kernel, &formulas.code(own_bindings))));
         }

@@ -84,6 +84,7 @@ fn solid_design(model: &Model, solid: &SolidDesign) -> Value {
         "threshold": solid.threshold,
         "crumbs": solid.crumbs.count,
         "crumb_cells": solid.crumbs.cells,
+        "work": super::summary::work(&solid.work),
     });
     match &solid.cases {
         Ok(compliances) if compliances.is_empty() => {}

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::time::Instant;
 
 use osteon_core::outcome::Outcome;
+use osteon_core::report::Work;
 use serde_json::{Value, json};
 
 const FORMAT: u32 = 1;
@@ -35,18 +36,22 @@ pub fn write(
         "device_name": outcome.device.name,
         "seconds": started.elapsed().as_secs_f64(),
         "peak_memory_bytes": super::memory::peak_bytes(),
-        "work": {
-            "operator_applications": outcome.work.operator_applications,
-            "v_cycles": outcome.work.v_cycles,
-            "gpu_dispatches": outcome.work.gpu_dispatches,
-            "gpu_readbacks": outcome.work.gpu_readbacks,
-            "gpu_bytes_read": outcome.work.gpu_bytes_read,
-            "gpu_peak_bytes": outcome.work.gpu_peak_bytes,
-        },
+        "work": work(&outcome.work),
         "files": files,
     });
     for (name, value) in [fields, &run].into_iter().filter_map(Value::as_object).flatten() {
         summary[name] = value.clone();
     }
     writeln!(out, "{summary:#}")
+}
+
+pub fn work(work: &Work) -> Value {
+    json!({
+        "operator_applications": work.operator_applications,
+        "v_cycles": work.v_cycles,
+        "gpu_dispatches": work.gpu_dispatches,
+        "gpu_readbacks": work.gpu_readbacks,
+        "gpu_bytes_read": work.gpu_bytes_read,
+        "gpu_peak_bytes": work.gpu_peak_bytes,
+    })
 }
