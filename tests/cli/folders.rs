@@ -52,6 +52,18 @@ fn files_that_are_not_in_the_way_stay() {
 }
 
 #[test]
+fn a_surface_that_was_edited_is_the_users() {
+    let desk = desk();
+    let solid =
+        "run beam.toml --set grid.elements=[4,2,2] --set load.0.force=[0,1,0] --iterations 1";
+    desk.expect(0, solid);
+    desk.write("beam.out/design.stl", "solid edited");
+    desk.expect(2, solid);
+    desk.expect(0, "run beam.toml --iterations 1");
+    assert_eq!(desk.read("beam.out/design.stl"), b"solid edited");
+}
+
+#[test]
 fn a_file_that_comes_during_the_run_is_set_aside() {
     let desk = desk();
     let problem = osteon::Problem::load(desk.path("bar.toml")).unwrap();

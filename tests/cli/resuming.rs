@@ -49,6 +49,8 @@ pub fn desk() -> Desk {
     let desk = Desk::new();
     desk.write("beam.toml", BEAM);
     desk.write("truss.toml", TRUSS);
+    let carrier = BEAM.replace("[[load]]", "[[mass]]").replace("force = [0, -1]", "mass = 1");
+    desk.write("carrier.toml", carrier + "[objective]\nkind = \"frequency\"");
     desk.write("wedge.obj", WEDGE);
     desk
 }
@@ -109,6 +111,15 @@ fn each_compliance_method_goes_on_to_the_same_bytes() {
         let worst = format!("beam.toml --set objective.kind=worst-compliance {SECOND_CASE} {more}");
         assert_goes_on(&worst, "cpu", [7, 16]);
     }
+}
+
+#[test]
+fn each_frequency_method_on_a_grid_goes_on_to_the_same_bytes() {
+    for method in ["s-apg", "s-pg", "subgradient", "adaptive-smoothing"] {
+        assert_goes_on(&format!("carrier.toml --method {method}"), "cpu", [7, 16]);
+    }
+    assert_goes_on(&format!("carrier.toml {BUDGET}"), "cpu", [7, 16]);
+    assert_survives_kills("carrier.toml --set design.sharpness=8", 40);
 }
 
 #[test]

@@ -86,6 +86,9 @@ impl<'a, B: Backend> GridDesign<'a, B> {
     /// Lists what one iteration leaves to the next. A design must have been solved.
     pub fn state(&mut self, state: &mut State) -> Result<()> {
         self.space.state(self.backend, state)?;
+        if state.has("solver.v_cycles") {
+            state.count("solver.v_cycles", &mut self.workspace.v_cycles)?;
+        }
         let shape = [self.model.grid.node_count(), self.solver.width()];
         let modes = self.solver.vectors.as_mut().ok_or_else(no_modes)?;
         state.block("modes", self.backend, modes, shape)

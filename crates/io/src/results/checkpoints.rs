@@ -24,9 +24,10 @@ const STRETCH: u32 = 50;
 pub(super) struct Journal {
     /// Of its checkpoint.
     name: Option<&'static str>,
-    /// Whether the file of that name is this run's, and if so, whether it holds any iterations.
-    has_state: Option<bool>,
-    /// Returns what `has_state` becomes.
+    /// Set once the file of that name is this run's: whether it holds any iterations, or was there
+    /// before the run was resumed.
+    worth_keeping: Option<bool>,
+    /// Returns whether its checkpoint holds any iterations.
     pending: Option<JoinHandle<Result<bool, WriteError>>>,
     has_warned: bool,
     pub warnings: Vec<String>,
@@ -36,7 +37,10 @@ impl Journal {
     /// Waits until the last checkpoint is on the disk.
     fn settle(&mut self) {
         match self.pending.take().and_then(|pending| pending.join().ok()) {
-            Some(Ok(has_state)) => (self.has_state, self.has_warned) = (Some(has_state), false),
+            Some(Ok(is_worth_keeping)) => {
+                self.worth_keeping = self.worth_keeping.max(Some(is_worth_keeping));
+                self.has_warned = false;
+            }
             Some(Err(error)) => self.warn(&error),
             None => {}
         }
@@ -134,7 +138,7 @@ impl ResultFolder {
         // The later run of two must be the one under the later name.
         let continued = continued.filter(|&continued| continued == NEXT || !is_taken(NEXT));
         journal.name = continued.or(Some(name));
-        journal.has_state = continued.map(|_| true);
+        journal.worth_keeping = continued.map(|_| true);
     }
 
     fn save(&self, document: &Document, listing: Option<&mut Listing>) -> EngineResult<()> {
@@ -147,7 +151,7 @@ impl ResultFolder {
         });
         listed?;
         let started = staged.and_then(|staged| {
-            if journal.has_state.is_none() {
+            if journal.worth_keeping.is_none() {
                 journal.warnings.extend(self.owned().set_aside(name)?);
             }
             let publish = move || staged.publish_durably().map(|()| has_state);
@@ -164,7 +168,7 @@ impl ResultFolder {
     pub(super) fn settled_checkpoint(&self) -> Option<&'static str> {
         let mut journal = self.journal();
         journal.settle();
-        journal.has_state.and(journal.name)
+        journal.worth_keeping.and(journal.name)
     }
 
     /// Makes the run's checkpoint the folder's, as its results now are.
@@ -174,7 +178,7 @@ impl ResultFolder {
             std::fs::rename(self.path.join(NEXT), &path).map_err(WriteError::at(&path))?;
         }
         let mut journal = self.journal();
-        (journal.name, journal.has_state) = (None, None);
+        (journal.name, journal.worth_keeping) = (None, None);
         Ok(())
     }
 }
@@ -183,7 +187,7 @@ impl Drop for ResultFolder {
     fn drop(&mut self) {
         // A run that failed before it saved a state leaves nothing to resume.
         if let Some(name) = self.settled_checkpoint()
-            && self.journal().has_state == Some(false)
+            && self.journal().worth_keeping == Some(false)
         {
             let _ = staged::remove_if_present(&self.path.join(name));
         }

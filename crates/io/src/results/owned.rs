@@ -93,7 +93,9 @@ impl Owned<'_> {
                 name.ends_with(".png") && starts_with(picture::SIGNATURE.join("\0").as_bytes(), 64)
             }
         };
-        path.is_file() && (self.listed.iter().any(|listed| listed == name) || is_signed())
+        // A surface that another program has saved over ours is the user's work.
+        let is_listed = name != STL && self.listed.iter().any(|listed| listed == name);
+        path.is_file() && (is_listed || is_signed())
     }
 
     fn is_foreign(&self, name: &str) -> bool {
