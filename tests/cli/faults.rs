@@ -54,3 +54,25 @@ fn a_fault_in_the_arguments_names_them() {
         assert!(!ran.stderr.contains("iteration 1") && !desk.path("bar.out").exists());
     }
 }
+
+#[test]
+fn a_mutated_problem_of_any_kind_is_built_or_refused_with_a_fix() {
+    let (desk, mut random) = (crate::resuming::desk(), fastrand::Rng::with_seed(7));
+    let scraps = ["nan", "-inf", "1e308", "-", "0", "4000000000", "[]", "{}", "\"", "\n", ""];
+    let files = ["truss.toml", "carrier.toml"].map(|name| desk.read(name));
+    let building = desk.expect(0, "example metro").stdout.into_bytes();
+    for original in files.into_iter().chain([building]) {
+        let mut built = 0;
+        for _ in 0..500 {
+            let (mut bytes, start) = (original.clone(), random.usize(..original.len() - 3));
+            let scrap = scraps[random.usize(..scraps.len())];
+            bytes.splice(start..start + random.usize(..4), scrap.bytes());
+            let parsed = osteon::ProblemBuilder::parse(&String::from_utf8_lossy(&bytes));
+            match parsed.and_then(osteon::ProblemBuilder::build) {
+                Ok(_) => built += 1,
+                Err(error) => assert!(error.to_string().contains("fix: "), "{error}"),
+            }
+        }
+        assert!((5..400).contains(&built), "{built}");
+    }
+}
