@@ -9,6 +9,7 @@ mod features;
 mod folders;
 mod frequency;
 mod library;
+mod parts;
 mod resuming;
 mod runs;
 mod trusses;

@@ -150,8 +150,10 @@ def check_bar(binary: Path, folder: Path, bar: Bar) -> None:
         corners = (
             np.array([[2, 0, 1], [6, 3, bar.elements[2]]]) * bar.spacing + bar.origin
         )
-        mesh = read_closed_stl(osteon(binary, folder, bar, block))
-        assert_allclose(mesh.bounds, corners, atol=1e-5)
+        osteon(binary, folder, bar, block)
+        export = ["export", out, "--to", out / "design.stl", "--threshold", "0.5"]
+        subprocess.run([binary, *map(str, export)], check=True, capture_output=True)
+        assert_allclose(read_closed_stl(out).bounds, corners, atol=1e-5)
 
     random = np.random.default_rng(1).uniform(0.2, 1.0, bar.elements)
     for given in [random.astype("<f4"), np.asfortranarray(random.astype(">f8"))]:

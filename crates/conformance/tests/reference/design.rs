@@ -1,6 +1,7 @@
 use fastrand::Rng;
 use osteon_conformance::{assert_close, cases, random};
 use osteon_core::compliance::Compliance;
+use osteon_core::design::projection::Projection;
 use osteon_core::design::space::DesignSpace;
 use osteon_core::error::Error;
 use osteon_core::model::{CellState, FilterKind, Model};
@@ -10,14 +11,20 @@ use osteon_core::{backend::Backend, run};
 
 use crate::dense;
 
-fn random_design(counts: &[usize], seed: u64) -> (Model, Reference, DesignSpace<Reference>) {
+fn random_design(
+    counts: &[usize],
+    seed: u64,
+    sharpness: f64,
+) -> (Model, Reference, DesignSpace<Reference>) {
     let mut rng = Rng::with_seed(seed);
     let mut model = random::model(counts, &mut rng);
     random::add_passive_cells(&mut model, &mut rng);
     model.design.min_stiffness = 1e-3;
     model.design.penalty = [1.0, 3.0, 2.5][seed as usize % 3];
+    model.design.sharpness = sharpness;
     let mut backend = Reference::new(&model);
     let mut space = DesignSpace::new(&mut backend, &model).unwrap();
+    space.set_sharpness(sharpness);
     for (variable, _) in space
         .variables
         .iter_mut()
@@ -34,7 +41,7 @@ fn random_design(counts: &[usize], seed: u64) -> (Model, Reference, DesignSpace<
 fn filters_follow_their_definitions() {
     for seed in 0..8 {
         let (model, _, space) =
-            random_design(if seed % 2 == 0 { &[9, 6] } else { &[5, 2, 6] }, seed);
+            random_design(if seed % 2 == 0 { &[9, 6] } else { &[5, 2, 6] }, seed, 0.0);
         let (cells, radius) = (model.grid.cell_shape(), model.design.filter_radius[0]);
         let weight = |a: [usize; 3], b: [usize; 3]| {
             let offsets = [0, 1, 2].map(|axis| a[axis].abs_diff(b[axis]) as f64);
@@ -67,9 +74,9 @@ fn filters_follow_their_definitions() {
 
 #[test]
 fn gradients_pass_finite_differences() {
-    for seed in 0..6 {
+    for (seed, sharpness) in (0..6).flat_map(|seed| [(seed, 0.0), (seed, 6.0)]) {
         let (model, mut backend, mut space) =
-            random_design(if seed % 2 == 0 { &[7, 4] } else { &[4, 3, 2] }, seed);
+            random_design(if seed % 2 == 0 { &[7, 4] } else { &[4, 3, 2] }, seed, sharpness);
         let backend = &mut backend;
         let mut compliance = Compliance::new(backend, &model);
         let mut descent = backend.cells();
@@ -84,7 +91,7 @@ fn gradients_pass_finite_differences() {
 
         let (mut objective_slopes, mut volume_slopes) = (vec![], vec![]);
         for (index, state) in model.states.iter().enumerate() {
-            const STEP: f64 = 1e-4;
+            const STEP: f64 = 2e-5;
             let start = space.variables[index];
             let [up, down, _] = [STEP, -STEP, 0.0].map(|step| {
                 space.variables[index] = start + if *state == CellState::Free { step } else { 0.0 };
@@ -110,4 +117,15 @@ fn a_budget_that_filtered_solids_exceed_is_refused() {
     assert_eq!(error.key, "design.volume_fraction");
     model.design.volume_fraction = 0.2;
     assert_eq!(run::check_budget(Reference::new(&model), &model), Ok(()));
+}
+
+#[test]
+fn the_projection_is_the_published_one() {
+    for (sharpness, x) in [(0.5f64, 0.2f64), (4.0, 0.0), (16.0, 0.43), (16.0, 1.0), (64.0, 0.51)] {
+        let half = (sharpness / 2.0).tanh();
+        let expected = (half + (sharpness * (x - 0.5)).tanh()) / (2.0 * half);
+        let projection = Projection::new(sharpness, 0.0);
+        assert!((projection.value(x) - expected).abs() < 1e-10);
+        assert!((projection.undo(expected) - x).abs() < 1e-8);
+    }
 }

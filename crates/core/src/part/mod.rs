@@ -10,8 +10,10 @@ pub use solve::{SolidDesign, VOID_ENERGY, prepare, solve};
 
 /// A body that is only supported or only loaded is a crumb below this share of the largest.
 const CRUMB: f64 = 0.1;
-/// Crumbs above this share of the volume are made up for by a lower threshold.
+/// Crumbs and pads above this share of the volume are made up for by another threshold.
 const SHORTFALL: f64 = 0.002;
+/// Many equal cells, as along a straight edge, are rounded if that misses the volume by less.
+const ROUNDING: f64 = 0.015;
 const MAX_REFILLS: usize = 3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -91,7 +93,8 @@ impl<'a> Cutter<'a> {
         let mut wanted = volume - solid as f64;
         let mut part = self.cut(threshold_for(&mut free, wanted, solid > 0));
         for _ in 0..MAX_REFILLS {
-            if miss(&part).abs() <= SHORTFALL * volume {
+            let pads: usize = part.bodies.iter().map(|body| body.pads).sum();
+            if miss(&part).abs().min((part.crumbs.cells + pads) as f64) <= SHORTFALL * volume {
                 break;
             }
             wanted += miss(&part);
@@ -219,7 +222,12 @@ fn threshold_for(densities: &mut [f32], wanted: f64, may_be_none: bool) -> f32 {
             lower = lower.max(density);
         }
     }
-    let needed = wanted > above + 0.5 * equal || value == 1.0 || above == 0.0 && !may_be_none;
+    let rounded = if value > 0.5 { above + equal } else { above };
+    let taken = match (rounded - wanted).abs() <= ROUNDING * wanted {
+        true => value > 0.5,
+        false => wanted > above + 0.5 * equal,
+    };
+    let needed = taken || value == 1.0 || above == 0.0 && !may_be_none;
     let (low, high) = if needed && value > 0.0 { (lower, value) } else { (value, higher) };
     (0.5 * (low + high)).min(high.next_down())
 }

@@ -35,8 +35,11 @@ fn solves_of_random_densities_match_a_direct_solve() {
 fn published_cases_are_reached_in_few_v_cycles() {
     for case in [cases::mbb(), cases::plate(), cases::cantilever(), cases::race()] {
         let report = runs::check_case(&case, Cpu::new);
+        let (_, for_part) =
+            osteon_core::part::solve(&mut Cpu::new(&case.model), &case.model, &report);
+        assert!(for_part <= 100, "{}: its part takes {for_part}", case.name);
         assert!(
-            report.work.v_cycles <= 4 * report.history.len() as u64,
+            report.work.v_cycles - for_part <= 4 * report.history.len() as u64,
             "{}: {:?}",
             case.name,
             report.work

@@ -11,11 +11,11 @@ pub(super) fn read(text: &str) -> Result<MeshBuilder, MeshError> {
     let mut statement = String::new();
     while let Some((index, line)) = lines.next() {
         statement.clear();
-        statement += line.split('#').next().unwrap_or("").trim_end();
+        statement += uncommented(line);
         while statement.ends_with('\\') {
             statement.pop();
             statement.push(' ');
-            statement += lines.next().map_or("", |(_, line)| line.trim_end());
+            statement += lines.next().map_or("", |(_, line)| uncommented(line));
         }
         let mut words = statement.split_ascii_whitespace();
         match words.next() {
@@ -36,6 +36,10 @@ pub(super) fn read(text: &str) -> Result<MeshBuilder, MeshError> {
         }
     }
     Ok(builder)
+}
+
+fn uncommented(line: &str) -> &str {
+    line.split('#').next().unwrap_or("").trim_end()
 }
 
 /// From `7`, `7/2/5` or, counting back from the last, `-1`.

@@ -85,7 +85,11 @@ fn draw_surface<F: Fn(usize) -> f32 + Sync>(
 /// so that regions inside it show.
 pub fn draw_setup(model: &Model) -> Image {
     let Model { grid, states, .. } = model;
-    let present: Vec<_> = STATES.into_iter().filter(|style| states.contains(&style.0)).collect();
+    // So much void, as around a mesh, would hide the design space, whose shape shows it anyway.
+    let void = states.iter().filter(|&&state| state == CellState::Void).count();
+    let hidden = (grid.dimension == 3 && 3 * void > states.len()).then_some(CellState::Void);
+    let shown = |state| states.contains(&state) && hidden != Some(state);
+    let present: Vec<_> = STATES.into_iter().filter(|style| shown(style.0)).collect();
     let entries = present.iter().map(|&(_, name, colour, _)| (Symbol::Swatch(colour), name.into()));
     let mut sheet = Sheet::new(model, entries.collect());
     if grid.dimension == 2 {
