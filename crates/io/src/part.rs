@@ -27,7 +27,7 @@ pub fn cut(model: &Model, density: &[f32], threshold: Option<f32>) -> (Part, f64
         (part, volume)
     };
     if let Some(threshold) = threshold {
-        return measured(cutter.cut(threshold));
+        return measured(cutter.cut_exactly(threshold));
     }
     // A surface cuts the cells' corners off, so it needs a level of its own. Found by secants.
     let mut best = measured(cutter.cut_to_volume());

@@ -107,8 +107,17 @@ impl<'a> Cutter<'a> {
         part
     }
 
-    /// The free cells above a threshold and the solid ones, less the crumbs.
+    /// The free cells above a threshold, the solid ones and those under loads, less the crumbs.
     pub fn cut(&self, threshold: f32) -> Part {
+        self.cut_with(threshold, true)
+    }
+
+    /// The same with no cell below the threshold, even under a load.
+    pub fn cut_exactly(&self, threshold: f32) -> Part {
+        self.cut_with(threshold, false)
+    }
+
+    fn cut_with(&self, threshold: f32, padded: bool) -> Part {
         let Model { grid, states, .. } = self.model;
         let cells = states.iter().zip(self.density);
         let mut filled: Vec<bool> = cells
@@ -117,7 +126,7 @@ impl<'a> Cutter<'a> {
                 state => state == CellState::Solid,
             })
             .collect();
-        let pads = self.pads(&filled);
+        let pads = if padded { self.pads(&filled) } else { vec![] };
         pads.iter().for_each(|&cell| filled[cell] = true);
 
         let (labels, count) = sets::bodies(grid.cell_shape(), |cell| filled[cell]);
