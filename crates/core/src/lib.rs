@@ -10,6 +10,7 @@ pub mod error;
 pub mod formula;
 pub mod grid;
 pub mod hierarchy;
+pub mod matrix;
 pub mod mesh;
 pub mod model;
 pub mod outcome;

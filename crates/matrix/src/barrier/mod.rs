@@ -1,0 +1,210 @@
+//! The barrier method of Angeris, section 2.2, with Newton steps: it follows the maximum of
+//! `t / mu + ln det(A(x) - t M) + sum(ln x)` as `mu` falls.
+
+mod chain;
+mod front;
+mod newton;
+
+use crate::certificate::Bracket;
+use crate::factor::Factor;
+use crate::family::Family;
+use crate::vector::{add, dot, largest, plus, quotient, scaled};
+use crate::{Method, Progress};
+use chain::Layout;
+use newton::{Inverse, MAX_FULL, Newton};
+
+/// A point is near the path if Newton's step changes no eigenvalue or variable by more than this
+/// share.
+const NEAR: f64 = 0.7;
+/// A step goes at most this share of the way to the boundary.
+const REACH: f64 = 0.75;
+/// What `mu` may be multiplied by.
+const CUTS: [f64; 9] = [0.02, 0.06, 0.12, 0.2, 0.3, 0.45, 0.6, 0.8, 0.9];
+/// In an unbounded set this pull keeps variables that do no harm from growing for ever.
+const PULL: f64 = 1e-3;
+/// Rounding has won when so many cuts in a row narrow no gap.
+const PATIENCE: usize = 6;
+
+pub struct Barrier<'a> {
+    family: Family<'a>,
+    layout: Option<Layout>,
+    /// The variables, then `t`.
+    point: Vec<f64>,
+    factor: Factor<'a>,
+    /// NaN until the first step.
+    mu: f64,
+    pulls: Vec<f64>,
+    idle_cuts: usize,
+    narrowest: f64,
+    products: u64,
+}
+
+/// A direction of the variables and `t`, with what it does to the matrix and the multipliers.
+struct Ray {
+    step: Vec<f64>,
+    matrix: Vec<f64>,
+    multipliers: Vec<f64>,
+}
+
+impl Ray {
+    fn plus(&self, factor: f64, other: &Self) -> Self {
+        Self {
+            step: plus(&self.step, factor, &other.step),
+            matrix: plus(&self.matrix, factor, &other.matrix),
+            multipliers: plus(&self.multipliers, factor, &other.multipliers),
+        }
+    }
+}
+
+/// The memory of Newton's equations, in bytes.
+pub fn memory_needed(family: Family) -> f64 {
+    let count = family.terms.len() + 1;
+    let width = layout(family).map_or(if count <= MAX_FULL { 3 * count } else { 0 }, |it| it.width);
+    8.0 * (count + 512) as f64 * (width + 4 * family.feasible.rows.len()) as f64
+}
+
+fn layout(family: Family) -> Option<Layout> {
+    let layout = Layout::new(family, family.pattern.joints.as_ref()?);
+    (layout.width <= MAX_FULL).then_some(layout)
+}
+
+impl<'a> Barrier<'a> {
+    /// Starts from the centre, whose smallest eigenvalue is `lowest`.
+    pub fn new(family: Family<'a>, lowest: f64) -> Option<Self> {
+        let centre = &family.feasible.centre;
+        let (t, factor) = family.below(&family.matrix(centre), lowest, family.influence())?;
+        let pull = if family.feasible.is_bounded() { 0.0 } else { PULL };
+        Some(Self {
+            family,
+            layout: layout(family),
+            point: centre.iter().copied().chain([t]).collect(),
+            factor,
+            mu: f64::NAN,
+            pulls: centre.iter().map(|x| pull / x).collect(),
+            idle_cuts: 0,
+            narrowest: f64::INFINITY,
+            products: 0,
+        })
+    }
+
+    fn x(&self) -> &[f64] {
+        &self.point[..self.pulls.len()]
+    }
+
+    /// The factor at this length along a ray, if the barrier is finite there.
+    fn along(&self, matrix: &[f64], ray: &Ray, length: f64) -> Option<Factor<'a>> {
+        let positive = self.x().iter().zip(&ray.step).all(|(x, step)| x + length * step > 0.0);
+        positive.then(|| Factor::of_sum(self.family.pattern, matrix, length, &ray.matrix))?
+    }
+
+    /// The longest of a ladder of steps that keeps its distance from the boundary and gains.
+    fn search(&self, matrix: &[f64], ray: &Ray, slope: f64) -> Option<f64> {
+        let (&rise, rates) = (ray.step.last()?, quotient(&ray.step, self.x()));
+        (0..60).map(|rung| 0.7f64.powi(rung)).find(|&length| {
+            let inside = self.along(matrix, ray, length / REACH);
+            inside.and_then(|_| self.along(matrix, ray, length)).is_some_and(|there| {
+                let pivots = there.pivots().zip(self.factor.pivots()).map(|(a, b)| (a / b).ln());
+                let logs = pivots.chain(rates.iter().map(|rate| (length * rate).ln_1p()));
+                let linear = rise / self.mu - dot(&self.pulls, &ray.step);
+                length * linear + logs.sum::<f64>() >= 0.1 * length * slope
+            })
+        })
+    }
+
+    /// Newton's step for `cut * mu` yields a dual matrix, which is semidefinite if the opposite
+    /// step stays inside (Benson, Ye and Zhang). Returns the gap that it would prove without
+    /// rounding and the pull.
+    fn prove(
+        &self,
+        inverse: &Inverse,
+        matrix: &[f64],
+        [centring, tangent]: [&Ray; 2],
+        bracket: &mut Bracket,
+    ) -> f64 {
+        let step = |cut: f64| centring.plus(cut.recip() - 1.0, tangent);
+        let (mut low, mut high) = (1e-8f64, 1.0f64);
+        for _ in 0..4 {
+            let middle = (low * high).sqrt();
+            let inside = self.along(matrix, &step(middle), -1.0).is_some();
+            *(if inside { &mut high } else { &mut low }) = middle;
+        }
+        let mut gaps = Vec::new();
+        // An unbounded set needs a margin in each variable's inequality, which a mild cut leaves.
+        let milder = (!self.family.feasible.is_bounded()).then_some([high.sqrt(), 1.0]);
+        for cut in [high].into_iter().chain(milder.into_iter().flatten()) {
+            let ray = step(cut);
+            let dual = plus(&inverse.entries, -1.0, &inverse.sandwich(ray.matrix));
+            let slacks: f64 = self.x().iter().zip(&ray.step).map(|(x, step)| 1.0 - step / x).sum();
+            let gap = dot(&self.family.pattern.doubled(dual.clone()), matrix) + slacks;
+            gaps.push(self.mu * (cut * gap.abs() + dot(&self.pulls, self.x())));
+            bracket.prove(self.family, dual, Some(&ray.multipliers));
+        }
+        gaps[0]
+    }
+}
+
+impl Method for Barrier<'_> {
+    fn step(&mut self, bracket: &mut Bracket) -> Option<Progress> {
+        let (family, count) = (self.family, self.pulls.len());
+        let matrix = family.matrix(&self.point);
+        let inverse = Inverse { family, factor: &self.factor, entries: self.factor.inverse() };
+        let mut gradient = family.traces(inverse.entries.clone());
+        if self.mu.is_nan() {
+            self.mu = -gradient[count].recip();
+        }
+        (0..count).for_each(|at| gradient[at] += self.point[at].recip() - self.pulls[at]);
+        let mut rise = vec![0.0; count + 1];
+        rise[count] = self.mu.recip();
+        add(&mut gradient, 1.0, &rise);
+
+        let mut newton = Newton::new(&inverse, self.layout.as_ref(), self.x());
+        let mut solve = |sides: &[f64]| {
+            let (step, multipliers) = newton.solve(sides);
+            Ray { matrix: family.linear(&step), step, multipliers }
+        };
+        let centring = solve(&gradient);
+        let is_near =
+            [-1.0, 1.0].iter().all(|it| self.along(&matrix, &centring, it / NEAR).is_some());
+        let (mut estimate, mut cut) = (None, 1.0);
+        let step = if is_near {
+            // The path's tangent, which at length 1 reaches `mu = 0`.
+            let tangent = solve(&rise);
+            let gap = self.prove(&inverse, &matrix, [&centring, &tangent], bracket);
+            estimate = Some(self.point[count] + 10.0 * gap);
+            let ahead = |cut: f64| centring.plus(1.0 - cut, &tangent);
+            let is_safe = |&cut: &f64| self.along(&matrix, &ahead(cut), 1.0 / (1.0 - 0.5 * cut));
+            cut = CUTS.into_iter().find(|cut| is_safe(cut).is_some()).unwrap_or(1.0);
+            Some(ahead(cut).step)
+        } else {
+            let length = self.search(&matrix, &centring, dot(&gradient, &centring.step));
+            length.map(|length| scaled(length, &centring.step))
+        };
+        self.products += newton.products;
+        self.mu *= cut;
+
+        let moved = step.and_then(|step| {
+            let mut point = plus(&self.point, 1.0, &step);
+            family.feasible.restore(&mut point[..count]);
+            let factor = Factor::new(family.pattern, family.matrix(&point)).ok()?;
+            (self.point, self.factor) = (point, factor);
+            Some(largest(&step[..count]))
+        });
+        bracket.offer(family, self.x(), self.point[count]);
+        if let Some(estimate) = estimate {
+            let limit = if family.feasible.is_bounded() { bracket.bound } else { estimate };
+            let gap = limit - bracket.reached;
+            self.idle_cuts = if gap < 0.99 * self.narrowest { 0 } else { self.idle_cuts + 1 };
+            self.narrowest = self.narrowest.min(gap);
+        }
+        Some(Progress {
+            objective: self.point[count],
+            change: moved.unwrap_or(0.0),
+            estimate: estimate.filter(|_| !family.feasible.is_bounded()),
+            is_stuck: moved.is_none() || self.idle_cuts >= PATIENCE,
+        })
+    }
+
+    fn products(&self) -> u64 {
+        self.products
+    }
+}

@@ -1,0 +1,106 @@
+//! `S = L D L'`, the entries of the inverse on the same pattern, and their derivatives.
+//!
+//! The recurrences read the factor entry by entry, in the layout of the matrices themselves, which
+//! the factors of `osteon-algebra` do not offer.
+
+use osteon_algebra::Matrix;
+
+use crate::pattern::Pattern;
+
+pub struct Factor<'a> {
+    pattern: &'a Pattern,
+    /// `D` on the diagonal and `L` below it.
+    pub values: Vec<f64>,
+}
+
+impl<'a> Factor<'a> {
+    /// Unless the matrix is positive definite, the error is the column at which that shows.
+    pub fn new(pattern: &'a Pattern, mut values: Vec<f64>) -> Result<Self, usize> {
+        for column in 0..pattern.size() {
+            let (top, end) = (pattern.starts[column], pattern.starts[column + 1]);
+            let pivot = values[top];
+            if !(pivot > 0.0 && pivot.is_finite()) {
+                return Err(column);
+            }
+            let inverse = pivot.recip();
+            pattern.pairs(top + 1..end, |p, q, at| values[at] -= values[p] * (values[q] * inverse));
+            values[top + 1..end].iter_mut().for_each(|value| *value *= inverse);
+        }
+        Ok(Self { pattern, values })
+    }
+
+    /// Of `own + factor * other`, if that is positive definite.
+    pub fn of_sum(pattern: &'a Pattern, own: &[f64], factor: f64, other: &[f64]) -> Option<Self> {
+        Self::new(pattern, own.iter().zip(other).map(|(a, b)| a + factor * b).collect()).ok()
+    }
+
+    pub fn pivots(&self) -> impl Iterator<Item = f64> {
+        self.pattern.starts[..self.pattern.size()].iter().map(|&at| self.values[at])
+    }
+
+    /// Takahashi's recurrence.
+    pub fn inverse(&self) -> Vec<f64> {
+        let (pattern, factor) = (self.pattern, &self.values);
+        let mut inverse = vec![0.0; factor.len()];
+        for column in (0..pattern.size()).rev() {
+            let (top, end) = (pattern.starts[column], pattern.starts[column + 1]);
+            pattern.pairs(top + 1..end, |p, q, at| {
+                inverse[p] -= inverse[at] * factor[q];
+                if p != q {
+                    inverse[q] -= inverse[at] * factor[p];
+                }
+            });
+            let below: f64 = (top + 1..end).map(|at| factor[at] * inverse[at]).sum();
+            inverse[top] = factor[top].recip() - below;
+        }
+        inverse
+    }
+
+    /// The entries of `S^-1 change S^-1`, by differentiating both recurrences.
+    pub fn sandwich(&self, inverse: &[f64], mut change: Vec<f64>) -> Vec<f64> {
+        let (pattern, factor) = (self.pattern, &self.values);
+        for column in 0..pattern.size() {
+            let (top, end) = (pattern.starts[column], pattern.starts[column + 1]);
+            let (pivot, rate) = (factor[top], change[top]);
+            (top + 1..end).for_each(|at| change[at] -= 0.5 * rate * factor[at]);
+            pattern.pairs(top + 1..end, |p, q, at| {
+                change[at] -= change[p] * factor[q] + factor[p] * change[q];
+            });
+            (top + 1..end)
+                .for_each(|at| change[at] = (change[at] - 0.5 * rate * factor[at]) / pivot);
+        }
+        let mut image = vec![0.0; factor.len()];
+        for column in (0..pattern.size()).rev() {
+            let (top, end) = (pattern.starts[column], pattern.starts[column + 1]);
+            pattern.pairs(top + 1..end, |p, q, at| {
+                image[p] += inverse[at] * change[q] - image[at] * factor[q];
+                if p != q {
+                    image[q] += inverse[at] * change[p] - image[at] * factor[p];
+                }
+            });
+            let below = (top + 1..end).map(|at| change[at] * inverse[at] - factor[at] * image[at]);
+            image[top] = change[top] / factor[top] / factor[top] + below.sum::<f64>();
+        }
+        image
+    }
+
+    /// Replaces each column by the solution for it.
+    pub fn solve(&self, columns: &mut Matrix) {
+        let (pattern, width) = (self.pattern, columns.columns);
+        for column in 0..pattern.size() {
+            let (own, later) = columns.values[column * width..].split_at_mut(width);
+            for at in pattern.column(column).skip(1) {
+                let row = &mut later[(pattern.rows[at] - column - 1) * width..][..width];
+                crate::vector::add(row, -self.values[at], own);
+            }
+            own.iter_mut().for_each(|value| *value /= self.values[pattern.starts[column]]);
+        }
+        for column in (0..pattern.size()).rev() {
+            let (own, later) = columns.values[column * width..].split_at_mut(width);
+            for at in pattern.column(column).skip(1) {
+                let row = &later[(pattern.rows[at] - column - 1) * width..][..width];
+                crate::vector::add(own, -self.values[at], row);
+            }
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Operations on slices.
+
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// `sum += factor * other`, as far as both reach.
+#[inline]
+pub fn add(sum: &mut [f64], factor: f64, other: &[f64]) {
+    sum.iter_mut().zip(other).for_each(|(sum, other)| *sum += factor * other);
+}
+
+/// `own + factor * other`.
+pub fn plus(own: &[f64], factor: f64, other: &[f64]) -> Vec<f64> {
+    let mut sum = own.to_vec();
+    add(&mut sum, factor, other);
+    sum
+}
+
+pub fn scaled(factor: f64, vector: &[f64]) -> Vec<f64> {
+    vector.iter().map(|value| factor * value).collect()
+}
+
+pub fn product(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a * b).collect()
+}
+
+pub fn quotient(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a / b).collect()
+}
+
+/// The largest magnitude.
+pub fn largest(vector: &[f64]) -> f64 {
+    vector.iter().fold(0.0, |largest, value| value.abs().max(largest))
+}
+
+/// Whether a full symmetric matrix, given by the rows of its lower triangle, is positive definite.
+pub fn is_definite(size: usize, lower: &mut [f64]) -> bool {
+    for i in 0..size {
+        let (above, row) = lower.split_at_mut(i * size);
+        for j in 0..i {
+            row[j] = (row[j] - dot(&row[..j], &above[j * size..][..j])) / above[j * size + j];
+        }
+        row[i] = (row[i] - dot(&row[..i], &row[..i])).sqrt();
+        if row[i] == 0.0 || !row[i].is_finite() {
+            return false;
+        }
+    }
+    true
+}
