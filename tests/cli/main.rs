@@ -9,6 +9,7 @@ mod features;
 mod folders;
 mod frequency;
 mod library;
+mod matrices;
 mod parts;
 mod resuming;
 mod runs;

@@ -117,7 +117,7 @@ impl Solution {
     }
 
     /// The design of a problem without a grid: for a truss, the area of each bar; for a building,
-    /// the stiffnesses and then the dampings that were given as ranges.
+    /// the stiffnesses and then the dampings that were given as ranges; for a matrix, `x`.
     pub fn variables(&self) -> Option<&[f64]> {
         self.design.variables()
     }

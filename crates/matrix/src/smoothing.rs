@@ -119,16 +119,18 @@ impl Spectral for Design<'_> {
             Need::Count(count) => return self.solve(x, count, f64::INFINITY),
             Need::Weighty { smoothing } => WINDOW * smoothing,
         };
-        let mut count = self.modes.vectors.columns.saturating_sub(GUARD).clamp(3, MAX_PAIRS);
+        // Without a symmetry, no more eigenvalues meet than there are variables.
+        let most = (2 * x.len() + 4).min(MAX_PAIRS);
+        let mut count = self.modes.vectors.columns.saturating_sub(GUARD).clamp(3, most);
         loop {
             let mut values = self.solve(x, count, window)?;
             let inside = values.iter().filter(|&&value| value < values[0] + window).count();
-            if inside < count || count == MAX_PAIRS {
+            if inside < count || count == most {
                 values.truncate(inside + 1);
                 self.modes.vectors = self.modes.vectors.columns_from(0, inside + 1 + GUARD);
                 return Ok(values);
             }
-            count = (2 * count).min(MAX_PAIRS);
+            count = (2 * count).min(most);
         }
     }
 

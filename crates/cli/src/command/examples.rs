@@ -35,7 +35,9 @@ const EXAMPLES: &[(&str, &str)] = bundle!(
     "pan-10",
     "worst-case",
     "isolation",
-    "metro"
+    "metro",
+    "chain",
+    "particle"
 );
 
 pub fn show(name: Option<&str>) -> Outcome {

@@ -3,6 +3,7 @@
 
 mod building;
 mod grid;
+mod matrix;
 mod truss;
 
 use std::fmt::Display;
@@ -25,8 +26,13 @@ type Resolve = fn(&Document) -> Result<Box<dyn Kind>, ProblemError>;
 pub(crate) type Observer<'a> = dyn FnMut(&Iteration) -> ControlFlow<()> + Send + 'a;
 
 /// The table that marks each kind. A document with none of them is read as a grid.
-const KINDS: &[(&str, Resolve)] =
-    &[("truss", truss::resolve), ("building", building::resolve), ("grid", grid::resolve)];
+const KINDS: &[(&str, Resolve)] = &[
+    ("truss", truss::resolve),
+    ("building", building::resolve),
+    ("matrix", matrix::resolve),
+    ("schrodinger", matrix::resolve),
+    ("grid", grid::resolve),
+];
 
 pub(crate) fn resolve(document: &Document) -> Result<Box<dyn Kind>, ProblemError> {
     let marked = KINDS.iter().find(|(table, _)| document.has_table(table));

@@ -7,6 +7,7 @@ mod gravity;
 mod image;
 mod legend;
 mod marks;
+pub mod matrix;
 mod plate;
 mod raster;
 mod solid;

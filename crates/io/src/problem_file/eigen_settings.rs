@@ -2,7 +2,10 @@
 
 use osteon_core::eigen::{EigenMethod, EigenScheme, EigenSettings};
 
-use super::entry::{Entry, Read};
+use super::entry::{Entry, Read, Table};
+
+pub(super) const KEYS: &[&str] =
+    &["method", "max_iterations", "tolerance", "step", "smoothing", "eigenpairs", "eigensolver"];
 
 pub(super) fn read(entry: &Entry) -> Read<EigenSettings> {
     read_over(entry, EigenSettings::new)
@@ -13,18 +16,14 @@ pub(super) fn read_over(
     entry: &Entry,
     defaults: fn(EigenMethod) -> EigenSettings,
 ) -> Read<EigenSettings> {
-    let table = entry.table(&[
-        "method",
-        "max_iterations",
-        "tolerance",
-        "step",
-        "smoothing",
-        "eigenpairs",
-        "eigensolver",
-    ])?;
+    let table = entry.table(KEYS)?;
     let methods: Vec<_> = EigenMethod::ALL.iter().map(|&method| (method.name(), method)).collect();
     let method = table.optional("method", |entry| entry.keyword(&methods))?;
-    let default = defaults(method.unwrap_or(EigenMethod::SApg));
+    over(&table, defaults(method.unwrap_or(EigenMethod::SApg)))
+}
+
+/// All keys but the method.
+pub(super) fn over(table: &Table, default: EigenSettings) -> Read<EigenSettings> {
     let cap = table.optional("max_iterations", Entry::count)?;
     Ok(EigenSettings {
         max_iterations: cap.unwrap_or(default.max_iterations),

@@ -8,9 +8,12 @@ mod entry;
 mod error;
 mod files;
 mod grid_problem;
+mod matrix_problem;
+mod rows;
 mod selection;
 mod settings;
 mod shaking;
+mod symmetric;
 mod syntax;
 #[cfg(test)]
 mod tests;

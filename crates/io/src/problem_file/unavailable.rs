@@ -3,16 +3,13 @@
 use osteon_core::error::InputError;
 
 /// By the path of their table, without list indices.
-const KEYS: &[(&str, &[&str])] = &[
-    ("", &["matrix", "schrodinger", "mass", "constraint"]),
-    ("solver", &["smoothing", "eigenpairs"]),
-];
+const KEYS: &[(&str, &[&str])] = &[("", &["mass"]), ("solver", &["smoothing", "eigenpairs"])];
 
 /// By the path of their key.
 const KEYWORDS: &[(&str, &str)] = &[
-    ("objective.kind", "frequency eigenvalue"),
+    ("objective.kind", "frequency"),
     ("solver.method", "s-apg s-pg subgradient adaptive-smoothing"),
-    ("solver.method", "bisection barrier alternating-projections"),
+    ("solver.method", "bisection"),
 ];
 
 pub(super) fn has_key(table: &str, key: &str) -> bool {

@@ -8,6 +8,7 @@ mod export;
 mod grid;
 mod history;
 mod lock;
+mod matrix;
 mod memory;
 mod owned;
 pub(crate) mod plot;

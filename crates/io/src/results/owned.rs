@@ -20,6 +20,7 @@ const OPTIONAL: &[&str] = &[
     "design.png",
     "design.svg",
     "design.vti",
+    "ground-state.csv",
     "problem.osteon",
     "x.npy",
 ];

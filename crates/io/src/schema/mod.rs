@@ -2,10 +2,12 @@
 //! problem; which of them go together, and their ranges, is left to `osteon check`.
 
 mod buildings;
+mod matrices;
 mod shapes;
 mod structures;
 
 use osteon_core::eigen::{EigenMethod, EigenScheme};
+use osteon_core::matrix::MatrixMethod;
 use osteon_core::model::Method;
 use serde_json::{Value, json};
 
@@ -17,15 +19,22 @@ pub fn problem_file() -> Value {
         ("solver", "The method, and when it stops", solver()),
         ("format", "The version of this file's layout", json!({ "type": "integer", "enum": [1] })),
     ];
-    let mut schema = table([structures::tables(), buildings::tables(), common].concat());
+    let mut schema =
+        table([structures::tables(), buildings::tables(), matrices::tables(), common].concat());
     schema["$schema"] = "http://json-schema.org/draft-07/schema#".into();
     schema["title"] = "Osteon problem file".into();
     schema
 }
 
 fn objective() -> Value {
-    let kinds =
-        ["compliance", "worst-compliance", "frequency", "peak-response", "frequency-response"];
+    let kinds = [
+        "compliance",
+        "worst-compliance",
+        "frequency",
+        "peak-response",
+        "frequency-response",
+        "eigenvalue",
+    ];
     let weights = json!({ "type": "object", "additionalProperties": number() });
     let keys = [
         ("kind", "The quantity", words(kinds)),
@@ -39,6 +48,7 @@ fn objective() -> Value {
 fn solver() -> Value {
     let mut methods: Vec<_> = Method::ALL.iter().map(|method| method.name()).collect();
     methods.extend(EigenMethod::ALL.iter().map(|method| method.name()));
+    methods.extend(MatrixMethod::ALL.map(MatrixMethod::name));
     methods.push("minimax");
     methods.sort_unstable();
     methods.dedup();

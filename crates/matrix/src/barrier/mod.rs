@@ -5,6 +5,8 @@ mod chain;
 mod front;
 mod newton;
 
+use std::array::from_fn;
+
 use crate::certificate::Bracket;
 use crate::factor::Factor;
 use crate::family::Family;
@@ -18,10 +20,13 @@ use newton::{Inverse, MAX_FULL, Newton};
 const NEAR: f64 = 0.7;
 /// A step goes at most this share of the way to the boundary.
 const REACH: f64 = 0.75;
-/// What `mu` may be multiplied by.
-const CUTS: [f64; 9] = [0.02, 0.06, 0.12, 0.2, 0.3, 0.45, 0.6, 0.8, 0.9];
+/// `mu` is multiplied by one of so many cuts, from 0.02 to nearly 1. The mild ones serve where a
+/// long chain has many eigenvalues near the lowest.
+const CUTS: usize = 31;
 /// In an unbounded set this pull keeps variables that do no harm from growing for ever.
 const PULL: f64 = 1e-3;
+/// The end is near when `t` is expected to rise by less than this share.
+const LATE: f64 = 1e-4;
 /// Rounding has won when so many cuts in a row narrow no gap.
 const PATIENCE: usize = 6;
 
@@ -33,7 +38,10 @@ pub struct Barrier<'a> {
     factor: Factor<'a>,
     /// NaN until the first step.
     mu: f64,
+    influence: f64,
     pulls: Vec<f64>,
+    /// Whether the end is near, where steps must be accurate and each is worth a proof.
+    is_late: bool,
     idle_cuts: usize,
     narrowest: f64,
     products: u64,
@@ -72,7 +80,8 @@ impl<'a> Barrier<'a> {
     /// Starts from the centre, whose smallest eigenvalue is `lowest`.
     pub fn new(family: Family<'a>, lowest: f64) -> Option<Self> {
         let centre = &family.feasible.centre;
-        let (t, factor) = family.below(&family.matrix(centre), lowest, family.influence())?;
+        let influence = family.influence();
+        let (t, factor) = family.below(&family.matrix(centre), lowest, influence)?;
         let pull = if family.feasible.is_bounded() { 0.0 } else { PULL };
         Some(Self {
             family,
@@ -80,7 +89,9 @@ impl<'a> Barrier<'a> {
             point: centre.iter().copied().chain([t]).collect(),
             factor,
             mu: f64::NAN,
+            influence,
             pulls: centre.iter().map(|x| pull / x).collect(),
+            is_late: false,
             idle_cuts: 0,
             narrowest: f64::INFINITY,
             products: 0,
@@ -159,21 +170,25 @@ impl Method for Barrier<'_> {
 
         let mut newton = Newton::new(&inverse, self.layout.as_ref(), self.x());
         let mut solve = |sides: &[f64]| {
-            let (step, multipliers) = newton.solve(sides);
+            let (step, multipliers) = newton.solve(sides, self.is_late);
             Ray { matrix: family.linear(&step), step, multipliers }
         };
         let centring = solve(&gradient);
         let is_near =
             [-1.0, 1.0].iter().all(|it| self.along(&matrix, &centring, it / NEAR).is_some());
-        let (mut estimate, mut cut) = (None, 1.0);
+        let (mut estimate, mut cut, mut left) = (None, 1.0, f64::INFINITY);
         let step = if is_near {
             // The path's tangent, which at length 1 reaches `mu = 0`.
             let tangent = solve(&rise);
-            let gap = self.prove(&inverse, &matrix, [&centring, &tangent], bracket);
-            estimate = Some(self.point[count] + 10.0 * gap);
             let ahead = |cut: f64| centring.plus(1.0 - cut, &tangent);
             let is_safe = |&cut: &f64| self.along(&matrix, &ahead(cut), 1.0 / (1.0 - 0.5 * cut));
-            cut = CUTS.into_iter().find(|cut| is_safe(cut).is_some()).unwrap_or(1.0);
+            let cuts: [f64; CUTS] = from_fn(|at| (1.0 + 50.0 * 0.63f64.powi(at as i32)).recip());
+            cut = *cuts.get(cuts.partition_point(|cut| is_safe(cut).is_none())).unwrap_or(&1.0);
+            if self.is_late || !(0.3..1.0).contains(&cut) || bracket.bound.is_infinite() {
+                let gap = self.prove(&inverse, &matrix, [&centring, &tangent], bracket);
+                estimate = Some(self.point[count] + 10.0 * gap);
+            }
+            left = tangent.step[count];
             Some(ahead(cut).step)
         } else {
             let length = self.search(&matrix, &centring, dot(&gradient, &centring.step));
@@ -181,6 +196,7 @@ impl Method for Barrier<'_> {
         };
         self.products += newton.products;
         self.mu *= cut;
+        self.is_late |= left < LATE * self.point[count].abs().max(self.influence);
 
         let moved = step.and_then(|step| {
             let mut point = plus(&self.point, 1.0, &step);
@@ -190,7 +206,8 @@ impl Method for Barrier<'_> {
             Some(largest(&step[..count]))
         });
         bracket.offer(family, self.x(), self.point[count]);
-        if let Some(estimate) = estimate {
+        // A mild cut is not expected to narrow the gap.
+        if let Some(estimate) = estimate.filter(|_| !(0.8..1.0).contains(&cut)) {
             let limit = if family.feasible.is_bounded() { bracket.bound } else { estimate };
             let gap = limit - bracket.reached;
             self.idle_cuts = if gap < 0.99 * self.narrowest { 0 } else { self.idle_cuts + 1 };

@@ -117,14 +117,18 @@ impl<'a> Newton<'a> {
     }
 
     /// The step for these right-hand sides, and the multipliers of the equalities.
-    pub fn solve(&mut self, sides: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let most = if matches!(self.hessian, Hessian::Diagonal(_)) { 2000 } else { 12 };
+    /// Unless `refine`, an elimination is taken as it is.
+    pub fn solve(&mut self, sides: &[f64], refine: bool) -> (Vec<f64>, Vec<f64>) {
+        let is_direct = !matches!(self.hessian, Hessian::Diagonal(_));
         let (mut residual, mut forces) = (sides.to_vec(), vec![0.0; self.rows[0].len()]);
         let mut step = vec![0.0; sides.len()];
         let mut direction = self.precondition(&mut residual, &mut forces);
+        if is_direct && !refine {
+            return (direction, self.span.multipliers(forces));
+        }
         let mut energy = dot(&residual, &direction);
-        let enough = 1e-20 * energy;
-        for _ in 0..most {
+        let enough = if refine { 1e-18 } else { 1e-8 } * energy;
+        for _ in 0..if is_direct { 12 } else { 2000 } {
             let mut image = self.inverse.curvature(&direction);
             (0..image.len()).for_each(|at| image[at] += self.diagonal[at] * direction[at]);
             self.products += 1;
@@ -136,7 +140,8 @@ impl<'a> Newton<'a> {
             add(&mut residual, -length, &image);
             let next = self.precondition(&mut residual, &mut forces);
             let before = std::mem::replace(&mut energy, dot(&residual, &next));
-            if energy <= enough {
+            // An elimination that gains little more has reached the products' own rounding.
+            if energy <= enough || is_direct && energy < 1e6 * enough && energy > 0.01 * before {
                 break;
             }
             direction = plus(&next, energy / before, &direction);

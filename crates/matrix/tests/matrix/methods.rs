@@ -113,3 +113,11 @@ fn the_work_of_an_iteration_is_linear_with_a_variable_in_each_block() {
     });
     assert!(work[1] < 1.5 * work[0], "{work:?}");
 }
+
+#[test]
+fn a_long_chain_with_crowded_eigenvalues_converges() {
+    let places = random::blocks([10; 500]).concat();
+    let outcome =
+        solve(&random::global(&mut Rng::with_seed(3), &places, 5), MatrixMethod::Barrier).1;
+    assert!(outcome.status == Status::Converged && outcome.history.len() < 80);
+}

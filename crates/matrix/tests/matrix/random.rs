@@ -64,7 +64,7 @@ pub fn add_equalities(random: &mut Rng, problem: &mut AffineMatrix, more: usize)
 pub fn lattice(side: usize) -> Vec<Vec<(usize, usize)>> {
     let links = |at: usize| {
         let ahead =
-            [(true, at), ((at + 1) % side > 0, at + 1), (at + side < side * side, at + side)];
+            [(true, at), (at % side + 1 < side, at + 1), (at + side < side * side, at + side)];
         ahead.into_iter().filter(|link| link.0).map(|link| (at, link.1)).collect()
     };
     (0..side * side).map(links).collect()
