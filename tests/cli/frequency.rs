@@ -35,15 +35,20 @@ fn uniform_beams_have_the_reference_frequencies() {
 }
 
 #[test]
-fn sharp_beams_come_near_those_of_du_and_olhoff() {
+fn sharp_beams_reach_those_of_du_and_olhoff() {
     let desk = Desk::new();
     desk.write("beam.toml", BEAM);
     for (pins, (_, published)) in BEAMS.into_iter().enumerate() {
         let settings: String = PINS[..pins].iter().map(|pin| format!(" --set {pin}")).collect();
-        desk.expect(0, &format!("run beam.toml --device cpu --threads 1{settings}"));
+        desk.expect(
+            0,
+            &format!(
+                "run beam.toml --device cpu --threads 1 --set grid.elements=[240,30]{settings}"
+            ),
+        );
         let summary = desk.summary("beam.out");
         let frequency = summary["objective"].as_f64().unwrap().sqrt();
-        assert!(frequency >= 0.95 * published, "{frequency} of {published}");
+        assert!(frequency >= 0.97 * published, "{frequency} of {published}");
         assert!(summary["volume_fraction"].as_f64().unwrap() <= 0.5002);
     }
 }

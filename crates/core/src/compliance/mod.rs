@@ -49,7 +49,7 @@ impl<B: Backend> Compliance<B> {
 
     /// Gives the back end the design's stiffness, and the forces its weight. Overwrites `spare`.
     pub fn set_design(&mut self, backend: &mut B, space: &DesignSpace<B>, spare: &mut B::Array) {
-        backend.assign(spare, &space.rules.stiffness(cell(&space.density)));
+        backend.assign(spare, &space.stiffness());
         backend.set_stiffness(spare);
         if let Some(self_weight) = &self.self_weight {
             self_weight.load(backend, space, spare, &mut self.forces);

@@ -21,6 +21,9 @@ const REGION_TOLERANCE: f64 = 5e-4;
 const MAX_CORRECTIONS: usize = 100;
 /// How often a move is fitted again to the volume that the projection really gives it.
 const REFITS: usize = 2;
+/// Void is left out of the design iterations if it is this share of the box or more, and no
+/// stiffer than this.
+const SKIPPED_VOID: (f64, f64) = (0.25, 1e-6);
 
 pub struct DesignSpace<B: Backend> {
     pub rules: DesignRules,
@@ -38,6 +41,7 @@ pub struct DesignSpace<B: Backend> {
     pub lowest: f64,
     /// The cells that are not void.
     pub counted_cells: f64,
+    skips_void: bool,
     /// The sum of the densities before the last move, and the largest change in it.
     measures: [B::Array; 2],
 }
@@ -76,6 +80,9 @@ impl<B: Backend> DesignSpace<B> {
             let lightest = SMALLEST_MASS.powf(1.0 / rules.mass_penalty);
             lowest = lowest.max(lightest.min(0.01 * rules.volume_fraction));
         }
+        let counted_cells =
+            model.states.iter().filter(|&&state| state != CellState::Void).count() as f64;
+        let void_share = 1.0 - counted_cells / model.states.len() as f64;
         let mut space = Self {
             rules,
             variables: mask(backend, model, CellState::Solid),
@@ -86,8 +93,9 @@ impl<B: Backend> DesignSpace<B> {
             continuation: Continuation::new(model),
             trial: (model.design.sharpness > 0.0).then(|| backend.cells()),
             lowest,
-            counted_cells: model.states.iter().filter(|&&state| state != CellState::Void).count()
-                as f64,
+            counted_cells,
+            skips_void: void_share >= SKIPPED_VOID.0
+                && model.design.min_stiffness <= SKIPPED_VOID.1,
             measures: [backend.scalars(1), backend.scalars(1)],
         };
         space.update_density(backend);
@@ -102,6 +110,13 @@ impl<B: Backend> DesignSpace<B> {
             Some(miss) => Err(miss.refusal(model).into()),
             None => Ok(space),
         }
+    }
+
+    /// Each cell's relative stiffness for a design iteration. Where much of the box is void, as
+    /// around a mesh, void has none, so that kernels can skip it. The verified solve counts it.
+    pub fn stiffness(&self) -> Formula<'_, B::Array> {
+        let law = self.rules.stiffness(cell(&self.density));
+        if self.skips_void { self.mapping.on_free(law, cell(&self.variables)) } else { law }
     }
 
     /// Call it before each iteration, counted from 1. It sets the sharpness that the iteration's

@@ -35,11 +35,10 @@ fn solves_of_random_densities_match_a_direct_solve() {
 fn published_cases_are_reached_in_few_v_cycles() {
     for case in [cases::mbb(), cases::plate(), cases::cantilever(), cases::race()] {
         let report = runs::check_case(&case, Cpu::new);
-        let (_, for_part) =
-            osteon_core::part::solve(&mut Cpu::new(&case.model), &case.model, &report);
+        let for_part = report.solid_design.as_ref().unwrap().work.v_cycles;
         assert!(for_part <= 100, "{}: its part takes {for_part}", case.name);
         assert!(
-            report.work.v_cycles - for_part <= 4 * report.history.len() as u64,
+            report.work.v_cycles <= 4 * report.history.len() as u64,
             "{}: {:?}",
             case.name,
             report.work
@@ -92,6 +91,22 @@ fn runs_follow_the_reference_and_keep_regions_and_budget() {
             assert!(*state == CellState::Free || density == f32::from(*state == CellState::Solid));
         }
     }
+}
+
+#[test]
+fn leaving_much_void_out_of_the_iterations_changes_no_result() {
+    let mut skipping = cases::cantilever_of([24, 6, 20], 20);
+    skipping.design.min_stiffness = 1e-6;
+    for (state, [_, _, z]) in skipping.states.iter_mut().zip(skipping.grid.cell_shape().points()) {
+        *state = if z >= 8 { CellState::Void } else { CellState::Free };
+    }
+    skipping.design.volume_fraction = 0.5;
+    let mut keeping = skipping.clone();
+    keeping.design.min_stiffness = 1.001e-6;
+    let report = run(&skipping);
+    assert_close("design", &[report.objective], &[run(&keeping).objective], 2e-3);
+    let exact = analyze(Reference::new(&skipping), &skipping, report.density).unwrap();
+    assert_close("solve", &[report.objective], &[exact.objective], 1e-6);
 }
 
 #[test]

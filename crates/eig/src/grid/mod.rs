@@ -25,6 +25,8 @@ use verified::Effort;
 const EPSILON: f64 = f32::EPSILON as f64;
 /// On a device lighter cells count as this light, which keeps products of masses inside f32.
 const WEIGHTLESS: f64 = 1e-4;
+/// Iterations at one sharpness.
+const STAGE: usize = 5;
 /// Iterations between two that stir their warm start.
 const STIR_INTERVAL: usize = 20;
 /// Of an iteration's solve, which takes one more step after it has met this residual.
@@ -59,7 +61,13 @@ pub fn optimise<B: Backend>(
     })? {
         design.steps = 0;
         design.goal = goal(iteration);
-        let is_sharp = design.space.sharpen(iteration);
+        // Sharpening lowers the eigenvalue, which is no sign of too long a step. So it comes in
+        // stages, and steps are judged within a stage.
+        let before = design.space.sharpness();
+        let is_sharp = design.space.sharpen(iteration.next_multiple_of(STAGE));
+        if design.space.sharpness() != before {
+            state.numbers.previous = f64::NEG_INFINITY;
+        }
         let mut step = state.step(&mut design, settings)?;
         if !is_sharp {
             // Earlier designs were judged at another sharpness.
