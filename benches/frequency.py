@@ -52,7 +52,9 @@ class Run:
 def run(command: list[str], text: str, out: Path) -> Run:
     problem = out.with_suffix(".toml")
     problem.write_text(text)
-    subprocess.run([*command, str(problem), "--out", str(out)], check=True, stdout=subprocess.PIPE)
+    subprocess.run(
+        [*command, str(problem), "--out", str(out)], check=True, stdout=subprocess.PIPE
+    )
     summary = json.loads((out / "summary.json").read_text())
     with (out / "history.csv").open() as file:
         times = [float(row["seconds"]) for row in csv.DictReader(file)]
@@ -68,24 +70,32 @@ def plot(ratios: dict[str, float]) -> str:
     scale = 480 / max(LIMIT, *ratios.values())
     bottom = 50 + 34 * len(ratios)
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 700 {bottom + 30}" '
-        'font-family="sans-serif" font-size="13"><rect width="100%" height="100%" fill="#fff"/>',
+        (
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 700 {bottom + 30}" '
+            'font-family="sans-serif" font-size="13"><rect width="100%" height="100%" fill="#fff"/>'
+        ),
         '<text x="140" y="24">Time of a frequency iteration, in compliance iterations</text>',
     ]
     for row, (name, ratio) in enumerate(ratios.items()):
         top, width = 48 + 34 * row, round(scale * ratio)
         parts.append(f'<text x="130" y="{top + 16}" text-anchor="end">{name}</text>')
-        parts.append(f'<rect x="140" y="{top}" width="{width}" height="22" fill="#2563a8"/>')
+        parts.append(
+            f'<rect x="140" y="{top}" width="{width}" height="22" fill="#2563a8"/>'
+        )
         parts.append(f'<text x="{146 + width}" y="{top + 16}">{ratio:.1f}</text>')
     limit = round(140 + scale * LIMIT)
     parts.append(f'<path d="M{limit} 40V{bottom}" stroke="#e08214" stroke-width="2"/>')
-    parts.append(f'<text x="{limit}" y="{bottom + 18}" text-anchor="middle">{LIMIT}</text>')
+    parts.append(
+        f'<text x="{limit}" y="{bottom + 18}" text-anchor="middle">{LIMIT}</text>'
+    )
     return "\n".join([*parts, "</svg>\n"])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--osteon", type=Path, default=ROOT / "target" / "release" / "osteon")
+    parser.add_argument(
+        "--osteon", type=Path, default=ROOT / "target" / "release" / "osteon"
+    )
     parser.add_argument("--out", type=Path, default=ROOT / "target" / "bench-frequency")
     parser.add_argument("--device", default="cpu")
     parser.add_argument("--iterations", type=int, help="a cap for every run, 2 or more")
@@ -103,7 +113,11 @@ def main() -> None:
         compliance = run(command, loaded, options.out / f"{case.name}-compliance")
         ratios[case.name] = frequency.seconds / compliance.seconds
         circular = math.sqrt(frequency.objective)
-        share = f" ({circular / case.published:.1%} of the published)" if case.published else ""
+        share = (
+            f" ({circular / case.published:.1%} of the published)"
+            if case.published
+            else ""
+        )
         print(
             f"{case.name}: {circular:.1f} rad/s{share} after {frequency.iterations} iterations; "
             f"each takes {ratios[case.name]:.1f} times the time of a compliance iteration "

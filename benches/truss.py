@@ -73,8 +73,10 @@ def plot(fast: Run, solve_seconds: float) -> str:
         return f'<text x="{left}" y="{top}" text-anchor="{anchor}">{words}</text>'
 
     parts = [
-        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 700 380" '
-        'font-family="sans-serif" font-size="13"><rect width="700" height="380" fill="#fff"/>',
+        (
+            '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 700 380" '
+            'font-family="sans-serif" font-size="13"><rect width="700" height="380" fill="#fff"/>'
+        ),
         text(70, 24, "start", "S-APG: distance from the proven bound"),
     ]
     for seconds in (10.0**power for power in range(first, last + 1)):
@@ -85,18 +87,26 @@ def plot(fast: Run, solve_seconds: float) -> str:
         parts.append(text(62, y(gap) + 4, "end", f"{100 * gap:g}%"))
     rows = zip(fast.times, fast.objectives, strict=True)
     points = " ".join(f"{x(time)},{y(1 - value / fast.bound)}" for time, value in rows)
-    parts.append(f'<polyline points="{points}" fill="none" stroke="#2563a8" stroke-width="2"/>')
-    parts.append(f'<path d="M{x(solve_seconds)} 40V340" stroke="#e08214" stroke-width="2"/>')
+    parts.append(
+        f'<polyline points="{points}" fill="none" stroke="#2563a8" stroke-width="2"/>'
+    )
+    parts.append(
+        f'<path d="M{x(solve_seconds)} 40V340" stroke="#e08214" stroke-width="2"/>'
+    )
     parts.append(text(x(solve_seconds) - 6, 58, "end", "one semidefinite solve"))
     return "\n".join([*parts, "</svg>\n"])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--osteon", type=Path, default=ROOT / "target" / "release" / "osteon")
+    parser.add_argument(
+        "--osteon", type=Path, default=ROOT / "target" / "release" / "osteon"
+    )
     parser.add_argument("--out", type=Path, default=ROOT / "target" / "bench-truss")
     parser.add_argument("--problem", type=Path, default=PROBLEMS / "truss-8x8.toml")
-    parser.add_argument("--large-iterations", type=int, default=300, help="0 skips that truss")
+    parser.add_argument(
+        "--large-iterations", type=int, default=300, help="0 skips that truss"
+    )
     options = parser.parse_args()
     osteon, out = options.osteon, options.out
 
@@ -105,14 +115,18 @@ def main() -> None:
     one_solve = ["--method", "bisection", "--iterations", "1"]
     solve_seconds = run(osteon, options.problem, out / "bisection", *one_solve).times[0]
     near = fast.time_within(WITHIN)
-    print(f"within {WITHIN:.1%} after {near:.3f} s; one clarabel solve takes {solve_seconds:.2f} s")
+    print(
+        f"within {WITHIN:.1%} after {near:.3f} s; one clarabel solve takes {solve_seconds:.2f} s"
+    )
     print(f"ratio: {solve_seconds / near:.0f}", flush=True)
     (out / "truss.svg").write_text(plot(fast, solve_seconds))
     print(f"plot: {out / 'truss.svg'}", flush=True)
 
     if options.large_iterations:
         cap = ["--iterations", str(options.large_iterations)]
-        print(f"large: {run(osteon, PROBLEMS / 'truss-large.toml', out / 'large', *cap)}")
+        print(
+            f"large: {run(osteon, PROBLEMS / 'truss-large.toml', out / 'large', *cap)}"
+        )
 
 
 if __name__ == "__main__":

@@ -61,7 +61,11 @@ fn a_sharp_design_is_its_part_and_exports_from_a_moved_folder() {
     assert!(desk.read("new/part.png").starts_with(b"\x89PNG"));
     desk.expect(0, "export moved --to part.vti");
     assert!(String::from_utf8_lossy(&desk.read("part.vti")).contains("Name=\"part\""));
+    desk.expect(0, "export moved --to part.vti --threshold 0.6");
+    desk.expect(0, "export moved --to thin.stl");
+    desk.write("mine.stl", "solid mine");
     for (arguments, cause) in [
+        ("moved --to mine.stl", "is not Osteon's"),
         ("moved --to part.svg", "only a plate"),
         ("moved --to part.step", "unknown format"),
         ("moved --to part.stl --threshold nan", "from 0 to below 1"),
@@ -137,4 +141,16 @@ fn a_part_that_does_not_carry_its_load_has_no_objective() {
     give(&desk, |x, y| if x < 3 && y > 2 { 0.1 } else { 1.0 });
     let ran = desk.expect(0, &format!("analyze bar.toml --density given.npy --out o {far}"));
     assert!(ran.stderr.contains("the thresholded part has no objective"), "{}", ran.stderr);
+}
+
+#[test]
+fn a_loaded_body_that_meets_the_rest_along_an_edge_is_joined_to_it() {
+    let desk = Desk::new();
+    let is_full = |x: usize, y: usize| if x < 8 { y < 3 } else { y >= 3 || x == 11 };
+    give(&desk, |x, y| if is_full(x, y) { 1.0 } else { 0.001 });
+    desk.expect(0, "analyze bar.toml --density given.npy");
+    let summary = desk.summary("bar.out");
+    assert_eq!(summary["solid_design"]["crumbs"], 0, "{summary}");
+    let part = summary["solid_design"]["objective"].as_f64().unwrap();
+    assert!(part > BAR_COMPLIANCE && part < summary["objective"].as_f64().unwrap(), "{summary}");
 }

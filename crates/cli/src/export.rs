@@ -45,6 +45,9 @@ impl Export {
             let message = format!("the threshold is {threshold}; use a density from 0 to below 1");
             return Err(Error::new(ErrorKind::Input, message));
         }
+        if !results::is_free_for_export(to) {
+            return Err(wrong(to, "this file is not Osteon's; move it, or choose another name"));
+        }
         let problem = stored_problem(folder)?;
         let model = problem.grid_for_density()?;
         if format == Format::Svg && model.grid.dimension == 3 {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
+use crate::results::XML_SIGNATURE;
 use crate::surface::{Surface, Vertex};
 
 type Ring = Vec<[f64; 2]>;
@@ -20,6 +21,7 @@ pub fn write<F: Fn(usize) -> f32 + Sync>(
     writeln!(
         out,
         r#"<?xml version="1.0" encoding="UTF-8"?>
+{XML_SIGNATURE}
 <svg xmlns="http://www.w3.org/2000/svg" width="{width}mm" height="{height}mm" viewBox="{left} {top} {width} {height}">"#
     )?;
     write!(out, r##"<path transform="scale(1,-1)" fill="#182a48" fill-rule="evenodd" d=""##)?;

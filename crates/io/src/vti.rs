@@ -6,6 +6,8 @@ use std::io::{self, Seek, SeekFrom, Write};
 use osteon_core::grid::{Grid, Shape};
 use osteon_core::report::Report;
 
+use crate::results::XML_SIGNATURE;
+
 struct Array<'a> {
     name: String,
     components: usize,
@@ -36,6 +38,7 @@ pub fn write_with(
     writeln!(
         out,
         r#"<?xml version="1.0" encoding="UTF-8"?>
+{XML_SIGNATURE}
 <VTKFile type="ImageData" version="1.0" byte_order="{order}" header_type="UInt64">
 <ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">
 <Piece Extent="{extent}">"#

@@ -163,7 +163,7 @@ fn finish(job: &Job, folder: &ResultFolder, solution: &Solution, started: Instan
     {
         console::message(&format!(
             "warning: the thresholded part has no objective: {cause}\n  \
-             fix: run more iterations, raise design.sharpness, or put a solid region under the load"
+             fix: put a solid region under the load or mass, refine the grid, or raise design.sharpness"
         ));
     }
     let (out, seconds) = (job.folder(), started.elapsed().as_secs_f64());

@@ -15,6 +15,8 @@ const SHORTFALL: f64 = 0.002;
 /// Many equal cells, as along a straight edge, are rounded if that misses the volume by less.
 const ROUNDING: f64 = 0.015;
 const MAX_REFILLS: usize = 3;
+/// How long a chain of bodies that meet only along edges is joined to a support.
+const MAX_BRIDGINGS: usize = 4;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Crumbs {
@@ -39,7 +41,7 @@ pub struct Part {
 #[derive(Clone, Copy, Default)]
 struct Body {
     cells: usize,
-    /// Those that are there only because they are under a load.
+    /// Those that are there only because they are under a load, or join it to a support.
     pads: usize,
     held: bool,
     loaded: bool,
@@ -126,11 +128,19 @@ impl<'a> Cutter<'a> {
                 state => state == CellState::Solid,
             })
             .collect();
-        let pads = if padded { self.pads(&filled) } else { vec![] };
-        pads.iter().for_each(|&cell| filled[cell] = true);
-
-        let (labels, count) = sets::bodies(grid.cell_shape(), |cell| filled[cell]);
-        let bodies = self.bodies(&labels, count, &pads);
+        let mut pads = if padded { self.pads(&filled) } else { vec![] };
+        let mut bridgings = if padded { MAX_BRIDGINGS } else { 0 };
+        let (labels, bodies) = loop {
+            pads.iter().for_each(|&cell| filled[cell] = true);
+            let (labels, count) = sets::bodies(grid.cell_shape(), |cell| filled[cell]);
+            let bodies = self.bodies(&labels, count, &pads);
+            let bridges = if bridgings > 0 { self.bridges(&labels, &bodies) } else { vec![] };
+            if bridges.is_empty() {
+                break (labels, bodies);
+            }
+            pads.extend(bridges);
+            bridgings -= 1;
+        };
         let (mut cells, mut crumbs) = (0, Crumbs::default());
         for body in &bodies {
             if body.kept {
@@ -153,18 +163,53 @@ impl<'a> Cutter<'a> {
 
     /// The densest cell at each loaded node that would be left without one.
     fn pads(&self, filled: &[bool]) -> Vec<usize> {
-        let Model { grid, states, .. } = self.model;
+        let grid = &self.model.grid;
         let mut pads = vec![];
         for &node in &self.loaded {
             if !cells_at(grid, node).any(|cell| filled[cell]) {
-                let free = || cells_at(grid, node).filter(|&cell| states[cell] == CellState::Free);
-                let most = free().map(|cell| self.density[cell]).fold(0.0, f32::max);
-                pads.extend(free().filter(|&cell| most > 0.0 && self.density[cell] == most));
+                pads.extend(self.densest(cells_at(grid, node)));
             }
         }
         pads.sort_unstable();
         pads.dedup();
         pads
+    }
+
+    /// Cells that join a loaded body to a supported one where the two meet along an edge. The grid
+    /// carries load there, as on the stepped wall of a bore, but a part would fall apart.
+    fn bridges(&self, labels: &[u32], bodies: &[Body]) -> Vec<usize> {
+        let is_loose = |body: &Body| body.loaded && !body.held;
+        if !bodies.iter().any(is_loose) {
+            return vec![];
+        }
+        let shape = self.model.grid.cell_shape();
+        let body = |cell: usize| bodies.get(labels[cell] as usize);
+        let mut bridges = vec![];
+        for cell in (0..labels.len()).filter(|&cell| body(cell).is_some_and(is_loose)) {
+            let beside = |steps| shape.shifted(shape.point(cell), steps).map(|at| shape.index(at));
+            for steps in Shape([3; 3]).points().map(|at| at.map(|step| step as isize - 1)) {
+                let is_edge = steps.iter().filter(|&&step| step != 0).count() == 2;
+                if !is_edge || !beside(steps).and_then(body).is_some_and(|other| other.held) {
+                    continue;
+                }
+                let along =
+                    |axis| std::array::from_fn(|other| if other == axis { steps[axis] } else { 0 });
+                let between = (0..3).filter_map(|axis| beside(along(axis)));
+                bridges.extend(self.densest(between.filter(|&cell| labels[cell] == EMPTY)));
+            }
+        }
+        bridges.sort_unstable();
+        bridges.dedup();
+        bridges
+    }
+
+    /// Of some cells, the free ones with the most material, if they have any.
+    fn densest(&self, cells: impl Iterator<Item = usize>) -> Vec<usize> {
+        let mut free: Vec<_> =
+            cells.filter(|&cell| self.model.states[cell] == CellState::Free).collect();
+        let most = free.iter().map(|&cell| self.density[cell]).fold(0.0, f32::max);
+        free.retain(|&cell| most > 0.0 && self.density[cell] == most);
+        free
     }
 
     fn bodies(&self, labels: &[u32], count: usize, pads: &[usize]) -> Vec<Body> {

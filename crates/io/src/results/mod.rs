@@ -31,6 +31,8 @@ use crate::picture::Image;
 pub use checkpoints::{Checkpoints, Resumed};
 use created::Created;
 pub use export::{Export, Format};
+pub(crate) use owned::XML_SIGNATURE;
+pub use owned::is_free_for_export;
 pub use preview::Wishes;
 use staged::{Output, Staged};
 

@@ -24,6 +24,7 @@ const OPTIONAL: &[&str] = &[
     "problem.osteon",
     "x.npy",
 ];
+pub(crate) const XML_SIGNATURE: &str = "<!-- Written by Osteon -->";
 /// The files that every run writes.
 const COMMON: [&str; 3] = [SUMMARY, "history.csv", "history.svg"];
 const MAX_LIST_BYTES: u64 = 16_000_000;
@@ -77,22 +78,34 @@ impl ResultFolder {
     }
 }
 
+fn starts_with(path: &Path, signature: &[u8], within: usize) -> bool {
+    let mut start = Vec::new();
+    let length = (within + signature.len()) as u64;
+    let read = File::open(path).and_then(|file| file.take(length).read_to_end(&mut start));
+    read.is_ok() && start.windows(signature.len()).any(|part| part == signature)
+}
+
+fn is_signed_picture(path: &Path) -> bool {
+    starts_with(path, picture::SIGNATURE.join("\0").as_bytes(), 64)
+}
+
+/// Whether an export may take this name: nothing with content has it, or a design that Osteon wrote.
+pub fn is_free_for_export(path: &Path) -> bool {
+    !path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
+        || stl::is_ours(path)
+        || is_signed_picture(path)
+        || starts_with(path, XML_SIGNATURE.as_bytes(), 64)
+}
+
 impl Owned<'_> {
     pub fn has(&self, name: &str) -> bool {
         let path = self.folder.join(name);
-        let starts_with = |signature: &[u8], within: usize| {
-            let mut start = Vec::new();
-            let length = (within + signature.len()) as u64;
-            let read = File::open(&path).and_then(|file| file.take(length).read_to_end(&mut start));
-            read.is_ok() && start.windows(signature.len()).any(|part| part == signature)
-        };
+        let starts_with = |signature: &[u8], within| starts_with(&path, signature, within);
         let is_signed = || match name {
             NAME | NEXT => starts_with(checkpoint::SIGNATURE.as_bytes(), 0),
             STL => stl::is_ours(&path),
             "bench.json" => starts_with(b"\"event\": \"devices\"", 16),
-            _ => {
-                name.ends_with(".png") && starts_with(picture::SIGNATURE.join("\0").as_bytes(), 64)
-            }
+            _ => name.ends_with(".png") && is_signed_picture(&path),
         };
         // A surface that another program has saved over ours is the user's work.
         let is_listed = name != STL && self.listed.iter().any(|listed| listed == name);
