@@ -107,3 +107,16 @@ fn faults_are_refused_with_their_cause() {
     }
     assert!(desk.expect(2, "analyze corner.toml --density d.npy").stderr.contains("[grid]"));
 }
+
+/// Thin bars' own modes set the optimum here. The value is that of `bisection`.
+#[test]
+fn a_truss_that_carries_only_itself_comes_near_its_optimum() {
+    let desk = Desk::new();
+    let problem = "[truss]\nlattice = [4, 3]\nspacing = 1\nvolume = 0.1\nmin_area = 1e-8
+[material]\nyoungs_modulus = 2e11\ndensity = 7850\n[[support]]\nwhere.x = 0
+[objective]\nkind = 'frequency'";
+    desk.write("bare.toml", problem);
+    desk.expect(0, "run bare.toml");
+    let objective = desk.summary("bare.out")["objective"].as_f64().unwrap();
+    assert!((0.999..1.0001).contains(&(objective / 1.07275e7)), "{objective}");
+}

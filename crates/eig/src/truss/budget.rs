@@ -8,6 +8,7 @@ use super::bars::Energies;
 const THINNEST: f64 = 1e-8;
 /// A bar keeps this share of its equal part of the spare volume, from which it can grow again.
 const SEED: f64 = 1e-10;
+const MAX_PRICINGS: usize = 50;
 
 pub struct Budget {
     pub lengths: Vec<f64>,
@@ -68,6 +69,30 @@ impl Budget {
         let least = SEED / areas.len() as f64;
         let share = move |(area, length): (&f64, &f64)| (area - self.floor) * length / self.spare;
         areas.iter().zip(&self.lengths).map(share).map(move |share| share.max(least))
+    }
+
+    /// Multiplies each bar's share by `exp((rate - price) / damping)`, at the price that keeps the
+    /// volume. The logarithm of their sum is convex in it, so Newton's method rises to that price.
+    pub fn grow(&self, areas: &[f64], rates: &[f64], damping: &[f64]) -> Vec<f64> {
+        let logarithms: Vec<f64> = self.shares(areas).map(f64::ln).collect();
+        let bars = || logarithms.iter().zip(rates).zip(damping);
+        // At this price one bar takes all, and none more.
+        let whole = bars().map(|((logarithm, rate), damping)| rate + damping * logarithm);
+        let mut price = whole.fold(f64::NEG_INFINITY, f64::max);
+        let mut shares = vec![];
+        for _ in 0..MAX_PRICINGS {
+            shares = bars()
+                .map(|((start, rate), damping)| (start + (rate - price) / damping).exp())
+                .collect();
+            let sum: f64 = shares.iter().sum();
+            if sum - 1.0 < 1e-12 {
+                break;
+            }
+            let slope: f64 =
+                shares.iter().zip(damping).map(|(share, damping)| share / damping).sum();
+            price += sum * sum.ln() / slope;
+        }
+        self.divide(&shares)
     }
 
     /// The design that divides the spare volume in these proportions.

@@ -10,7 +10,17 @@ use super::matrices::Matrices;
 use super::modes::Modes;
 use crate::optimise::{Geometry, Move, Need, Spectral};
 
+/// A bar is damped where its share of the strain energy is over this many times that of the volume.
+const UNDAMPED: f64 = 4.0;
+
 pub struct TrussDesign {
+    /// The areas that were solved last.
+    solved: Vec<f64>,
+    /// Per bar, from the last gradient: how many times shorter its natural step is.
+    damping: Vec<f64>,
+    /// Whether the bars outweigh what they carry. Only then do their own modes count, and damping
+    /// is worth the slower bound that it brings.
+    is_self_loaded: bool,
     pub budget: Budget,
     pub modes: Modes,
     /// The running average that proves the bound.
@@ -24,12 +34,25 @@ impl TrussDesign {
     pub fn new(truss: &Truss) -> Result<Self> {
         let zeros = vec![0.0; truss.bars.len()];
         Ok(Self {
+            solved: vec![],
+            damping: vec![1.0; truss.bars.len()],
+            is_self_loaded: truss.density * truss.volume >= truss.masses.iter().sum(),
             budget: Budget::new(truss),
             modes: Modes::new(Matrices::new(Bars::new(truss))?, truss.solver.eigensolver),
             average: Energies { strain: zeros.clone(), kinetic: zeros, carried: 0.0 },
             eigenvalues: Vec::new(),
             latest: Energies::default(),
         })
+    }
+
+    /// A thin bar that vibrates by itself would otherwise set the step of all the others.
+    fn damp(&mut self) {
+        let strains = || self.solved.iter().zip(&self.latest.strain).map(|(area, it)| area * it);
+        let total: f64 = strains().sum();
+        let loads = strains().zip(self.budget.shares(&self.solved));
+        let ratios = loads.map(|(strain, share)| strain / (total * share));
+        self.damping =
+            ratios.map(|ratio| (ratio / UNDAMPED).powi(2).min(UNDAMPED * ratio).max(1.0)).collect();
     }
 
     pub fn state(&mut self, state: &mut State) -> Result<()> {
@@ -56,6 +79,7 @@ impl Spectral for TrussDesign {
     }
 
     fn eigenvalues(&mut self, areas: &Vec<f64>, need: Need) -> Result<Vec<f64>> {
+        self.solved.clone_from(areas);
         self.eigenvalues = self.modes.solve(areas, need)?;
         Ok(self.eigenvalues.clone())
     }
@@ -68,6 +92,9 @@ impl Spectral for TrussDesign {
             scaled.map(|(weight, it)| weight * it / self.eigenvalues[0]).collect();
         let inertia = matrices.bars.energies(vectors, &scaled).kinetic;
         self.latest = matrices.bars.energies(vectors, weights);
+        if self.is_self_loaded {
+            self.damp();
+        }
         self.latest.strain.iter().zip(inertia).map(|(k, m)| k - self.eigenvalues[0] * m).collect()
     }
 
@@ -84,9 +111,7 @@ impl Spectral for TrussDesign {
             return Ok(budget.project(&wanted));
         }
         let rates = gradient.iter().zip(&budget.lengths).map(|(g, l)| step * g * budget.spare / l);
-        let fastest = rates.clone().fold(f64::NEG_INFINITY, f64::max);
-        let grown = budget.shares(from).zip(rates).map(|(it, rate)| it * (rate - fastest).exp());
-        Ok(budget.divide(&grown.collect::<Vec<_>>()))
+        Ok(budget.grow(from, &rates.collect::<Vec<_>>(), &self.damping))
     }
 
     fn blend(&mut self, a: &Vec<f64>, b: &Vec<f64>, share: f64) -> Vec<f64> {
@@ -105,7 +130,8 @@ impl Spectral for TrussDesign {
             Geometry::Euclidean => changes().map(|change| 0.5 * change * change).sum(),
             Geometry::Natural => {
                 let shares = self.budget.shares(from).zip(self.budget.shares(to));
-                shares.map(|(old, new)| new * (new / old).ln() - (new - old)).sum()
+                let entropies = shares.map(|(old, new)| new * (new / old).ln() - (new - old));
+                entropies.zip(&self.damping).map(|(entropy, damping)| entropy * damping).sum()
             }
         };
         Ok(Move {

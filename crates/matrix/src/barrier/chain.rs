@@ -82,7 +82,27 @@ impl Block {
     /// Over the carry that comes in and then the block's variables: its share of the Hessian, and
     /// the carry that goes out.
     fn form(&self, family: Family, factor: &Factor, inverse: &[f64]) -> (Matrix, Vec<f64>) {
-        let (size, inner) = (self.size, self.size - 1);
+        // Small blocks spend most of their time on loop control unless their size is a constant.
+        macro_rules! by_size {
+            ($($size:literal)*) => {
+                match self.size {
+                    $($size => self.form_of_size($size, family, factor, inverse),)*
+                    size => self.form_of_size(size, family, factor, inverse),
+                }
+            };
+        }
+        by_size!(2 3 4 5 6 7 8 9 10 11 12)
+    }
+
+    #[inline(always)]
+    fn form_of_size(
+        &self,
+        size: usize,
+        family: Family,
+        factor: &Factor,
+        inverse: &[f64],
+    ) -> (Matrix, Vec<f64>) {
+        let inner = size - 1;
         let column = |at: usize| &factor.values[family.pattern.column(self.first + at)];
         let joint = inverse[family.pattern.starts[self.first + inner]];
         // Within the block the inverse is `own + joint * tail tail'`.
@@ -109,17 +129,21 @@ impl Block {
             let mut out = 0.0;
             // With `T` the triangle, `image` is `own T own + joint (own (T + T') tail) tail'`.
             for (i, j, value) in change.iter().map(|it| (it.0 as usize, it.1 as usize, it.2)) {
-                add(&mut half[i * size..][..size], value, own.row(j));
+                add(&mut half[i * size..][..size], value, &own.values[j * size..][..size]);
                 touched[i] = true;
                 pulled[i] += value * tail[j];
                 pulled[j] += value * tail[i];
                 out += 2.0 * value * tail[i] * tail[j];
             }
-            for (i, row) in image.chunks_mut(size).enumerate().take(inner) {
+            for (i, row) in image.chunks_exact_mut(size).enumerate().take(inner) {
                 for k in (0..inner).filter(|&k| touched[k]) {
                     add(row, own[(i, k)], &half[k * size..][..size]);
                 }
-                add(row, joint * dot(own.row(i), &pulled), &tail);
+                add(
+                    row,
+                    joint * dot(&own.values[i * size..][..size], &pulled[..size]),
+                    &tail[..size],
+                );
             }
             for (b, other) in changes[..=a].iter().enumerate() {
                 let entries = other.iter().map(|it| (it.0 as usize, it.1 as usize, it.2));
