@@ -19,13 +19,11 @@ def of_largest(lines: list[Line]) -> list[Line]:
     return [line for line in lines if line["elements"] == largest]
 
 
-def kernel_report(measurements: list[Line], limits: Line | None) -> tuple[str, Panel]:
-    machine = "The machine's limits were not reported."
-    if limits:
-        machine = (
-            f"The machine's limits are {limits['gigabytes_per_second']:.1f} GB/s "
-            f"and {limits['gigaflops']:.0f} GFLOP/s."
-        )
+def kernel_report(measurements: list[Line], limits: Line) -> tuple[str, Panel]:
+    machine = (
+        f"The machine's limits are {limits['cpu_gigabytes_per_second']:.1f} GB/s "
+        f"and {limits['cpu_gigaflops']:.0f} GFLOP/s."
+    )
     rows = [
         [
             grid_name(line["elements"]),
@@ -55,14 +53,14 @@ def kernel_report(measurements: list[Line], limits: Line | None) -> tuple[str, P
     )
 
 
-def phase_report(phases: list[Line]) -> tuple[str, Panel]:
-    total = sum(line["cpu_seconds"] for line in phases)
+def phase_report(run: Line) -> tuple[str, Panel]:
+    total = run["cpu_seconds"]
     rows, bars = [], []
-    for line in phases:
-        seconds, share = f"{line['cpu_seconds']:.3f}", line["cpu_seconds"] / total
-        rows.append([line["phase"], seconds, f"{share:.0%}"])
-        bars.append(Bar(line["phase"], share, f"{share:.0%}, {seconds} s"))
-    caption = f"{total:.2f} s in all, at {grid_name(phases[0]['elements'])}."
+    for phase in run["cpu_phases"]:
+        seconds, share = f"{phase['seconds']:.3f}", phase["seconds"] / total
+        rows.append([phase["phase"], seconds, f"{share:.0%}"])
+        bars.append(Bar(phase["phase"], share, f"{share:.0%}, {seconds} s"))
+    caption = f"{total:.2f} s in all, at {grid_name(run['elements'])}."
     return (
         table(f"a whole run: {caption}", ["phase", "seconds", "share"], rows),
         Panel("A whole run by phase", [caption], bars),
@@ -71,13 +69,10 @@ def phase_report(phases: list[Line]) -> tuple[str, Panel]:
 
 def kernels(osteon: Osteon, seconds: float) -> Report:
     lines = osteon.bench("cpu", seconds)
-    limits = next(iter(events(lines, "limits")), None)
-    measurements, phases = events(lines, "measurement"), events(lines, "phase")
-    parts = [kernel_report(measurements, limits)]
-    if phases:
-        parts.append(phase_report(of_largest(phases)))
+    limits, measurements = lines[0], events(lines, "measurement")
+    parts = [kernel_report(measurements, limits), phase_report(measurements[-1])]
     return Report(
-        {"limits": limits, "measurements": measurements, "phases": phases},
+        {"limits": limits, "measurements": measurements},
         "\n\n".join(text for text, _ in parts),
         [panel for _, panel in parts],
     )
@@ -106,8 +101,6 @@ def shaders(osteon: Osteon) -> Report:
         for line in events(osteon.bench("gpu", 1), "measurement")
         if any(line.get(key) is not None for key in COUNTS)
     ]
-    if not lines:
-        return skipped("shaders", "this osteon reports no counts")
     rows = [
         [grid_name(line["elements"]), line["work"]]
         + [shown(line[key], ".5g") for key in COUNTS]

@@ -64,7 +64,16 @@ fn bench_compares_the_devices() {
     );
     assert_eq!(lines.iter().filter(|line| line["work"] == "projection by sort").count(), 2);
     for line in lines[1..].iter().filter(|line| line["work"] != "V-cycle") {
-        let tolerance = if line["work"] == "whole run" { 5e-3 } else { 1e-4 };
-        assert!(line["difference"].as_f64().unwrap() < tolerance, "{line}");
+        let is_run = line["work"] == "whole run" || line["work"] == "iteration";
+        assert!(line["difference"].as_f64().unwrap() < if is_run { 5e-3 } else { 1e-4 }, "{line}");
     }
+    for line in lines[1..].iter().filter(|line| line["work"] != "whole run") {
+        for count in ["dispatches", "bytes"] {
+            let [made, least] =
+                ["gpu", "least"].map(|whose| line[format!("{whose}_{count}")].as_f64().unwrap());
+            assert!(made >= least, "{line}");
+        }
+    }
+    let phases = lines[lines.len() - 1]["cpu_phases"].as_array().unwrap();
+    assert_eq!([&phases[0]["phase"], &phases[6]["phase"]], ["set-up", "solid part"]);
 }

@@ -118,3 +118,31 @@ fn an_animation_changes_no_result_and_goes_with_its_run() {
     assert!(!desk.path("bar.out/design.gif").exists());
     desk.expect(2, "run bar.toml --preview 0");
 }
+
+#[test]
+fn a_coarse_start_begins_stiffer_and_keeps_every_rule() {
+    let desk = Desk::new();
+    let tables = region("x = [1, 1.5], y = [0.3, 0.7]", "state = \"void\"")
+        + &region("x = [2.5, 3]", "volume_fraction = 0.3");
+    desk.write("beam.toml", BAR.replace("[10, 0]", "[0, 1]").replace("fix = \"x\"", "") + &tables);
+    let common = "--device cpu --set grid.elements=[61,20] --set design.symmetry=y";
+    let coarse = format!("{common} --set solver.coarse_iterations=20");
+    desk.expect(0, &format!("run beam.toml {common} --iterations 40 --out even"));
+    desk.expect(0, &format!("run beam.toml {coarse} --iterations 40 --out coarse"));
+    let first = |folder: &str| -> f64 {
+        let table = String::from_utf8(desk.read(&format!("{folder}/history.csv"))).unwrap();
+        table.lines().nth(1).unwrap().split(',').nth(1).unwrap().parse().unwrap()
+    };
+    assert!(first("coarse") < 0.8 * first("even"));
+    let [even, started] = ["even", "coarse"].map(|folder| desk.summary(folder));
+    assert!(started["objective"].as_f64().unwrap() < 1.03 * even["objective"].as_f64().unwrap());
+    assert!((started["volume_fraction"].as_f64().unwrap() - 0.5).abs() < 1e-3);
+    let density = desk.read("coarse/density.npy");
+    for line in density[density.len() - 4 * 61 * 20..].as_chunks::<4>().0.chunks(20) {
+        assert!(line.iter().eq(line.iter().rev()));
+    }
+
+    desk.expect(0, &format!("run beam.toml {coarse} --iterations 7 --out parts"));
+    desk.expect(0, "resume parts --device cpu --iterations 40");
+    assert!(desk.read("parts/density.npy") == density);
+}

@@ -1,6 +1,7 @@
 //! The frequency objective on grids.
 
 use std::f64::consts::PI;
+use std::ops::ControlFlow;
 
 use osteon::{Options, ProblemBuilder, Solver};
 
@@ -51,6 +52,15 @@ fn sharp_beams_reach_those_of_du_and_olhoff() {
         assert!(frequency >= 0.97 * published, "{frequency} of {published}");
         assert!(summary["volume_fraction"].as_f64().unwrap() <= 0.5002);
     }
+}
+
+/// This grid grows diagonals of one cell, whose own modes a V-cycle does not show.
+#[test]
+fn the_modes_of_thin_members_do_not_escape_the_optimiser() {
+    let settings = [PINS[0], "grid.elements=[200,26]"];
+    let solution = solver(BEAM, &settings).run(|_| ControlFlow::Continue(())).unwrap();
+    let believed = solution.history().last().unwrap().objective;
+    assert!(solution.objective() > 0.98 * believed, "{} of {believed}", solution.objective());
 }
 
 #[test]

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use osteon_core::model::CellState;
 use osteon_io::part;
 use osteon_io::problem_file::Document;
 use osteon_io::results::{self, DENSITY, Format, PROBLEM, SUMMARY};
@@ -59,8 +58,7 @@ impl Export {
             let cause = format!("no density is above {}; lower the threshold", part.threshold);
             return Err(wrong(folder, &cause));
         }
-        let counted = model.states.iter().filter(|&&state| state != CellState::Void).count();
-        let volume_fraction = volume / counted as f64;
+        let volume_fraction = volume / model.counted_cells() as f64;
 
         let (caption, solution);
         let export = match format {

@@ -185,6 +185,18 @@ impl<'a, B: Backend> Trial<'a, B> {
         self.record_scalars("Gram matrix", &[&gram]);
         self.backend.largest(&wide, &mut largest);
         self.record_scalars("largest entry", &[&largest]);
+
+        // Wider than a back end may keep in its registers.
+        let (mut widest, mut other) = (self.backend.block(0, 7), self.random_block(0));
+        let mut matrix = |entries: usize| (0..entries).map(|_| self.rng.f64() - 0.5).collect();
+        let matrices: [Vec<f64>; 4] =
+            [7 * COLUMNS, 7 * 3, COLUMNS * COLUMNS, 3 * COLUMNS].map(&mut matrix);
+        let matrices = matrices.each_ref().map(Vec::as_slice);
+        self.backend.mix_all(&mut [&mut widest, &mut other], 0.5, &[&x, &wide], &matrices);
+        self.record_block("mix of several blocks", ROUNDING, 0, &other);
+        let mut grams = [7 * 7, 3 * 7].map(|entries| self.backend.scalars(entries));
+        self.backend.grams(&[[&widest, &widest], [&wide, &widest]], &mut grams);
+        self.record_scalars("several Gram matrices", &grams.each_ref());
     }
 
     fn bodies(&mut self) {

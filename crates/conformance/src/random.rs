@@ -44,25 +44,16 @@ pub fn model(counts: &[usize], rng: &mut Rng) -> Model {
         LoadCase { weight, ..LoadCase::new(name, forces.collect()) }
     };
     let cases = vec![case("first", 1.0), case("second", 0.3)];
+    let poisson_ratio = 0.65 * rng.f64() - 0.2;
+    let design = DesignRules {
+        min_stiffness: 1e-9,
+        filter: if rng.bool() { FilterKind::Cone } else { FilterKind::Gaussian },
+        filter_radius: [1.2 + 2.0 * rng.f64(); 3],
+        ..DesignRules::new(0.4)
+    };
     Model {
-        grid,
-        material: Material {
-            youngs_modulus: 2e11,
-            poisson_ratio: 0.65 * rng.f64() - 0.2,
-            density: Some(7850.0),
-        },
-        design: DesignRules {
-            min_stiffness: 1e-9,
-            filter: if rng.bool() { FilterKind::Cone } else { FilterKind::Gaussian },
-            filter_radius: [1.2 + 2.0 * rng.f64(); 3],
-            ..DesignRules::new(0.4)
-        },
-        states: vec![CellState::Free; grid.cell_count()],
-        budgets: vec![],
-        held,
-        cases,
-        solver: SolverSettings::default(),
-        vibration: None,
+        material: Material { youngs_modulus: 2e11, poisson_ratio, density: Some(7850.0) },
+        ..Model::new(grid, design, held, cases)
     }
 }
 

@@ -6,6 +6,7 @@
 use crate::design::filter::Stencil;
 use crate::error::Result;
 use crate::formula::Formula;
+use crate::model::Model;
 use crate::report::{Device, Work};
 
 /// All numbers are in the solver's [units](crate::units). Cells and nodes are numbered as in
@@ -19,6 +20,13 @@ pub trait Backend {
 
     /// Whether a read makes the device wait, so that algorithms should rather risk some extra work.
     const READS_STALL: bool = false;
+
+    /// A back end on the same device for another model.
+    fn sibling(&self, model: &Model) -> Result<Self>
+    where
+        Self: Sized;
+    /// Marks the start of a phase of the run, for a benchmark.
+    fn enter(&mut self, _phase: &'static str) {}
 
     fn device(&self) -> Device;
     fn work(&self) -> Work;
@@ -84,6 +92,25 @@ pub trait Backend {
     /// `y = keep * y + x matrix`. The matrix, by rows, has a row for each column of `x` and a
     /// column for each of `y`.
     fn mix(&mut self, y: &mut Self::Block, keep: f64, x: &Self::Block, matrix: &[f64]);
+    /// [`Self::gram`] of each pair. A device may do them in one pass.
+    fn grams(&mut self, pairs: &[[&Self::Block; 2]], results: &mut [Self::Array]) {
+        pairs.iter().zip(results).for_each(|([a, b], result)| self.gram(a, b, result));
+    }
+    /// Each `y = keep * y + sum(x matrix)`, with the matrices of the first `y` first. A device may
+    /// do them in one pass.
+    fn mix_all(
+        &mut self,
+        ys: &mut [&mut Self::Block],
+        keep: f64,
+        xs: &[&Self::Block],
+        matrices: &[&[f64]],
+    ) {
+        for (y, matrices) in ys.iter_mut().zip(matrices.chunks(xs.len())) {
+            for (index, (x, matrix)) in xs.iter().zip(matrices).enumerate() {
+                self.mix(y, if index == 0 { keep } else { 1.0 }, x, matrix);
+            }
+        }
+    }
 
     /// Sets the consistent mass matrix `M` from each cell's mass and from masses on nodes, which
     /// are listed once each.
@@ -121,7 +148,7 @@ pub trait Backend {
         result: &mut Self::Array,
     );
     /// Finds the scalar `t` at which the ramp's weighted sum is the scalar `target`. If none
-    /// does, `t` takes every cell that can move to the nearer bound.
+    /// does, `t` takes every cell that can move to the nearer bound. The search may start from `t`.
     fn fit(&mut self, ramp: &Ramp<Self::Array>, target: &Self::Array, t: &mut Self::Array);
 }
 

@@ -149,37 +149,53 @@ impl<'a, A> Formula<'a, A> {
         A: AsRef<[T]>,
     {
         let number = |value: f64| T::from(value).unwrap_or_else(T::nan);
-        let mut top = 0;
-        for step in &self.0 {
+        let (mut top, mut steps) = (0, self.0.iter().peekable());
+        while let Some(step) = steps.next() {
             let (held, free) = stack.split_at_mut(top);
-            match *step {
-                Step::Cell(array) => {
-                    free[..count].copy_from_slice(&array.as_ref()[first..first + count])
+            let operand = match *step {
+                Step::Cell(array) => Operand::Cells(&array.as_ref()[first..first + count]),
+                Step::Current => Operand::Cells(current),
+                Step::Scalar(array) => Operand::Number(array.as_ref()[0]),
+                Step::Constant(value) => Operand::Number(number(value)),
+                Step::Sqrt => {
+                    map(&mut held[top - count..], T::sqrt);
+                    continue;
                 }
-                Step::Current => free[..count].copy_from_slice(current),
-                Step::Scalar(array) => free[..count].fill(array.as_ref()[0]),
-                Step::Constant(value) => free[..count].fill(number(value)),
-                Step::Sqrt => map(&mut held[top - count..], T::sqrt),
-                Step::Exp => map(&mut held[top - count..], T::exp),
+                Step::Exp => {
+                    map(&mut held[top - count..], T::exp);
+                    continue;
+                }
                 Step::Power(exponent) => {
-                    raise(&mut held[top - count..], exponent, number(exponent))
+                    raise(&mut held[top - count..], exponent, number(exponent));
+                    continue;
                 }
                 Step::Binary(binary) => {
                     let (left, right) = held[top - 2 * count..].split_at_mut(count);
-                    binary.apply(left, right);
+                    binary.apply(left, Operand::Cells(right));
                     top -= count;
+                    continue;
                 }
-            }
-            if matches!(step, Step::Cell(_) | Step::Current | Step::Scalar(_) | Step::Constant(_)) {
+            };
+            // An operand that is used at once need not be copied.
+            if let Some(Step::Binary(binary)) = steps.next_if(|it| matches!(it, Step::Binary(_))) {
+                binary.apply(&mut held[top - count..], operand);
+            } else {
+                zip(&mut free[..count], operand, |_, value| value);
                 top += count;
             }
         }
     }
 }
 
+#[derive(Clone, Copy)]
+enum Operand<'a, T> {
+    Cells(&'a [T]),
+    Number(T),
+}
+
 impl Binary {
     #[inline(always)]
-    fn apply<T: Float>(self, left: &mut [T], right: &[T]) {
+    fn apply<T: Float>(self, left: &mut [T], right: Operand<T>) {
         match self {
             Self::Add => zip(left, right, |a, b| a + b),
             Self::Subtract => zip(left, right, |a, b| a - b),
@@ -211,8 +227,13 @@ fn map<T: Copy>(values: &mut [T], function: impl Fn(T) -> T) {
 }
 
 #[inline(always)]
-fn zip<T: Copy>(left: &mut [T], right: &[T], function: impl Fn(T, T) -> T) {
-    for (a, &b) in left.iter_mut().zip(right) {
-        *a = function(*a, b);
+fn zip<T: Copy>(left: &mut [T], right: Operand<T>, function: impl Fn(T, T) -> T) {
+    match right {
+        Operand::Number(b) => map(left, |a| function(a, b)),
+        Operand::Cells(right) => {
+            for (a, &b) in left.iter_mut().zip(right) {
+                *a = function(*a, b);
+            }
+        }
     }
 }

@@ -21,6 +21,7 @@ pub mod report;
 pub mod run;
 mod sets;
 pub mod solver;
+pub mod sums;
 pub mod truss;
 pub mod units;
 pub mod vibration;

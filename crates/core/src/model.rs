@@ -58,6 +58,11 @@ impl Model {
         self.has_gravity() || self.vibration.is_some()
     }
 
+    /// The number of cells that are not void, over which a volume fraction is the mean.
+    pub fn counted_cells(&self) -> usize {
+        self.states.iter().filter(|&&state| state != CellState::Void).count()
+    }
+
     /// The number of free cells outside the regions that have a budget.
     pub fn unbudgeted_cells(&self) -> usize {
         self.states.iter().filter(|&&state| state == CellState::Free).count()
@@ -173,6 +178,8 @@ pub struct SolverSettings {
     /// The first step of a gradient method, free of units.
     pub step: Option<f64>,
     pub krylov_dimension: Option<usize>,
+    /// The iterations on a grid of half the counts that give the first design.
+    pub coarse_iterations: usize,
 }
 
 impl Default for SolverSettings {
@@ -197,6 +204,7 @@ impl SolverSettings {
             move_limit: None,
             step: None,
             krylov_dimension: None,
+            coarse_iterations: 0,
         }
     }
 }

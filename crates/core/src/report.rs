@@ -99,6 +99,8 @@ pub struct Work {
     pub gpu_dispatches: u64,
     pub gpu_readbacks: u64,
     pub gpu_bytes_read: u64,
+    /// The sizes of all that dispatches have bound and copies have passed.
+    pub gpu_bytes_moved: u64,
     /// The most that all buffers on the GPU took at once.
     pub gpu_peak_bytes: u64,
 }

@@ -4,15 +4,15 @@ use std::ops::ControlFlow;
 
 use crate::backend::Backend;
 use crate::checkpoint::{Course, Keeper, State};
-use crate::compliance::Compliance;
 use crate::compliance::bilevel::Bilevel;
 use crate::compliance::optimality_criteria::OptimalityCriteria;
+use crate::compliance::{Compliance, coarse_start};
 use crate::design::space::{DesignSpace, Measures};
 use crate::error::{Error, Result};
 use crate::model::{CellState, Method, Model};
 use crate::part::{self, SolidDesign};
 use crate::report::{Iteration, Report, Status};
-use crate::solver::verified;
+use crate::solver::verified::{self, Effort, Start};
 
 /// A design method.
 pub trait Optimiser<B: Backend> {
@@ -61,9 +61,13 @@ pub fn optimise_in_view<B: Backend>(
     mut viewer: Option<&mut dyn Viewer>,
     keeper: Option<&mut dyn Keeper>,
 ) -> Result<Report> {
+    let is_new = keeper.as_ref().is_none_or(|keeper| keeper.resumed().is_none());
     let mut course = Course::new(model.solver.max_iterations, keeper);
     let backend = &mut backend;
     let mut space = DesignSpace::new(backend, model)?;
+    if is_new && let Some(shape) = coarse_start::shape(backend, model)? {
+        space.reshape(backend, model, &shape)?;
+    }
     let mut compliance = Compliance::new(backend, model);
     let mut optimiser: Box<dyn Optimiser<B>> = match model.solver.method {
         Method::Multigrid | Method::Oc | Method::Minimax => {
@@ -102,16 +106,16 @@ pub fn optimise_in_view<B: Backend>(
         );
     }
 
+    backend.enter("final solve");
     // The final solve needs the memory that the loop held.
     let v_cycles = optimiser.v_cycles();
     drop(optimiser);
     space.finish(backend, model)?;
     let density = read_density(backend, &space)?;
     drop(space);
-    let displacements = { compliance }.displacements;
+    let start = Start::Device({ compliance }.displacements);
 
-    let mut report = evaluate(backend, model, density, Some(&displacements))?;
-    drop(displacements);
+    let mut report = evaluate(backend, model, density, start)?;
     report.work.v_cycles += v_cycles;
     let report = with_part(backend, model, report);
     let (status, history, work) = course.finish(report.work);
@@ -120,11 +124,12 @@ pub fn optimise_in_view<B: Backend>(
 
 /// Solves one physical density field as it is given.
 pub fn analyze<B: Backend>(mut backend: B, model: &Model, density: Vec<f32>) -> Result<Report> {
-    let report = evaluate(&mut backend, model, density, None)?;
+    let report = evaluate(&mut backend, model, density, Start::Rest)?;
     Ok(with_part(&mut backend, model, report))
 }
 
 fn with_part<B: Backend>(backend: &mut B, model: &Model, report: Report) -> Report {
+    backend.enter("solid part");
     let solid_design =
         SolidDesign::counted(backend, |backend| part::solve(backend, model, &report));
     Report { solid_design: Some(solid_design), ..report }
@@ -141,18 +146,17 @@ pub fn read_density<B: Backend>(backend: &mut B, space: &DesignSpace<B>) -> Resu
 
 /// The mean over the cells that are not void.
 pub fn volume_fraction(model: &Model, density: &[f32]) -> f64 {
-    let counted =
-        || model.states.iter().zip(density).filter(|(state, _)| **state != CellState::Void);
-    counted().map(|(_, &value)| f64::from(value)).sum::<f64>() / counted().count() as f64
+    let counted = model.states.iter().zip(density).filter(|(state, _)| **state != CellState::Void);
+    counted.map(|(_, &value)| f64::from(value)).sum::<f64>() / model.counted_cells() as f64
 }
 
 fn evaluate<B: Backend>(
     backend: &mut B,
     model: &Model,
     density: Vec<f32>,
-    start: Option<&B::Block>,
+    start: Start<B::Block>,
 ) -> Result<Report> {
-    let verified = verified::solve(backend, model, &density, start)?;
+    let verified = verified::solve(backend, model, &density, start, Effort::Full)?;
 
     let objective = model.objective_of(verified.cases.iter().map(|case| case.compliance));
     let displacements = verified.cases.iter().flat_map(|case| case.displacement.as_flattened());

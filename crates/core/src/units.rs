@@ -3,6 +3,7 @@
 
 use crate::grid::Grid;
 use crate::model::{LoadCase, Model};
+use crate::report::CaseResult;
 
 /// The length that is 1 to the solver.
 pub fn length(grid: &Grid) -> f64 {
@@ -33,6 +34,12 @@ pub fn force(model: &Model, case: &LoadCase) -> f64 {
 /// The compliance that is 1 to the solver in a case.
 pub fn compliance(model: &Model, case: &LoadCase) -> f64 {
     force(model, case).powi(2) / stiffness(model)
+}
+
+/// A case's displacement in the solver's units.
+pub fn displacement(model: &Model, case: &LoadCase, result: &CaseResult) -> Vec<[f64; 3]> {
+    let unit = force(model, case) / stiffness(model);
+    result.displacement.iter().map(|node| node.map(|part| f64::from(part) / unit)).collect()
 }
 
 /// A case's forces in the solver's units, without self-weight.

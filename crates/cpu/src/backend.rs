@@ -1,5 +1,8 @@
 //! The [`Backend`] trait on the kernels of this crate.
 
+use std::sync::mpsc::Sender;
+use std::time::Instant;
+
 use osteon_core::backend::{Backend, Factor, Ramp, Reduction, Tie};
 use osteon_core::design::filter::Stencil;
 use osteon_core::element::Lame;
@@ -15,8 +18,8 @@ use crate::coarsen::Link;
 use crate::direct::{self, Direct};
 use crate::layout::{AxisOrder, Layout, by_role};
 use crate::operator::{Cells, Finish, Operator};
+use crate::planes::Measure;
 use crate::simd::{Simd, with_isa};
-use crate::sweep::Measure;
 use crate::{blocks, cells, convolve, full_grid, parallel, tie, vectors};
 
 /// Runs on the rayon pool that it is called from.
@@ -33,6 +36,7 @@ pub struct Cpu {
     padded_cells: Buffer,
     body_cells: Buffer,
     work: Work,
+    phases: Option<Sender<(&'static str, Instant)>>,
 }
 
 pub struct Block {
@@ -81,7 +85,14 @@ impl Cpu {
             padded_cells: Buffer::default(),
             body_cells: Buffer::default(),
             work: Work::default(),
+            phases: None,
         }
+    }
+
+    /// Sends the name and the time of each phase of a run as it begins.
+    pub fn announcing_phases(mut self, listener: Sender<(&'static str, Instant)>) -> Self {
+        self.phases = Some(listener);
+        self
     }
 
     /// A level's nodes in the grid's order of axes, and the steps between them in a vector.
@@ -132,6 +143,17 @@ impl Cpu {
 impl Backend for Cpu {
     type Block = Block;
     type Array = Buffer;
+
+    fn sibling(&self, model: &Model) -> Result<Self> {
+        Ok(Self::new(model))
+    }
+
+    fn enter(&mut self, phase: &'static str) {
+        if let Some(phases) = &self.phases {
+            // A listener that has gone is no fault of the run.
+            let _ = phases.send((phase, Instant::now()));
+        }
+    }
 
     fn device(&self) -> Device {
         let threads = rayon::current_num_threads();
@@ -273,12 +295,22 @@ impl Backend for Cpu {
     }
 
     fn gram(&mut self, a: &Block, b: &Block, result: &mut Buffer) {
-        let pairs = a.columns.iter().flat_map(|a| b.columns.iter().map(move |b| (a, b)));
-        blocks::dots(self.simd, &pairs.collect::<Vec<_>>(), result);
+        self.grams(&[[a, b]], std::slice::from_mut(result));
+    }
+
+    fn grams(&mut self, pairs: &[[&Block; 2]], results: &mut [Buffer]) {
+        let pairs: Vec<_> = pairs.iter().map(|pair| pair.map(|block| &*block.columns)).collect();
+        blocks::grams(self.simd, &pairs, results);
     }
 
     fn mix(&mut self, y: &mut Block, keep: f64, x: &Block, matrix: &[f64]) {
-        blocks::mix(self.simd, &mut y.columns, keep as f32, &x.columns, matrix);
+        self.mix_all(&mut [y], keep, &[x], &[matrix]);
+    }
+
+    fn mix_all(&mut self, ys: &mut [&mut Block], keep: f64, xs: &[&Block], matrices: &[&[f64]]) {
+        let ys = ys.iter_mut().map(|y| &mut *y.columns).collect();
+        let xs: Vec<_> = xs.iter().map(|x| &*x.columns).collect();
+        blocks::mix(self.simd, ys, keep as f32, &xs, matrices);
     }
 
     fn set_mass(&mut self, cell_mass: &Buffer, node_masses: &[(usize, f64)]) {
@@ -356,6 +388,7 @@ impl Backend for Cpu {
     }
 
     fn fit(&mut self, ramp: &Ramp<Buffer>, target: &Buffer, t: &mut Buffer) {
-        t[0] = cells::fit(self.simd, self.grid.cell_count(), ramp, target[0].into()) as f32;
+        t[0] = cells::fit(self.simd, self.grid.cell_count(), ramp, target[0].into(), t[0].into())
+            as f32;
     }
 }

@@ -44,14 +44,14 @@ impl AsRef<[f32]> for Buffer {
     }
 }
 
-/// Lends this thread's scratch memory, which holds whatever was last left in it.
+/// Lends this thread's scratch memory, which holds whatever was last left in it. `work` must
+/// neither borrow it again nor wait for other threads.
 pub fn with_scratch<R>(len: usize, work: impl FnOnce(&mut [f32]) -> R) -> R {
     thread_local!(static SCRATCH: RefCell<Buffer> = RefCell::default());
-    let mut scratch = SCRATCH.take();
-    if scratch.len() < len {
-        scratch = Buffer::zeros(len);
-    }
-    let result = work(&mut scratch[..len]);
-    SCRATCH.set(scratch);
-    result
+    SCRATCH.with_borrow_mut(|scratch| {
+        if scratch.len() < len {
+            *scratch = Buffer::zeros(len);
+        }
+        work(&mut scratch[..len])
+    })
 }

@@ -5,8 +5,8 @@ use osteon_core::design::multiplier;
 use osteon_core::formula::Formula;
 
 use crate::buffer::{Buffer, with_scratch};
-use crate::parallel;
 use crate::simd::{Simd, WIDEST, with_isa};
+use crate::{parallel, vectors};
 
 const STRETCH: usize = 1024;
 
@@ -56,25 +56,23 @@ fn per_stretch<const N: usize, R: Send + Clone + Default>(
 }
 
 pub fn reduce(simd: Simd, count: usize, reduction: Reduction, formula: &Formula<Buffer>) -> f64 {
-    let join = |total, value| reduction.join(total, value);
-    let totals = per_stretch(simd, count, [formula], |[values]| {
-        let mut totals = [0.0f32; WIDEST];
-        with_isa!(simd, _ => for values in values {
-            for lane in 0..WIDEST {
-                totals[lane] = reduction.join(totals[lane], values[lane]);
-            }
-        });
-        totals.into_iter().map(f64::from).fold(0.0, join)
+    let totals = per_stretch(simd, count, [formula], |[values]| match reduction {
+        Reduction::Sum => with_isa!(simd, isa => vectors::sum(isa, values.as_flattened())),
+        Reduction::Largest => with_isa!(simd, _ => vectors::largest(values.as_flattened()).into()),
     });
-    totals.into_iter().fold(0.0, join)
+    totals.into_iter().fold(0.0, |total, value| reduction.join(total, value))
 }
 
-pub fn fit(simd: Simd, count: usize, ramp: &Ramp<Buffer>, target: f64) -> f64 {
-    // The first guess is the answer if there were no bounds.
-    let [offset, rate] = ramp_sums(simd, count, ramp, 0.0, f32::INFINITY);
-    multiplier::solve(target, 1e-6, (target - offset) / rate, |t| {
-        ramp_sums(simd, count, ramp, t as f32, 0.0)
-    })
+/// `last` is the answer for an earlier ramp, or 0.
+pub fn fit(simd: Simd, count: usize, ramp: &Ramp<Buffer>, target: f64, last: f64) -> f64 {
+    let guess = if last != 0.0 && last.abs() < 1e15 {
+        last
+    } else {
+        // The answer if there were no bounds.
+        let [offset, rate] = ramp_sums(simd, count, ramp, 0.0, f32::INFINITY);
+        (target - offset) / rate
+    };
+    multiplier::solve(target, 1e-6, guess, |t| ramp_sums(simd, count, ramp, t as f32, 0.0))
 }
 
 /// The ramp's weighted sum and its slope at `t`, with the bounds moved apart by `slack`.

@@ -8,8 +8,8 @@ use osteon_core::unrolled;
 use crate::buffer::Buffer;
 use crate::operator::{Cells, Operator};
 use crate::parallel;
+use crate::planes::moment_index;
 use crate::simd::{Isa, Pack, WIDEST, with_isa_and_dimension};
-use crate::sweep::moment_index;
 use crate::transfer::Transfer;
 
 /// What ties a coarse level to the finer one.
@@ -114,21 +114,6 @@ impl Link {
             for (plane, (offset, scale)) in sides.into_iter().flatten() {
                 for (sides, children) in self.children.iter().enumerate() {
                     let children = &children[at..at + Pack::<S>::LANES];
-                    let mut child = [zero; 27];
-                    match &fine.cells {
-                        Cells::Fine(cells) => {
-                            let stiffness =
-                                gather(isa, &cells.stiffness[plane * fine.layout.span..], children);
-                            moments::add_even::<_, D>(&mut child, volume * stiffness);
-                        }
-                        Cells::Coarse(cells) => {
-                            let stored =
-                                &cells.moments[plane * moment_index(D, fine.layout.span)..];
-                            for (slot, &moment) in used.iter().enumerate() {
-                                child[moment] = gather(isa, &stored[slot * WIDEST..], children);
-                            }
-                        }
-                    }
                     let (mut offsets, mut scales) =
                         ([zero.constant(offset); 3], [zero.constant(scale); 3]);
                     for axis in 1..D {
@@ -136,8 +121,27 @@ impl Link {
                         (offsets[axis], scales[axis]) =
                             (Pack::load(isa, offset, at), Pack::load(isa, scale, at));
                     }
-                    moments::move_to_parent::<_, D>(&mut child, offsets, scales);
-                    unrolled!(moment slot < used.len() => { sum[used[slot]] = sum[used[slot]] + child[used[slot]] });
+                    match &fine.cells {
+                        Cells::Fine(cells) => {
+                            let stiffness = &cells.stiffness[plane * fine.layout.span..];
+                            let total = volume * gather(isa, stiffness, children);
+                            moments::add_even_child::<_, D>(&mut sum, total, offsets, scales);
+                        }
+                        Cells::Coarse(cells) => {
+                            let stored =
+                                &cells.moments[plane * moment_index(D, fine.layout.span)..];
+                            let mut lanes = [[0.0; WIDEST]; 23];
+                            for (lane, &child) in (0..WIDEST).zip(children) {
+                                let stored =
+                                    &stored[child as usize..][..=(used.len() - 1) * WIDEST];
+                                unrolled!(moment slot < used.len() => { lanes[slot][lane] = stored[slot * WIDEST] });
+                            }
+                            let mut child = [zero; 27];
+                            unrolled!(moment slot < used.len() => { child[used[slot]] = Pack::load(isa, &lanes[slot], 0) });
+                            moments::move_to_parent::<_, D>(&mut child, offsets, scales);
+                            unrolled!(moment slot < used.len() => { sum[used[slot]] = sum[used[slot]] + child[used[slot]] });
+                        }
+                    }
                 }
             }
             let even = sum[0] * zero.constant(EVEN_SHARE);

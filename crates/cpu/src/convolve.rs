@@ -39,20 +39,24 @@ pub fn convolve(
     });
 
     let padded = &padded[..];
-    parallel::planes(cells, rows * row, span * taps.len().div_ceil(4), |plane, cells| {
-        let inside = |tap: &&([isize; 3], f32)| plane.wrapping_add_signed(tap.0[0]) < planes;
-        let flat = |&([across, down, along], weight): &([isize; 3], f32)| {
-            let offset = across * size as isize + down * stride as isize + along;
-            (&padded[(plane * size + margin).wrapping_add_signed(offset)..][..span], weight)
-        };
-        let taps: Vec<(&[f32], f32)> = taps.iter().filter(inside).map(flat).collect();
-        with_scratch(span, |sums| {
-            with_isa!(simd, isa => weighted_sum(isa, &taps, sums));
-            cells
-                .chunks_exact_mut(row)
-                .zip(sums.chunks(stride))
-                .for_each(|(target, sums)| target.copy_from_slice(&sums[..row]));
-        });
+    parallel::slabs(cells, rows * row, span * taps.len().div_ceil(4), |first, slab| {
+        let mut sources = Vec::with_capacity(taps.len());
+        for (plane, cells) in (first..).zip(slab.chunks_exact_mut(rows * row)) {
+            let inside = |tap: &&([isize; 3], f32)| plane.wrapping_add_signed(tap.0[0]) < planes;
+            let flat = |&([across, down, along], weight): &([isize; 3], f32)| {
+                let offset = across * size as isize + down * stride as isize + along;
+                (&padded[(plane * size + margin).wrapping_add_signed(offset)..][..span], weight)
+            };
+            sources.clear();
+            sources.extend(taps.iter().filter(inside).map(flat));
+            with_scratch(span, |sums| {
+                with_isa!(simd, isa => weighted_sum(isa, &sources, sums));
+                cells
+                    .chunks_exact_mut(row)
+                    .zip(sums.chunks(stride))
+                    .for_each(|(target, sums)| target.copy_from_slice(&sums[..row]));
+            });
+        }
     });
 }
 

@@ -5,8 +5,8 @@ use osteon_core::hierarchy::Level;
 use osteon_core::solver::banded::{Banded, LostPivot, Numbering};
 
 use crate::operator::{Cells, Operator};
+use crate::planes::moment_index;
 use crate::simd::{DoublePack, Isa, WIDEST, with_isa, with_isa_and_dimension};
-use crate::sweep::moment_index;
 
 /// Whether factoring a level costs little beside an iteration on `cells` cells. A finer direct
 /// solve saves V-cycles, most of all on slender parts.

@@ -3,8 +3,9 @@
 use crate::buffer::{Buffer, with_scratch};
 use crate::layout::Layout;
 use crate::operator::Operator;
+use crate::planes::{Measure, inertia};
 use crate::simd::{Simd, with_isa, with_isa_and_dimension};
-use crate::sweep::{Between, Measure, SWEEP_COST, add_inertial_forces, sweep};
+use crate::sweep::{Between, SWEEP_COST, sweep};
 use crate::{parallel, vectors};
 
 /// Copies an array of cells to the layout of the kernels, whose ghosts stay zero.
@@ -86,19 +87,18 @@ pub struct Mass {
 impl Mass {
     pub fn apply(&self, operator: &Operator, x: &[f32], product: &mut [f32]) {
         let layout = &operator.layout;
-        let add = |plane, planes: [&mut [f32]; 2]| {
-            let (mass, x) = (&self.cells[plane * layout.span..], Between::new(layout, x, plane));
-            with_isa_and_dimension!(operator.simd, layout.dimension, isa, D => add_inertial_forces::<_, D>(isa, mass, x, planes));
-        };
-        sweep(layout, product, add, |plane, forces, product| {
+        sweep(layout, product, |front, product| {
+            let (plane, cells) = (front.plane, front.cells);
+            let (mass, around) =
+                (&self.cells[cells * layout.span..], Between::new(layout, x, cells));
+            with_isa_and_dimension!(operator.simd, layout.dimension, isa, D => inertia::<_, D>(isa, mass, around, front, product));
             let x = layout.plane_of(x, plane);
             for &(node, mass) in &self.nodes[plane] {
                 (node..layout.plane())
                     .step_by(layout.component)
-                    .for_each(|index| forces[index] += mass * x[index]);
+                    .for_each(|index| product[index] += mass * x[index]);
             }
-            operator.hold(plane, forces);
-            product.copy_from_slice(forces);
+            operator.hold(plane, product);
             0.0
         });
     }

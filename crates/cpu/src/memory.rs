@@ -1,12 +1,33 @@
 //! How much memory a run takes.
 
 use osteon_core::grid::Grid;
+use osteon_core::model::Model;
+use osteon_core::problem::equivalent_cases;
 
 /// The program itself, its threads, and the pictures.
 const FIXED_BYTES: f64 = 32e6;
 
 /// The peak of a whole run in bytes, final solve and files included.
-pub fn memory_needed(grid: &Grid, cases: usize) -> u64 {
+pub fn memory_needed(model: &Model) -> u64 {
+    let Model { grid, cases, budgets, design, vibration, .. } = model;
+    let cases = vibration.as_ref().map_or(cases.len(), |it| equivalent_cases(&it.solver));
+    let when = |condition: bool, count: usize| if condition { count } else { 0 };
+    let gravity = model.has_gravity();
+    let cell_arrays = when(design.sharpness > 0.0, 2)
+        + when(!budgets.is_empty(), budgets.len() + 6)
+        + when(gravity, 3 + grid.dimension * cases)
+        + when(model.minimises_worst_case(), 1 + cases + when(gravity, cases));
+    // With gravity, the final solve lists a force for every node.
+    peak(grid, cases, 4.0 * cell_arrays as f64, when(gravity, 32) as f64)
+}
+
+/// The same for the plainest problem on a grid, which is known before its cells are.
+pub fn least_memory(grid: &Grid, cases: usize) -> u64 {
+    peak(grid, cases, 0.0, 0.0)
+}
+
+/// With further bytes per cell while optimising, and per node in the final solve.
+fn peak(grid: &Grid, cases: usize, per_cell: f64, per_node: f64) -> u64 {
     let cells: f64 = grid.cells.iter().map(|&count| count as f64).product();
     let nodes: f64 = (0..grid.dimension).map(|axis| grid.cells[axis] as f64 + 1.0).product();
     let (components, cases) = (grid.dimension as f64, cases as f64);
@@ -18,9 +39,9 @@ pub fn memory_needed(grid: &Grid, cases: usize) -> u64 {
 
     let operators = 8.0 + coarse * (4.0 * moments + 2.0 * vector);
     let solver = (6.0 + 3.0 * coarse) * vector;
-    let optimising = nodes * (operators + cases * solver) + cells * 32.0;
-    // Two f64 vectors on the host, and each case's displacement on the device and in the report.
+    let optimising = nodes * (operators + cases * solver) + cells * (32.0 + per_cell);
+    // One f64 vector on the host, and each case's displacement for the design and for the part.
     let verifying =
-        nodes * (operators + solver + 48.0 + cases * vector + (cases - 1.0) * 12.0) + cells * 20.0;
+        nodes * (operators + solver + 24.0 + per_node + (2.0 * cases - 1.0) * 12.0) + cells * 30.0;
     (FIXED_BYTES + nodes + cells + optimising.max(verifying)) as u64
 }

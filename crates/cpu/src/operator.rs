@@ -1,13 +1,15 @@
 //! The stiffness operator of one level, with the smoother fused into its sweep.
 
 use osteon_core::element::uniform::UniformCell;
-use osteon_core::element::{Lame, slope};
+use osteon_core::element::{Lame, Lane, slope};
 use osteon_core::hierarchy::{Level, SPRING_BOUND};
+use osteon_core::unrolled;
 
 use crate::buffer::Buffer;
 use crate::layout::Layout;
-use crate::simd::{Simd, with_isa, with_isa_and_dimension};
-use crate::sweep::{Between, CoarsePlane, FinePlane, moment_index, sweep};
+use crate::planes::{CoarsePlane, FinePlane, moment_index};
+use crate::simd::{Isa, Pack, Simd, with_isa, with_isa_and_dimension};
+use crate::sweep::{Between, components, prefetch, sweep};
 use crate::{full_grid, parallel, vectors};
 
 pub struct Operator {
@@ -45,6 +47,75 @@ pub enum Finish<'a> {
     Product,
     Residual { b: &'a [f32] },
     Smooth { b: &'a [f32], weight: f32 },
+}
+
+/// A plane of nodes, which turns each force into its result while that is in a register.
+struct Nodes<'a, S: Isa, const D: usize> {
+    isa: S,
+    finish: Finish<'a>,
+    x: [&'a [f32]; D],
+    b: [&'a [f32]; D],
+    /// The smoother's weight over the diagonal, as a factor and an array.
+    weights: [(f32, &'a [f32]); D],
+    /// `x.K.x`: the latest run in f32, and the earlier ones in f64.
+    energy: (Pack<S>, f64),
+}
+
+impl<'a, S: Isa, const D: usize> Nodes<'a, S, D> {
+    #[inline(always)]
+    fn new(isa: S, operator: &'a Operator, plane: usize, x: &'a [f32], finish: Finish<'a>) -> Self {
+        let (layout, len) = (&operator.layout, operator.layout.component);
+        let (b, weight) = match finish {
+            Finish::Product => (x, 0.0),
+            Finish::Residual { b } => (b, 0.0),
+            Finish::Smooth { b, weight } => (b, weight),
+        };
+        let x = components(layout.plane_of(x, plane), len);
+        let b = components(layout.plane_of(b, plane), len);
+        let mut weights = [(0.0, x[0]); D];
+        unrolled!(axis component < D => {
+            let (factor, inverse) = operator.inverse_diagonal(plane, component);
+            weights[component] = (weight * factor, &inverse[..len]);
+        });
+        Self { isa, finish, x, b, weights, energy: (Pack::splat(isa, 0.0), 0.0) }
+    }
+
+    #[inline(always)]
+    fn x(&self, component: usize, at: usize) -> Pack<S> {
+        Pack::load(self.isa, self.x[component], at)
+    }
+
+    #[inline(always)]
+    fn b(&self, component: usize, at: usize) -> Pack<S> {
+        prefetch(self.b[component], at);
+        Pack::load(self.isa, self.b[component], at)
+    }
+
+    #[inline(always)]
+    fn finish(&mut self, component: usize, at: usize, force: Pack<S>) -> Pack<S> {
+        let isa = self.isa;
+        match self.finish {
+            Finish::Product => {
+                if component == 0 && at.is_multiple_of(vectors::RUN) {
+                    self.energy = (force.zero(), self.energy());
+                }
+                self.energy.0 = self.x(component, at).times_plus(force, self.energy.0);
+                force
+            }
+            Finish::Residual { .. } => self.b(component, at) - force,
+            Finish::Smooth { .. } => {
+                let (factor, inverse) = self.weights[component];
+                let weight = Pack::splat(isa, factor) * Pack::load(isa, inverse, at);
+                prefetch(inverse, at);
+                weight.times_plus(self.b(component, at) - force, self.x(component, at))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn energy(&self) -> f64 {
+        self.energy.0.total() + self.energy.1
+    }
 }
 
 impl Operator {
@@ -88,46 +159,37 @@ impl Operator {
     /// Sets `result` from `K x`. Returns `x.K.x` for a product.
     pub fn apply(&self, x: &[f32], finish: Finish, result: &mut [f32]) -> f64 {
         let layout = &self.layout;
-        let add_forces = |plane, planes: [&mut [f32]; 2]| {
-            let x = Between::new(layout, x, plane);
-            match &self.cells {
+        sweep(layout, result, |front, result| {
+            let (around, plane) = (Between::new(layout, x, front.cells), front.plane);
+            let energy = match &self.cells {
                 Cells::Fine(fine) => {
-                    let cells = FinePlane {
-                        cell: &fine.cell,
-                        stiffness: &fine.stiffness[plane * layout.span..],
-                    };
-                    with_isa_and_dimension!(self.simd, layout.dimension, isa, D => cells.add_forces::<_, D>(isa, x, planes));
+                    let stiffness = &fine.stiffness[front.cells * layout.span..];
+                    let cells = FinePlane { cell: &fine.cell, stiffness };
+                    with_isa_and_dimension!(self.simd, layout.dimension, isa, D => {
+                        let mut nodes = Nodes::<_, D>::new(isa, self, plane, x, finish);
+                        cells.forces::<_, D>(isa, around, front, result, #[inline(always)] |component, at, force| {
+                            nodes.finish(component, at, force)
+                        });
+                        nodes.energy()
+                    })
                 }
                 Cells::Coarse(coarse) => {
-                    let cells = coarse.plane(&self.level, layout, plane);
-                    with_isa_and_dimension!(self.simd, layout.dimension, isa, D => cells.add_forces::<_, D>(isa, x, planes));
+                    let cells = coarse.plane(&self.level, layout, front.cells);
+                    let springs = layout.plane_of(&coarse.springs, plane);
+                    with_isa_and_dimension!(self.simd, layout.dimension, isa, D => {
+                        let mut nodes = Nodes::<_, D>::new(isa, self, plane, x, finish);
+                        let springs = components::<D>(springs, layout.component);
+                        cells.forces::<_, D>(isa, around, front, result, #[inline(always)] |component, at, force| {
+                            prefetch(springs[component], at);
+                            let spring = Pack::load(isa, springs[component], at);
+                            nodes.finish(component, at, spring.times_plus(nodes.x(component, at), force))
+                        });
+                        nodes.energy()
+                    })
                 }
-            }
-        };
-        sweep(layout, result, add_forces, |plane, forces, result| {
-            self.hold(plane, forces);
-            let x = layout.plane_of(x, plane);
-            with_isa!(self.simd, isa => {
-                if let Cells::Coarse(coarse) = &self.cells {
-                    vectors::add_product(isa, forces, layout.plane_of(&coarse.springs, plane), x);
-                }
-                match finish {
-                    Finish::Product => {
-                        result.copy_from_slice(forces);
-                        return vectors::dot(isa, x, forces);
-                    }
-                    Finish::Residual { b } => vectors::difference(isa, result, layout.plane_of(b, plane), forces),
-                    Finish::Smooth { b, weight } => {
-                        let b = layout.plane_of(b, plane);
-                        for (component, result) in result.chunks_exact_mut(layout.component).enumerate() {
-                            let (factor, inverse) = self.inverse_diagonal(plane, component);
-                            let at = component * layout.component;
-                            vectors::relax(isa, result, &x[at..], weight * factor, inverse, &b[at..], &forces[at..]);
-                        }
-                    }
-                }
-                0.0
-            })
+            };
+            self.hold(plane, result);
+            energy
         })
     }
 
@@ -182,12 +244,10 @@ impl Operator {
                 );
             }
             Cells::Coarse(coarse) => {
-                let add_bound = |plane, planes: [&mut [f32]; 2]| {
-                    let cells = coarse.plane(&self.level, layout, plane);
-                    with_isa_and_dimension!(simd, layout.dimension, isa, D => cells.add_diagonal::<_, D>(isa, layout, planes));
-                };
-                sweep(layout, &mut self.inverse_diagonal, add_bound, |plane, bound, result| {
-                    result.copy_from_slice(bound);
+                sweep(layout, &mut self.inverse_diagonal, |front, result| {
+                    let (cells, plane) =
+                        (coarse.plane(&self.level, layout, front.cells), front.plane);
+                    with_isa_and_dimension!(simd, layout.dimension, isa, D => cells.diagonal::<_, D>(isa, front, result));
                     with_isa!(simd, isa => {
                         vectors::combine(isa, result, 1.0, SPRING_BOUND as f32, layout.plane_of(&coarse.springs, plane));
                         vectors::invert(result);

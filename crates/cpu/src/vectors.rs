@@ -4,6 +4,9 @@ use osteon_core::element::Lane;
 
 use crate::simd::{Isa, Pack};
 
+/// Runs of this length are summed in f32, and their sums in f64.
+pub const RUN: usize = 1024;
+
 /// Sets each vector of `target` from itself and the matching vectors of `sources`.
 #[inline(always)]
 pub fn update<S: Isa, const N: usize>(
@@ -56,18 +59,6 @@ pub fn blend<S: Isa, const N: usize>(isa: S, y: &mut [f32], weights: [f32; N], x
     );
 }
 
-/// `y += a * b`.
-#[inline(always)]
-pub fn add_product<S: Isa>(isa: S, y: &mut [f32], a: &[f32], b: &[f32]) {
-    update(
-        isa,
-        y,
-        [a, b],
-        #[inline(always)]
-        |y, [a, b]| a.times_plus(b, y),
-    );
-}
-
 /// `y = factor * a * b`.
 #[inline(always)]
 pub fn scaled_product<S: Isa>(isa: S, y: &mut [f32], factor: f32, a: &[f32], b: &[f32]) {
@@ -80,39 +71,6 @@ pub fn scaled_product<S: Isa>(isa: S, y: &mut [f32], factor: f32, a: &[f32], b: 
     );
 }
 
-/// `y = a - b`.
-#[inline(always)]
-pub fn difference<S: Isa>(isa: S, y: &mut [f32], a: &[f32], b: &[f32]) {
-    update(
-        isa,
-        y,
-        [a, b],
-        #[inline(always)]
-        |_, [a, b]| a - b,
-    );
-}
-
-/// `y = x + weight * inverse * (b - forces)`.
-#[inline(always)]
-pub fn relax<S: Isa>(
-    isa: S,
-    y: &mut [f32],
-    x: &[f32],
-    weight: f32,
-    inverse: &[f32],
-    b: &[f32],
-    forces: &[f32],
-) {
-    let weight = Pack::splat(isa, weight);
-    update(
-        isa,
-        y,
-        [x, inverse, b, forces],
-        #[inline(always)]
-        |_, [x, inverse, b, forces]| (weight * inverse).times_plus(b - forces, x),
-    );
-}
-
 /// Reciprocals, with 0 for nodes that have no stiffness.
 #[inline(always)]
 pub fn invert(values: &mut [f32]) {
@@ -121,10 +79,8 @@ pub fn invert(values: &mut [f32]) {
     }
 }
 
-/// Short runs are summed in f32 and their sums in f64.
 #[inline(always)]
 pub fn dot<S: Isa>(isa: S, a: &[f32], b: &[f32]) -> f64 {
-    const RUN: usize = 1024;
     let lanes = Pack::<S>::LANES;
     let mut total = 0.0;
     for (a, b) in a.chunks(RUN).zip(b.chunks(RUN)) {
@@ -136,4 +92,20 @@ pub fn dot<S: Isa>(isa: S, a: &[f32], b: &[f32]) -> f64 {
         total += (sum + other).total();
     }
     total
+}
+
+/// Of at most a [`RUN`].
+#[inline(always)]
+pub fn sum<S: Isa>(isa: S, values: &[f32]) -> f64 {
+    let mut sum = Pack::splat(isa, 0.0);
+    for values in values.chunks_exact(Pack::<S>::LANES) {
+        sum = sum + Pack::load(isa, values, 0);
+    }
+    sum.total()
+}
+
+/// Magnitudes order like their bits, and a maximum of integers vectorises.
+#[inline(always)]
+pub fn largest(values: &[f32]) -> f32 {
+    f32::from_bits(values.iter().fold(0, |largest, value| value.abs().to_bits().max(largest)))
 }

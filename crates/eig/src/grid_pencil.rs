@@ -15,6 +15,15 @@ enum Inverse<B: Backend> {
     Solve(ConjugateGradient<B>, Goal),
 }
 
+impl<B: Backend> Inverse<B> {
+    fn new(backend: &mut B, width: usize, solve: Option<Goal>) -> Self {
+        match solve {
+            Some(goal) => Self::Solve(ConjugateGradient::new(backend, width), goal),
+            None => Self::OneCycle(VCycle::new(backend, width), backend.block(0, width)),
+        }
+    }
+}
+
 /// What a [`GridPencil`] keeps between solves.
 pub struct Workspace<B: Backend> {
     /// One per column.
@@ -30,12 +39,18 @@ impl<B: Backend> Workspace<B> {
     /// `K^-1` is a solve to the goal, for Lanczos, or without one a V-cycle, for LOBPCG.
     /// `epsilon` is the back end's rounding unit.
     pub fn new(backend: &mut B, width: usize, solve: Option<Goal>, epsilon: f64) -> Self {
-        let inverse = match solve {
-            Some(goal) => Inverse::Solve(ConjugateGradient::new(backend, width), goal),
-            None => Inverse::OneCycle(VCycle::new(backend, width), backend.block(0, width)),
-        };
+        let inverse = Inverse::new(backend, width, solve);
         let energies = backend.scalars(width);
         Self { v_cycles: 0, width, epsilon, inverse, energies, grams: Vec::new() }
+    }
+
+    /// Changes what `K^-1` is, as in [`Self::new`].
+    pub fn set_solve(&mut self, backend: &mut B, solve: Option<Goal>) {
+        match (&mut self.inverse, solve) {
+            (Inverse::OneCycle(..), None) => {}
+            (Inverse::Solve(solver, goal), Some(new)) => (solver.expected_steps, *goal) = (0, new),
+            (inverse, _) => *inverse = Inverse::new(backend, self.width, solve),
+        }
     }
 }
 
@@ -99,9 +114,7 @@ impl<B: Backend> Pencil for GridPencil<'_, B> {
         while grams.len() < pairs.len() {
             grams.push(self.backend.scalars(*width * *width));
         }
-        for ([a, b], result) in pairs.iter().zip(grams.iter_mut()) {
-            self.backend.gram(a, b, result);
-        }
+        self.backend.grams(pairs, grams);
         let read = self.backend.read_scalars(&Vec::from_iter(&grams[..pairs.len()]))?;
         Ok(read
             .into_iter()
@@ -111,5 +124,9 @@ impl<B: Backend> Pencil for GridPencil<'_, B> {
 
     fn mix(&mut self, y: &mut B::Block, keep: f64, x: &B::Block, matrix: &Matrix) {
         self.backend.mix(y, keep, x, &matrix.values);
+    }
+
+    fn mix_all(&mut self, ys: &mut [&mut B::Block], keep: f64, xs: &[&B::Block], all: &[Matrix]) {
+        self.backend.mix_all(ys, keep, xs, &Vec::from_iter(all.iter().map(|it| &*it.values)));
     }
 }

@@ -159,6 +159,10 @@ impl Backend for Gpu {
 
     const READS_STALL: bool = true;
 
+    fn sibling(&self, model: &Model) -> Result<Self> {
+        Self::tuned(&self.recorder.context, model, &Self::hierarchy(model), self.recorder.tuning)
+    }
+
     fn device(&self) -> Device {
         Device { kind: "gpu", name: self.recorder.context.name.clone() }
     }
@@ -170,6 +174,7 @@ impl Backend for Gpu {
             gpu_dispatches: usage.dispatches,
             gpu_readbacks: usage.readbacks,
             gpu_bytes_read: usage.bytes_read,
+            gpu_bytes_moved: usage.bytes_moved,
             gpu_peak_bytes: usage.peak_bytes,
             ..Work::default()
         }

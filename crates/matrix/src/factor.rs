@@ -3,9 +3,12 @@
 //! The recurrences read the factor entry by entry, in the layout of the matrices themselves, which
 //! the factors of `osteon-algebra` do not offer.
 
+use std::ops::Range;
+
 use osteon_algebra::Matrix;
 
-use crate::pattern::Pattern;
+use crate::pattern::{Pattern, Run};
+use crate::vector::{add, dot};
 
 pub struct Factor<'a> {
     pattern: &'a Pattern,
@@ -23,8 +26,15 @@ impl<'a> Factor<'a> {
                 return Err(column);
             }
             let inverse = pivot.recip();
-            pattern.pairs(top + 1..end, |p, q, at| values[at] -= values[p] * (values[q] * inverse));
-            values[top + 1..end].iter_mut().for_each(|value| *value *= inverse);
+            let (below, later) = values[top + 1..].split_at_mut(end - top - 1);
+            pattern.runs(
+                top + 1..end,
+                #[inline(always)]
+                |Run { q, p, at, len }| {
+                    add(&mut later[at - end..][..len], -below[q] * inverse, &below[p..][..len]);
+                },
+            );
+            below.iter_mut().for_each(|value| *value *= inverse);
         }
         Ok(Self { pattern, values })
     }
@@ -44,12 +54,8 @@ impl<'a> Factor<'a> {
         let mut inverse = vec![0.0; factor.len()];
         for column in (0..pattern.size()).rev() {
             let (top, end) = (pattern.starts[column], pattern.starts[column + 1]);
-            pattern.pairs(top + 1..end, |p, q, at| {
-                inverse[p] -= inverse[at] * factor[q];
-                if p != q {
-                    inverse[q] -= inverse[at] * factor[p];
-                }
-            });
+            let (own, later) = inverse[top + 1..].split_at_mut(end - top - 1);
+            self.add_product(column, own, -1.0, later, &factor[top + 1..end]);
             let below: f64 = (top + 1..end).map(|at| factor[at] * inverse[at]).sum();
             inverse[top] = factor[top].recip() - below;
         }
@@ -63,25 +69,45 @@ impl<'a> Factor<'a> {
             let (top, end) = (pattern.starts[column], pattern.starts[column + 1]);
             let (pivot, rate) = (factor[top], change[top]);
             (top + 1..end).for_each(|at| change[at] -= 0.5 * rate * factor[at]);
-            pattern.pairs(top + 1..end, |p, q, at| {
-                change[at] -= change[p] * factor[q] + factor[p] * change[q];
-            });
+            let ((own, later), below) =
+                (change[top + 1..].split_at_mut(end - top - 1), &factor[top + 1..end]);
+            pattern.runs(
+                top + 1..end,
+                #[inline(always)]
+                |Run { q, p, at, len }| {
+                    let later = &mut later[at - end..][..len];
+                    add(later, -below[q], &own[p..][..len]);
+                    add(later, -own[q], &below[p..][..len]);
+                },
+            );
             (top + 1..end)
                 .for_each(|at| change[at] = (change[at] - 0.5 * rate * factor[at]) / pivot);
         }
         let mut image = vec![0.0; factor.len()];
         for column in (0..pattern.size()).rev() {
             let (top, end) = (pattern.starts[column], pattern.starts[column + 1]);
-            pattern.pairs(top + 1..end, |p, q, at| {
-                image[p] += inverse[at] * change[q] - image[at] * factor[q];
-                if p != q {
-                    image[q] += inverse[at] * change[p] - image[at] * factor[p];
-                }
-            });
+            let (own, later) = image[top + 1..].split_at_mut(end - top - 1);
+            self.add_product(column, own, 1.0, &inverse[end..], &change[top + 1..end]);
+            self.add_product(column, own, -1.0, later, &factor[top + 1..end]);
             let below = (top + 1..end).map(|at| change[at] * inverse[at] - factor[at] * image[at]);
             image[top] = change[top] / factor[top] / factor[top] + below.sum::<f64>();
         }
         image
+    }
+
+    /// Adds `sign * matrix x` to `sum`, on the rows below a column's diagonal. The symmetric
+    /// `matrix` is given from the next column on.
+    fn add_product(&self, column: usize, sum: &mut [f64], sign: f64, matrix: &[f64], x: &[f64]) {
+        let Range { start, end } = self.pattern.column(column);
+        self.pattern.runs(
+            start + 1..end,
+            #[inline(always)]
+            |Run { q, p, at, len }| {
+                let (entries, first) = (&matrix[at - end..][..len], usize::from(p == q));
+                add(&mut sum[p..][..len], sign * x[q], entries);
+                sum[q] += sign * dot(&entries[first..], &x[p..][first..len]);
+            },
+        );
     }
 
     /// Replaces each column by the solution for it.
@@ -91,7 +117,7 @@ impl<'a> Factor<'a> {
             let (own, later) = columns.values[column * width..].split_at_mut(width);
             for at in pattern.column(column).skip(1) {
                 let row = &mut later[(pattern.rows[at] - column - 1) * width..][..width];
-                crate::vector::add(row, -self.values[at], own);
+                add(row, -self.values[at], own);
             }
             own.iter_mut().for_each(|value| *value /= self.values[pattern.starts[column]]);
         }
@@ -99,7 +125,7 @@ impl<'a> Factor<'a> {
             let (own, later) = columns.values[column * width..].split_at_mut(width);
             for at in pattern.column(column).skip(1) {
                 let row = &later[(pattern.rows[at] - column - 1) * width..][..width];
-                crate::vector::add(own, -self.values[at], row);
+                add(own, -self.values[at], row);
             }
         }
     }

@@ -61,7 +61,9 @@ fn start<'a>(
     settings: &'a MatrixSettings,
 ) -> Option<Box<dyn Method + 'a>> {
     Some(match settings.method {
-        MatrixMethod::Barrier => Box::new(barrier::Barrier::new(family, lowest)?),
+        MatrixMethod::Barrier => {
+            Box::new(barrier::Barrier::new(family, lowest, settings.eigen.tolerance)?)
+        }
         MatrixMethod::AlternatingProjections => {
             Box::new(projections::Projections::new(family, lowest)?)
         }

@@ -17,6 +17,16 @@ pub struct Pattern {
     pub cliques: Vec<usize>,
 }
 
+/// The `len` entries stored from `at` on join row `q` to the rows from `p` on. Rows are counted
+/// among the positions that [`Pattern::runs`] was given.
+#[derive(Clone, Copy)]
+pub struct Run {
+    pub q: usize,
+    pub p: usize,
+    pub at: usize,
+    pub len: usize,
+}
+
 impl Pattern {
     /// Takes `(row, column)` pairs of the upper triangle. `None` if the factor has more entries
     /// than `most`.
@@ -73,20 +83,41 @@ impl Pattern {
         column.start + self.rows[column].partition_point(|&row| row < i.max(j))
     }
 
-    /// For all `p >= q` among `positions`, which end a column, visits `p`, `q` and the position
-    /// of the entry that joins their rows.
-    #[inline]
-    pub fn pairs(&self, positions: Range<usize>, mut visit: impl FnMut(usize, usize, usize)) {
-        for q in positions.clone() {
-            let mut at = self.starts[self.rows[q]];
-            for p in q..positions.end {
-                while self.rows[at] != self.rows[p] {
-                    at += 1;
-                }
-                visit(p, q, at);
-                at += 1;
+    /// For all `p >= q` among `positions`, which end a column, finds the entry that joins their
+    /// rows. Those that lie side by side are visited together.
+    #[inline(always)]
+    pub fn runs(&self, positions: Range<usize>, mut visit: impl FnMut(Run)) {
+        let rows = &self.rows[positions];
+        // Short runs spend most of their time on loop control unless their length is a constant.
+        let constant = if self.joints.is_some() { rows.len().min(12) } else { 0 };
+        for q in 0..rows.len() - constant {
+            let (mut p, mut at) = (q, self.starts[rows[q]]);
+            while p < rows.len() {
+                at += self.rows[at..].iter().take_while(|&&row| row != rows[p]).count();
+                let len =
+                    self.rows[at..].iter().zip(&rows[p..]).take_while(|(a, b)| a == b).count();
+                visit(Run { q, p, at, len });
+                (p, at) = (p + len, at + len);
             }
         }
+        macro_rules! last_runs {
+            ($($len:literal)*) => {$(
+                if constant >= $len {
+                    let q = rows.len() - $len;
+                    visit(Run { q, p: q, at: self.starts[rows[q]], len: $len });
+                }
+            )*};
+        }
+        last_runs!(12 11 10 9 8 7 6 5 4 3 2 1);
+    }
+
+    /// The same one by one: the positions of `p`, of `q` and of the entry that joins their rows.
+    #[inline]
+    pub fn pairs(&self, positions: Range<usize>, mut visit: impl FnMut(usize, usize, usize)) {
+        let top = positions.start;
+        self.runs(positions, |Run { q, p, at, len }| {
+            (0..len).for_each(|step| visit(top + p + step, top + q, at + step));
+        });
     }
 
     /// Doubles what is off the diagonal, so that a dot product with the result is a trace.

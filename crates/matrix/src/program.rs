@@ -137,7 +137,7 @@ impl Program {
         let rays =
             Family { constant: &constant, terms: &terms, feasible: &feasible, ..self.family() };
         let mut bracket = Bracket::new(rays, rays.lowest(&feasible.centre, None, 1e-3)?);
-        let mut barrier = Barrier::new(rays, bracket.reached)?;
+        let mut barrier = Barrier::new(rays, bracket.reached, 1e-4)?;
         let noise = 1e-11 * rays.influence();
         for _ in 0..300 {
             if bracket.reached > noise

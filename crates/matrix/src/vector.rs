@@ -1,14 +1,18 @@
 //! Operations on slices.
 
-#[inline]
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
+pub use osteon_core::sums::dot;
 
 /// `sum += factor * other`, as far as both reach.
-#[inline]
+#[inline(always)]
 pub fn add(sum: &mut [f64], factor: f64, other: &[f64]) {
-    sum.iter_mut().zip(other).for_each(|(sum, other)| *sum += factor * other);
+    let len = sum.len().min(other.len());
+    let (sums, last_sums) = sum[..len].as_chunks_mut::<4>();
+    let (others, last_others) = other[..len].as_chunks::<4>();
+    // Reading four before writing any lets short loops vectorise too.
+    for (sum, other) in sums.iter_mut().zip(others) {
+        *sum = std::array::from_fn(|at| sum[at] + factor * other[at]);
+    }
+    last_sums.iter_mut().zip(last_others).for_each(|(sum, other)| *sum += factor * other);
 }
 
 /// `own + factor * other`.

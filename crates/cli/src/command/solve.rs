@@ -67,7 +67,7 @@ fn optimise(
     })?;
     report_takeover(job, &solver, &chosen);
     let iterations = solution.history().len();
-    let status = finish(job, folder, &solution.timed_from(started), started)?;
+    let status = finish(job, &solver, folder, &solution.timed_from(started), started)?;
     if status == ExitCode::from(INTERRUPTED)
         && job.folder().join("checkpoint").exists()
         && !job.quiet
@@ -87,7 +87,7 @@ pub fn analyze(job: &Job, density: &Path) -> Outcome {
     let solution = solver.analyze(density)?;
     report_takeover(job, &solver, &chosen);
     interrupt::defer(job.quiet);
-    finish(job, &folder, &solution.timed_from(started), started)
+    finish(job, &solver, &folder, &solution.timed_from(started), started)
 }
 
 pub fn check(job: &Job) -> Outcome {
@@ -154,7 +154,13 @@ fn unusable(error: osteon::Error) -> Failure {
     Failure { status: WRONG_INPUT, message: format!("{error} with --out") }
 }
 
-fn finish(job: &Job, folder: &ResultFolder, solution: &Solution, started: Instant) -> Outcome {
+fn finish(
+    job: &Job,
+    solver: &Solver,
+    folder: &ResultFolder,
+    solution: &Solution,
+    started: Instant,
+) -> Outcome {
     let written = folder.write(solution);
     warn(job, folder);
     written?;
@@ -168,19 +174,20 @@ fn finish(job: &Job, folder: &ResultFolder, solution: &Solution, started: Instan
     }
     let (out, seconds) = (job.folder(), started.elapsed().as_secs_f64());
     let success = console::result(&match job.progress {
-        Style::Bar => summary(solution, &out, seconds),
+        Style::Bar => summary(solution, solver.problem().max_iterations(), &out, seconds),
         Style::Json => json_summary(solution, &out, seconds),
     })?;
     Ok(if solution.status() == Status::Interrupted { ExitCode::from(INTERRUPTED) } else { success })
 }
 
-fn summary(solution: &Solution, out: &Path, seconds: f64) -> String {
+fn summary(solution: &Solution, cap: usize, out: &Path, seconds: f64) -> String {
     let ending = match solution.history().len() {
         0 => "solved".into(),
         1 => format!("{} after 1 iteration", solution.status()),
         count => format!("{} after {count} iterations", solution.status()),
     };
     let hint = match solution.status() {
+        Status::IterationLimit if solution.history().len() < cap => "; rounding allows no more",
         Status::IterationLimit => "; --iterations allows more",
         _ => "",
     };

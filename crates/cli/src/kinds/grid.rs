@@ -7,7 +7,7 @@ use std::time::Instant;
 use osteon_core::error::{InputError, Result as EngineResult};
 use osteon_core::model::{CellState, Model};
 use osteon_core::outcome::Outcome;
-use osteon_core::problem::{MemoryBudget, Picks, counts, equivalent_cases, extent, number};
+use osteon_core::problem::{MemoryBudget, Picks, counts, extent, number};
 use osteon_core::report::Report;
 use osteon_io::checkpoint;
 use osteon_io::picture::{self, Image};
@@ -23,7 +23,7 @@ struct Grid {
 }
 
 pub(super) fn resolve(document: &Document) -> Result<Box<dyn Kind>, ProblemError> {
-    let memory = MemoryBudget { available: memory::limit(), needed: osteon_cpu::memory_needed };
+    let memory = MemoryBudget { available: memory::limit(), needed: osteon_cpu::least_memory };
     let resolved = document.grid_problem()?.resolve(&memory);
     let (model, picks) = resolved.map_err(|fault| document.locate(fault))?;
     Ok(Box::new(Grid { model: Arc::new(model), picks }))
@@ -35,9 +35,7 @@ impl Kind for Grid {
     }
 
     fn memory_needed(&self) -> u64 {
-        let Model { grid, cases, vibration, .. } = &*self.model;
-        let cases = vibration.as_ref().map_or(cases.len(), |it| equivalent_cases(&it.solver));
-        osteon_cpu::memory_needed(grid, cases)
+        osteon_cpu::memory_needed(&self.model)
     }
 
     fn draw_setup(&self) -> Image {

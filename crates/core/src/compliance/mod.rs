@@ -1,6 +1,7 @@
 //! The stiffest design: compliance, its gradient, and the methods that lower it.
 
 pub mod bilevel;
+pub mod coarse_start;
 pub mod optimality_criteria;
 mod self_weight;
 pub mod signed_update;

@@ -50,14 +50,17 @@ impl<B: Backend> Optimiser<B> for OptimalityCriteria<B> {
         space: &mut DesignSpace<B>,
         compliance: &mut Compliance<B>,
     ) -> Result<Progress> {
+        backend.enter("operators");
         compliance.set_design(backend, space, &mut self.next);
         backend.coarsen();
+        backend.enter("solves");
         let solved = self.solver.solve(
             backend,
             &compliance.forces,
             &mut compliance.displacements,
             self.goal,
         )?;
+        backend.enter("gradients");
         let mut objective = compliance.objective(&solved.energies);
         let mut details = vec![("solver_steps", solved.steps as f64)];
         let mut is_level = true;
@@ -78,6 +81,7 @@ impl<B: Backend> Optimiser<B> for OptimalityCriteria<B> {
                     compliance.split_descent(backend, space, &mut signed.gain, &mut signed.burden);
                 }
             }
+            backend.enter("updates");
             update.plan(backend, space, *move_limit, next);
         }
         if let Update::Signed(signed) = update {

@@ -14,6 +14,7 @@ use crate::design::space::DesignSpace;
 use crate::error::Result;
 use crate::formula::{Formula, cell, constant, current};
 use crate::model::Model;
+use crate::sums::dot;
 
 /// Spread evenly over the cases, so that no load is left without material.
 const RESERVED_SHARE: f64 = 1e-3;
@@ -201,10 +202,6 @@ fn sums<'a, B: Backend<Array: 'a>>(
     };
     let sums: Vec<_> = formulas.map(sum).collect();
     Ok(backend.read_scalars(&sums.iter().collect::<Vec<_>>())?.concat())
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 fn largest(values: &[f64]) -> f64 {

@@ -7,7 +7,7 @@ use crate::backend::{Backend, Ramp, Reduction};
 use crate::checkpoint::State;
 use crate::error::Result;
 use crate::formula::{Formula, cell, constant, current, scalar};
-use crate::model::{CellState, Model};
+use crate::model::Model;
 
 /// Passes over the budgets in one move. They start from the last move's multipliers, and what they
 /// miss is measured and made good in the next move.
@@ -59,8 +59,7 @@ pub struct Budgets<B: Backend> {
 impl<B: Backend> Budgets<B> {
     /// [`Self::set_shares`] must follow.
     pub fn new(backend: &mut B, model: &Model) -> Self {
-        let counted = model.states.iter().filter(|&&state| state != CellState::Void).count();
-        let volume = model.design.volume_fraction * counted as f64;
+        let volume = model.design.volume_fraction * model.counted_cells() as f64;
         Self {
             volume,
             all_cells: model.states.len() as f64,

@@ -92,7 +92,7 @@ impl<B: Backend> Mapping<B> {
         }
     }
 
-    fn tie(&self, backend: &mut B, cells: &mut B::Array) {
+    pub fn tie(&self, backend: &mut B, cells: &mut B::Array) {
         self.ties.iter().for_each(|&(tie, axis)| backend.tie(tie, axis, cells));
     }
 }

@@ -80,8 +80,7 @@ impl<B: Backend> DesignSpace<B> {
             let lightest = SMALLEST_MASS.powf(1.0 / rules.mass_penalty);
             lowest = lowest.max(lightest.min(0.01 * rules.volume_fraction));
         }
-        let counted_cells =
-            model.states.iter().filter(|&&state| state != CellState::Void).count() as f64;
+        let counted_cells = model.counted_cells() as f64;
         let void_share = 1.0 - counted_cells / model.states.len() as f64;
         let mut space = Self {
             rules,
@@ -110,6 +109,18 @@ impl<B: Backend> DesignSpace<B> {
             Some(miss) => Err(miss.refusal(model).into()),
             None => Ok(space),
         }
+    }
+
+    /// Places the material in proportion to a positive value for each cell.
+    pub fn reshape(&mut self, backend: &mut B, model: &Model, shape: &[f64]) -> Result<()> {
+        let [mut slope, mut next] = [backend.cells(), backend.cells()];
+        backend.write_cells(&mut slope, shape);
+        self.mapping.tie(backend, &mut slope);
+        let step = Move { start: constant(0.0), slope: cell(&slope), limit: 1.0, ceiling: None };
+        self.plan(backend, |_| step, &mut next);
+        self.accept(backend, &mut next);
+        // The even design has met the budgets, so later moves make good what this one misses.
+        self.correct(backend, model, None).map(drop)
     }
 
     /// Each cell's relative stiffness for a design iteration. Where much of the box is void, as

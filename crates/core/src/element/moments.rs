@@ -42,6 +42,26 @@ pub fn add_even<T: Lane, const D: usize>(moments: &mut Moments<T>, total: T) {
     });
 }
 
+/// Adds those of a child with an even stiffness: [`add_even`] and [`move_to_parent`] in one.
+#[inline(always)]
+pub fn add_even_child<T: Lane, const D: usize>(
+    moments: &mut Moments<T>,
+    total: T,
+    offsets: [T; 3],
+    scales: [T; 3],
+) {
+    let mut own = [total; 27];
+    unrolled!(axis axis < D => {
+        let (offset, scale, step) = (offsets[axis], scales[axis], [1, 3, 9][axis]);
+        let square = offset.times_plus(offset, scale * scale * total.constant(mean_square(1)));
+        unrolled!(moment at < step => {
+            (own[at + step], own[at + 2 * step]) = (offset * own[at], square * own[at]);
+        });
+    });
+    let used = used(D);
+    unrolled!(moment slot < used.len() => { moments[used[slot]] = moments[used[slot]] + own[used[slot]] });
+}
+
 /// Rewrites a child's moments in its parent's coordinate `offset + scale * x`, along each axis.
 #[inline(always)]
 pub fn move_to_parent<T: Lane, const D: usize>(

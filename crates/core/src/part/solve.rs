@@ -3,11 +3,11 @@
 use super::{Crumbs, Cutter, Part, cells_at};
 use crate::backend::Backend;
 use crate::error::Error;
-use crate::model::{CellState, Model};
+use crate::model::Model;
 use crate::problem::vector;
 use crate::report::{CaseResult, Report, Work};
 use crate::solver::exact::ExactOperator;
-use crate::solver::verified::{self, Effort};
+use crate::solver::verified::{self, Effort, Start};
 use crate::units;
 
 /// Empty cells are no stiffer than the default, so that they carry next to nothing.
@@ -42,6 +42,7 @@ impl SolidDesign {
             gpu_dispatches: after.gpu_dispatches - before.gpu_dispatches,
             gpu_readbacks: after.gpu_readbacks - before.gpu_readbacks,
             gpu_bytes_read: after.gpu_bytes_read - before.gpu_bytes_read,
+            gpu_bytes_moved: after.gpu_bytes_moved - before.gpu_bytes_moved,
             gpu_peak_bytes: after.gpu_peak_bytes,
         };
         Self { work, ..design }
@@ -51,10 +52,9 @@ impl SolidDesign {
 /// Cuts a design's part. If it carries its loads, also gives the model and the density to solve.
 pub fn prepare(model: &Model, density: &[f32]) -> (SolidDesign, Option<(Model, Vec<f32>)>) {
     let part = Cutter::new(model, density).cut_to_volume();
-    let counted = model.states.iter().filter(|&&state| state != CellState::Void).count();
     let design = SolidDesign {
         threshold: part.threshold,
-        volume_fraction: part.cells as f64 / counted as f64,
+        volume_fraction: part.cells as f64 / model.counted_cells() as f64,
         crumbs: part.crumbs,
         cases: check_carried(model, &part).map(|()| vec![]),
         objective: None,
@@ -76,14 +76,11 @@ pub fn prepare(model: &Model, density: &[f32]) -> (SolidDesign, Option<(Model, V
 pub fn solve<B: Backend>(backend: &mut B, model: &Model, report: &Report) -> (SolidDesign, u64) {
     let (mut design, solvable) = prepare(model, &report.density);
     let Some((model, density)) = solvable else { return (design, 0) };
-    let mut start = backend.block(0, model.cases.len());
-    for (column, case) in report.cases.iter().enumerate() {
-        backend.write_column(&mut start, column, &displacement(&model, column, case));
-    }
+    let start = Start::Results(&report.cases);
     let allowed = V_CYCLES.max(report.work.v_cycles / model.cases.len() as u64);
     let mut v_cycles = 0;
     let effort = Effort::Limited { allowed, spent: &mut v_cycles };
-    design.cases = match verified::solve_with(backend, &model, &density, Some(&start), effort) {
+    design.cases = match verified::solve(backend, &model, &density, start, effort) {
         Ok(solved) => compliances(&model, &density, &solved.cases),
         Err(Error::Numerical(_)) => {
             Err("its solve did not converge, as happens when it hangs by threads".into())
@@ -112,19 +109,13 @@ fn check_carried(model: &Model, part: &Part) -> Result<(), String> {
     Ok(())
 }
 
-/// In the solver's units.
-fn displacement(model: &Model, column: usize, result: &CaseResult) -> Vec<[f64; 3]> {
-    let unit = units::force(model, &model.cases[column]) / units::stiffness(model);
-    result.displacement.iter().map(|node| node.map(|part| f64::from(part) / unit)).collect()
-}
-
 /// Refuses values that depend on the stiffness of empty cells, as those of a mechanism do.
 fn compliances(model: &Model, density: &[f32], results: &[CaseResult]) -> Result<Vec<f64>, String> {
     let void = model.design.min_stiffness;
     let stiffness: Vec<f64> = density.iter().map(|&full| void * f64::from(1.0 - full)).collect();
     let operator = ExactOperator::new(model, &stiffness);
     let checked = results.iter().enumerate().map(|(column, result)| {
-        let u = displacement(model, column, result);
+        let u = units::displacement(model, &model.cases[column], result);
         let mut forces = vec![[0.0; 3]; u.len()];
         operator.subtract_product(&u, &mut forces);
         let work = u.as_flattened().iter().zip(forces.as_flattened()).map(|(u, force)| -u * force);

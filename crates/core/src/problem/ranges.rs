@@ -235,6 +235,7 @@ pub(super) fn solver(solver: &SolverSettings) -> Checked<()> {
     within("solver.tolerance", solver.tolerance, 0.0, 1.0)?;
     solver.move_limit.map(|limit| within("solver.move_limit", limit, 1e-6, 1.0)).transpose()?;
     solver.step.map(|step| within("solver.step", step, 1e-9, 1e6)).transpose()?;
+    within("solver.coarse_iterations", solver.coarse_iterations as f64, 0.0, 1e3)?;
     if let Some(dimension) = solver.krylov_dimension {
         within("solver.krylov_dimension", dimension as f64, 1.0, 1e4)?;
     }

@@ -1,8 +1,9 @@
 //! The reference's mass matrix and body forces.
 
 use super::matrix::box_mass;
-use super::operator::{Column, corners, dot};
+use super::operator::{Column, corners};
 use crate::hierarchy::Level;
+use crate::sums::dot;
 
 #[derive(Default)]
 pub struct Mass {

@@ -18,6 +18,7 @@ use crate::hierarchy::{Hierarchy, Level, SPRING_SHARE};
 use crate::model::Model;
 use crate::report::{Device, Work};
 use crate::solver::banded::{Banded, LostPivot, Numbering};
+use crate::sums::dot;
 use crate::units::without_held;
 
 /// The multiply-adds that [`Reference::new`] spends on a direct solve: some seconds.
@@ -117,6 +118,10 @@ fn zipped(a: &Column, b: &Column, function: impl Fn(f64, f64) -> f64) -> Column 
 impl Backend for Reference {
     type Block = Block;
     type Array = Vec<f64>;
+
+    fn sibling(&self, model: &Model) -> Result<Self> {
+        Ok(Self::new(model))
+    }
 
     fn device(&self) -> Device {
         Device { kind: "cpu", name: "f64 reference".into() }
@@ -266,7 +271,7 @@ impl Backend for Reference {
 
     fn dot(&mut self, a: &Block, b: &Block, result: &mut Vec<f64>) {
         let pairs = a.columns.iter().zip(&b.columns);
-        *result = pairs.map(|(a, b)| operator::dot(a.as_flattened(), b.as_flattened())).collect();
+        *result = pairs.map(|(a, b)| dot(a.as_flattened(), b.as_flattened())).collect();
     }
 
     fn combine(&mut self, y: &mut Block, keep: Factor<Vec<f64>>, add: Factor<Vec<f64>>, x: &Block) {
@@ -288,7 +293,7 @@ impl Backend for Reference {
 
     fn gram(&mut self, a: &Block, b: &Block, result: &mut Vec<f64>) {
         let pairs = a.columns.iter().flat_map(|a| b.columns.iter().map(move |b| (a, b)));
-        *result = pairs.map(|(a, b)| operator::dot(a.as_flattened(), b.as_flattened())).collect();
+        *result = pairs.map(|(a, b)| dot(a.as_flattened(), b.as_flattened())).collect();
     }
 
     fn mix(&mut self, y: &mut Block, keep: f64, x: &Block, matrix: &[f64]) {
@@ -332,7 +337,7 @@ impl Backend for Reference {
         work.fill(0.0);
         for (column, vector) in u.columns.iter().zip(vectors) {
             body::for_each_share(&self.levels[0], |cell, node, share| {
-                work[cell] += share * operator::dot(vector, &column[node])
+                work[cell] += share * dot(vector, &column[node])
             });
         }
     }

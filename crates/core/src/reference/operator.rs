@@ -4,6 +4,7 @@ use super::matrix::{self, Matrix};
 use crate::element::Lame;
 use crate::grid::Shape;
 use crate::hierarchy::{Level, SPRING_BOUND};
+use crate::sums::dot;
 
 pub type Column = Vec<[f64; 3]>;
 
@@ -135,10 +136,6 @@ fn relative_values(dimension: usize, nodes: &[usize], x: &Column) -> Vec<f64> {
         .iter()
         .flat_map(|&node| (0..dimension).map(move |axis| x[node][axis] - x[nodes[0]][axis]))
         .collect()
-}
-
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// Visits each weight of the interpolation from `level` to the finer nodes, with both nodes.

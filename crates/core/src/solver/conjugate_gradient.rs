@@ -41,6 +41,12 @@ struct StepScalars<A> {
     curvature: A,
 }
 
+impl<A> StepScalars<A> {
+    fn length(&self, sign: f64) -> Factor<'_, A> {
+        Factor::ratio(sign, &self.alignment, &self.curvature)
+    }
+}
+
 pub struct ConjugateGradient<B: Backend> {
     v_cycle: VCycle<B>,
     residual: B::Block,
@@ -51,6 +57,8 @@ pub struct ConjugateGradient<B: Backend> {
     start: [B::Array; 2],
     /// A ring that holds the steps not yet read, and the one before them.
     steps: Vec<StepScalars<B::Array>>,
+    /// The step in the ring that the residual still lacks. That of a solve's last is seldom needed.
+    pending: Option<usize>,
     /// `r.r`.
     misfit: B::Array,
     columns: usize,
@@ -76,6 +84,7 @@ impl<B: Backend> ConjugateGradient<B> {
                     curvature: backend.scalars(columns),
                 })
                 .collect(),
+            pending: None,
             misfit: backend.scalars(columns),
             columns,
             expected_steps: 0,
@@ -107,6 +116,7 @@ impl<B: Backend> ConjugateGradient<B> {
             unread.clone().for_each(|step| self.step(backend, u, step));
             solved.steps = unread.end;
             if goal.residual.is_some() {
+                self.update_residual(backend);
                 backend.dot(&self.residual, &self.residual, &mut self.misfit);
             }
 
@@ -140,34 +150,39 @@ impl<B: Backend> ConjugateGradient<B> {
         Ok(solved)
     }
 
-    fn begin(&mut self, backend: &mut B, f: &B::Block, u: &mut B::Block) {
+    /// The first step scales `u` as it moves it.
+    fn begin(&mut self, backend: &mut B, f: &B::Block, u: &B::Block) {
         let [work, energy] = &mut self.start;
         backend.dot(f, u, work);
         backend.apply(u, &mut self.residual, energy);
-        backend.combine(u, Factor::ratio(1.0, work, energy), Factor::Value(0.0), f);
-        backend.combine(
-            &mut self.residual,
-            Factor::ratio(-1.0, work, energy),
-            Factor::Value(1.0),
-            f,
-        );
+        let keep = Factor::ratio(-1.0, work, energy);
+        backend.combine(&mut self.residual, keep, Factor::Value(1.0), f);
+        self.pending = None;
+    }
+
+    fn update_residual(&mut self, backend: &mut B) {
+        if let Some(step) = self.pending.take() {
+            let length = self.steps[step].length(-1.0);
+            backend.combine(&mut self.residual, Factor::Value(1.0), length, &self.product);
+        }
     }
 
     fn step(&mut self, backend: &mut B, u: &mut B::Block, step: usize) {
-        let ring = self.steps.len();
-        let (now, before) = (step % ring, (step + ring - 1) % ring);
-        self.v_cycle.run(backend, &self.residual, &mut self.preconditioned, &mut self.product);
+        self.update_residual(backend);
+        let Self { residual, preconditioned, direction, product, start, steps, .. } = self;
+        let (now, before) = (step % steps.len(), (step + steps.len() - 1) % steps.len());
+        let target = if step == 0 { &mut *direction } else { &mut *preconditioned };
+        self.v_cycle.run(backend, residual, target, product);
         self.v_cycles += self.columns as u64;
-        backend.dot(&self.residual, &self.preconditioned, &mut self.steps[now].alignment);
-        let keep = match step {
-            0 => Factor::Value(0.0),
-            _ => Factor::ratio(1.0, &self.steps[now].alignment, &self.steps[before].alignment),
-        };
-        backend.combine(&mut self.direction, keep, Factor::Value(1.0), &self.preconditioned);
-        backend.apply(&self.direction, &mut self.product, &mut self.steps[now].curvature);
-        let length =
-            |sign| Factor::ratio(sign, &self.steps[now].alignment, &self.steps[now].curvature);
-        backend.combine(u, Factor::Value(1.0), length(1.0), &self.direction);
-        backend.combine(&mut self.residual, Factor::Value(1.0), length(-1.0), &self.product);
+        backend.dot(residual, target, &mut steps[now].alignment);
+        let mut scale = Factor::ratio(1.0, &start[0], &start[1]);
+        if step > 0 {
+            let keep = Factor::ratio(1.0, &steps[now].alignment, &steps[before].alignment);
+            backend.combine(direction, keep, Factor::Value(1.0), preconditioned);
+            scale = Factor::Value(1.0);
+        }
+        backend.apply(direction, product, &mut steps[now].curvature);
+        backend.combine(u, scale, steps[now].length(1.0), direction);
+        self.pending = Some(now);
     }
 }

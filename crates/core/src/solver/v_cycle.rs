@@ -4,7 +4,12 @@ use crate::backend::Backend;
 
 /// Per level, the sweeps before and after the coarse correction, and the lower end of the part of
 /// the spectrum of `K / D` that they damp. Sweeps on small grids cost little and help thin members.
-const SMOOTHING: [(usize, f64); 3] = [(1, 0.1), (3, 0.05), (5, 0.03)];
+const SMOOTHING: [(usize, f64); 3] = [(1, 0.1), (2, 0.08), (5, 0.03)];
+
+/// Those before the coarse correction, and again after it.
+pub fn sweeps(level: usize) -> usize {
+    SMOOTHING[level.min(2)].0
+}
 
 /// The weights of the Jacobi sweeps whose product is the Chebyshev polynomial from `low` to
 /// `1 - low`. It stays within 1 on the whole spectrum, which ends at 1, so the cycle is positive

@@ -12,6 +12,7 @@ use crate::formula::current;
 use crate::model::Model;
 use crate::reference::Reference;
 use crate::report::CaseResult;
+use crate::sums::dot;
 use crate::units;
 
 /// The largest accepted `|f - K u| / |f|`.
@@ -50,21 +51,20 @@ pub enum Effort<'a> {
     },
 }
 
-/// Solves every case for a physical density, starting from `start` if given.
+/// The displacements that a solve starts from.
+pub enum Start<'a, Block> {
+    Rest,
+    /// A column for each case. It is freed as soon as it has been read.
+    Device(Block),
+    Results(&'a [CaseResult]),
+}
+
+/// Solves every case for a physical density.
 pub fn solve<B: Backend>(
     backend: &mut B,
     model: &Model,
     density: &[f32],
-    start: Option<&B::Block>,
-) -> Result<Verified> {
-    solve_with(backend, model, density, start, Effort::Full)
-}
-
-pub fn solve_with<B: Backend>(
-    backend: &mut B,
-    model: &Model,
-    density: &[f32],
-    start: Option<&B::Block>,
+    mut start: Start<B::Block>,
     mut effort: Effort,
 ) -> Result<Verified> {
     let mut stiffness: Vec<f64> = density.iter().copied().map(f64::from).collect();
@@ -78,17 +78,23 @@ pub fn solve_with<B: Backend>(
         Verified { cases: vec![], von_mises: vec![0.0; stiffness.len()], v_cycles: 0 };
     for (column, case) in model.cases.iter().enumerate() {
         let loads = units::loads_on(model, case, density);
-        let mut u = vec![[0.0; 3]; model.grid.node_count()];
-        if let Some(start) = start {
-            backend.read_column(start, column, &mut u)?;
+        let mut u = match start {
+            Start::Results(results) => units::displacement(model, case, &results[column]),
+            _ => vec![[0.0; 3]; model.grid.node_count()],
+        };
+        if let Start::Device(block) = &start {
+            backend.read_column(block, column, &mut u)?;
+        }
+        if column + 1 == model.cases.len() {
+            start = Start::Rest;
         }
         if let Effort::Limited { allowed, .. } = effort {
             refiner.residual = COMPLIANCE_RESIDUAL;
-            refiner.last_v_cycle = refiner.solver.v_cycles + allowed;
+            refiner.last_v_cycle = refiner.v_cycles + allowed;
         }
         let mut balance = refiner.refine(backend, &operator, &loads, &mut u)?;
         if let Effort::Limited { spent, .. } = &mut effort {
-            **spent = refiner.solver.v_cycles;
+            **spent = refiner.v_cycles;
         }
         let by_reference = balance.is_none() && matches!(effort, Effort::Full);
         if by_reference && stiffness.len() <= MAX_REFERENCE_CELLS {
@@ -122,8 +128,7 @@ pub fn solve_with<B: Backend>(
                 .collect(),
         });
     }
-    verified.v_cycles =
-        refiner.solver.v_cycles + fallback.map_or(0, |(_, refiner)| refiner.solver.v_cycles);
+    verified.v_cycles = refiner.v_cycles + fallback.map_or(0, |(_, refiner)| refiner.v_cycles);
     Ok(verified)
 }
 
@@ -132,26 +137,24 @@ struct Balance {
     residual: f64,
 }
 
-struct Refiner<B: Backend> {
-    solver: ConjugateGradient<B>,
-    right_side: B::Block,
-    correction: B::Block,
+struct Refiner {
+    v_cycles: u64,
+    expected_steps: usize,
     /// The largest that is accepted.
     residual: f64,
     last_v_cycle: u64,
     patience: usize,
 }
 
-impl<B: Backend> Refiner<B> {
-    fn new(backend: &mut B, stiffness: &[f64], patience: usize) -> Self {
+impl Refiner {
+    fn new(backend: &mut impl Backend, stiffness: &[f64], patience: usize) -> Self {
         let mut cells = backend.cells();
         backend.write_cells(&mut cells, stiffness);
         backend.set_stiffness(&cells);
         backend.coarsen();
         Self {
-            solver: ConjugateGradient::new(backend, 1),
-            right_side: backend.block(0, 1),
-            correction: backend.block(0, 1),
+            v_cycles: 0,
+            expected_steps: 0,
             residual: RESIDUAL,
             last_v_cycle: u64::MAX,
             patience,
@@ -161,7 +164,7 @@ impl<B: Backend> Refiner<B> {
     /// Corrects `u` until it is in balance, or gives up.
     fn refine(
         &mut self,
-        backend: &mut B,
+        backend: &mut impl Backend,
         operator: &ExactOperator,
         loads: &[(usize, [f64; 3])],
         u: &mut [[f64; 3]],
@@ -187,7 +190,7 @@ impl<B: Backend> Refiner<B> {
                 }));
             }
             let lost_ground = compliance < last_compliance - GAIN * last_compliance.abs();
-            let steps_left = self.last_v_cycle.saturating_sub(self.solver.v_cycles);
+            let steps_left = self.last_v_cycle.saturating_sub(self.v_cycles);
             if lost_ground
                 || steps_left == 0
                 || !norm.is_finite()
@@ -199,30 +202,35 @@ impl<B: Backend> Refiner<B> {
             last_compliance = compliance;
 
             buffer.as_flattened_mut().iter_mut().for_each(|value| *value /= norm);
-            backend.write_column(&mut self.right_side, 0, &buffer);
+            let mut right_side = backend.block(0, 1);
+            backend.write_column(&mut right_side, 0, &buffer);
+            // This is a run's peak of memory, so the host's and the solver's vectors take turns.
+            drop(buffer);
             let goal = Goal {
                 gain: GAIN,
                 earlier_energy: compliance.max(0.0) / (norm * norm),
                 residual: Some(REACH.max(0.5 * self.residual * load_norm / norm)),
                 max_steps: steps_left.min(STEPS_PER_ROUND as u64) as usize,
             };
-            self.correction = backend.block(0, 1);
-            settled = match self.solver.solve(backend, &self.right_side, &mut self.correction, goal)
-            {
+            let mut correction = backend.block(0, 1);
+            let mut solver = ConjugateGradient::new(backend, 1);
+            solver.expected_steps = self.expected_steps;
+            let solved = solver.solve(backend, &right_side, &mut correction, goal);
+            self.v_cycles += solver.v_cycles;
+            self.expected_steps = solver.expected_steps;
+            drop((solver, right_side));
+            settled = match solved {
                 Ok(solved) => solved.reached_goal,
                 Err(Error::Numerical(_)) => break,
                 Err(error) => return Err(error),
             };
             short_rounds += usize::from(!settled);
-            backend.read_column(&self.correction, 0, &mut buffer)?;
+            buffer = vec![[0.0; 3]; u.len()];
+            backend.read_column(&correction, 0, &mut buffer)?;
             for (value, correction) in u.as_flattened_mut().iter_mut().zip(buffer.as_flattened()) {
                 *value += norm * correction;
             }
         }
         Ok(None)
     }
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

@@ -7,16 +7,14 @@ use osteon_core::eigen::EigenScheme;
 use osteon_core::error::Result;
 use osteon_core::formula::{Formula, cell, current};
 use osteon_core::model::Model;
-use osteon_core::solver::conjugate_gradient;
 use osteon_core::vibration::{self, Masses, Vibration};
 
+use super::accuracy::Accuracy;
 use super::{WEIGHTLESS, no_modes, set_design};
 use crate::grid_pencil::{GridPencil, Workspace};
 use crate::optimise::{Geometry, Move, Need, Spectral};
 use crate::solver::{Eigensolver, Goal};
 
-/// Lanczos corrects its own errors, so a rough solve with the stiffness is enough.
-const LANCZOS_SOLVE: conjugate_gradient::Goal = conjugate_gradient::Goal::gain(1e-2, 10);
 /// An eigenvalue counts until this many smoothings above the lowest.
 const WINDOW: f64 = 8.0;
 /// Lets material return to void.
@@ -47,6 +45,7 @@ pub struct GridDesign<'a, B: Backend> {
     /// Its vectors are the next warm start.
     pub solver: Eigensolver<B::Block>,
     pub workspace: Workspace<B>,
+    scheme: EigenScheme,
     /// How well a design is solved; the count and the window follow from the need.
     pub goal: Goal,
     /// All that the last solve found, in the solver's units.
@@ -67,12 +66,13 @@ impl<'a, B: Backend> GridDesign<'a, B> {
     ) -> Result<Self> {
         let scheme = vibration.solver.eigensolver.unwrap_or(EigenScheme::Lobpcg);
         let width = vibration.block_width(model.grid.dimension);
-        let solve = (scheme == EigenScheme::Lanczos).then_some(LANCZOS_SOLVE);
+        let solve = Accuracy::Usual.solve(scheme);
         Ok(Self {
             space: DesignSpace::new(backend, model)?,
             masses: Masses::of(model),
             solver: Eigensolver::new(scheme, width),
             workspace: Workspace::new(backend, width, solve, epsilon),
+            scheme,
             goal: Goal::new(1, 1e-2, 100),
             found: Vec::new(),
             steps: 0,
@@ -92,6 +92,12 @@ impl<'a, B: Backend> GridDesign<'a, B> {
         let shape = [self.model.grid.node_count(), self.solver.width()];
         let modes = self.solver.vectors.as_mut().ok_or_else(no_modes)?;
         state.block("modes", self.backend, modes, shape)
+    }
+
+    /// Sets how well the next designs are solved.
+    pub(super) fn aim(&mut self, accuracy: Accuracy) {
+        self.goal = accuracy.goal();
+        self.workspace.set_solve(self.backend, accuracy.solve(self.scheme));
     }
 
     /// Puts a design into the space.
@@ -136,14 +142,13 @@ impl<B: Backend> Spectral for GridDesign<'_, B> {
         self.load(design);
         let Self { backend, model, space, masses, spare, workspace, solver, .. } = self;
         set_design(*backend, model, masses, &space.density, spare);
-        let (count, window) = match need {
+        let (count, smoothing) = match need {
             Need::Count(count) => (count, f64::INFINITY),
-            Need::Weighty { smoothing } => {
-                (solver.width() - 1, WINDOW * smoothing / masses.eigenvalue_unit)
-            }
+            Need::Weighty { smoothing } => (solver.width() - 1, smoothing / masses.eigenvalue_unit),
         };
         let pencil = &mut GridPencil { backend: *backend, model, workspace };
-        let found = solver.solve(pencil, Goal { count, window, ..self.goal })?;
+        let goal = Goal { count, window: WINDOW * smoothing, smoothing, ..self.goal };
+        let found = solver.solve(pencil, goal)?;
         self.goal.stir = 0.0;
         self.steps += found.steps;
         self.found = found.eigenvalues;

@@ -1,5 +1,6 @@
 //! The density field with the highest natural frequency, on any back end.
 
+mod accuracy;
 mod design;
 mod part;
 mod verified;
@@ -17,7 +18,7 @@ use osteon_core::run::{Viewer, read_density, volume_fraction};
 use osteon_core::vibration::{self, Masses, Vibration};
 
 use crate::optimise::{Spectral, Step, Stepper};
-use crate::solver::Goal;
+use accuracy::Accuracy;
 pub use design::{Field, GridDesign};
 use verified::Effort;
 
@@ -27,18 +28,7 @@ const EPSILON: f64 = f32::EPSILON as f64;
 const WEIGHTLESS: f64 = 1e-4;
 /// Iterations at one sharpness.
 const STAGE: usize = 5;
-/// Iterations between two that stir their warm start.
-const STIR_INTERVAL: usize = 20;
-/// Of an iteration's solve, which takes one more step after it has met this residual.
-const RESIDUAL: f64 = 0.02;
-const MAX_STEPS: usize = 20;
-
-/// How well an iteration solves its designs. Now and then it stirs the warm start, which could
-/// otherwise stay blind to a mode of another symmetry or in another place.
-fn goal(iteration: usize) -> Goal {
-    let stir = if iteration.is_multiple_of(STIR_INTERVAL) { 1.0 } else { 0.0 };
-    Goal { stir, ..Goal::new(1, RESIDUAL, MAX_STEPS) }
-}
+const AUDIT_INTERVAL: usize = 100;
 
 /// Optimises, telling the observer of each iteration; it may end the run early.
 pub fn optimise<B: Backend>(
@@ -53,14 +43,18 @@ pub fn optimise<B: Backend>(
     let mut course = Course::new(settings.max_iterations, keeper);
     let mut design = GridDesign::new(&mut backend, model, vibration, EPSILON)?;
     let mut state = Stepper::new(&mut design, settings)?;
+    let mut failed_audits = 0usize;
     while let Some(iteration) = course.next(design.backend.work(), &mut |saved| {
         state.state(saved, |saved, name, field| {
             saved.cells(name, design.backend, &mut field.cells)
         })?;
+        if saved.has("failed_audits") {
+            saved.count("failed_audits", &mut failed_audits)?;
+        }
         design.state(saved)
     })? {
         design.steps = 0;
-        design.goal = goal(iteration);
+        design.aim(if failed_audits == 0 { Accuracy::Usual } else { Accuracy::Wary });
         // Sharpening lowers the eigenvalue, which is no sign of too long a step. So it comes in
         // stages, and steps are judged within a stage.
         let before = design.space.sharpness();
@@ -91,6 +85,12 @@ pub fn optimise<B: Backend>(
             && viewer.wants(iteration)
         {
             viewer.show(&record, read_density(design.backend, &design.space)?);
+        }
+        if step.converged || iteration.is_multiple_of(AUDIT_INTERVAL) {
+            design.aim(Accuracy::Audit);
+            if !state.audit(&mut design, settings)? {
+                (step.converged, failed_audits) = (false, failed_audits + 1);
+            }
         }
         course.record(record, step.converged.then_some(Status::Converged), observer);
     }

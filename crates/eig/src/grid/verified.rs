@@ -11,11 +11,12 @@ use osteon_core::formula::{Formula, current};
 use osteon_core::model::Model;
 use osteon_core::reference::{self, Reference};
 use osteon_core::report::Mode;
-use osteon_core::solver::conjugate_gradient::{self, ConjugateGradient};
+use osteon_core::solver::conjugate_gradient::ConjugateGradient;
 use osteon_core::solver::exact::ExactOperator;
 use osteon_core::units;
 use osteon_core::vibration::{self, FINAL_COLUMNS, Masses};
 
+use super::accuracy::THOROUGH_SOLVE;
 use super::{EPSILON, no_modes, set_design};
 use crate::grid_pencil::{GridPencil, Workspace};
 use crate::solver::{Eigensolver, Goal};
@@ -25,7 +26,6 @@ const REPORTED: usize = 4;
 /// of the order of its square.
 const RESIDUAL: f64 = 2e-3;
 const MAX_STEPS: usize = 40;
-const SOLVE: conjugate_gradient::Goal = conjugate_gradient::Goal::gain(1e-4, 100);
 /// The reference needs several kilobytes per cell.
 const MAX_REFERENCE_CELLS: usize = 500_000;
 
@@ -119,7 +119,7 @@ impl Host<'_> {
         backend.write_cells(&mut density, &self.density);
         set_design(backend, self.model, &self.masses, &density, &mut spare);
         let width = self.count + FINAL_COLUMNS - REPORTED;
-        let mut workspace = Workspace::new(backend, width, Some(SOLVE), epsilon);
+        let mut workspace = Workspace::new(backend, width, Some(THOROUGH_SOLVE), epsilon);
         let mut solver = Eigensolver::new(EigenScheme::Lobpcg, width);
         let pencil = &mut GridPencil { backend, model: self.model, workspace: &mut workspace };
         let found = solver.solve(pencil, Goal::new(self.count, RESIDUAL, MAX_STEPS))?;
@@ -155,7 +155,7 @@ impl Host<'_> {
         let [mut forces, mut motion] = [backend.block(0, 1), backend.block(0, 1)];
         backend.write_column(&mut forces, 0, &misfit);
         let mut solver = ConjugateGradient::new(backend, 1);
-        let solved = solver.solve(backend, &forces, &mut motion, SOLVE)?;
+        let solved = solver.solve(backend, &forces, &mut motion, THOROUGH_SOLVE)?;
         *self.v_cycles += solver.v_cycles;
         let residual = solved.energies[0].abs().sqrt();
 
@@ -170,5 +170,5 @@ impl Host<'_> {
 }
 
 pub fn dot(a: &[[f64; 3]], b: &[[f64; 3]]) -> f64 {
-    a.as_flattened().iter().zip(b.as_flattened()).map(|(a, b)| a * b).sum()
+    osteon_core::sums::dot(a.as_flattened(), b.as_flattened())
 }

@@ -14,6 +14,8 @@ const NOISE: f64 = 1e-9;
 /// The same where it is not well behaved, and the longest step there, relative to the eigenvalue.
 const ROUGH_NOISE: f64 = 1e-4;
 const CAUTIOUS_STEP: f64 = 10.0;
+/// There the momentum is worth at most so many steps, so that old gradients fade.
+const MOMENTUM: f64 = 50.0;
 /// A review finds a stall if the gain since the last is under this share of the smoothing.
 const STALL: f64 = 0.02;
 /// Without a bound, progress is reviewed at this interval.
@@ -63,7 +65,8 @@ impl<P: Spectral> Run<'_, P> {
             let collapsed = !checked && value < numbers.previous - smoothing;
             numbers.previous = if collapsed { f64::NEG_INFINITY } else { value };
             numbers.step = (step * if fell && !checked { 0.5 } else { 1.1 }).min(longest);
-            numbers.momentum = sum + reach;
+            let most = if checked { f64::INFINITY } else { MOMENTUM * numbers.step };
+            numbers.momentum = (sum + reach).min(most);
             if collapsed {
                 self.state.design = self.problem.copy(&self.state.best);
             }

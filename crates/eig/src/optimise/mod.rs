@@ -19,6 +19,11 @@ const FIRST_SMOOTHING: f64 = 0.1;
 /// The same where there are local optima: higher modes then have a say before the layout is set.
 const WIDE_SMOOTHING: f64 = 0.4;
 
+/// An audit finds fault if the best eigenvalue was too high by this share.
+const AUDIT_SLACK: f64 = 0.01;
+/// The first step that a method chooses for itself, times the eigenvalue.
+const FIRST_STEP: f64 = 0.01;
+
 /// All that a method carries from one iteration to the next. With the problem's own warm start
 /// and running average, it fixes every later bit.
 #[derive(Clone, Debug, PartialEq)]
@@ -104,7 +109,7 @@ impl<Vector> Stepper<Vector> {
         let step = match (settings.step, settings.method) {
             (Some(step), _) => step,
             (None, EigenMethod::Subgradient) => 0.3 * problem.norm(&design)?,
-            (None, _) => 0.01 / scale,
+            (None, _) => FIRST_STEP / scale,
         };
         let numbers = Numbers {
             iteration: 0,
@@ -166,6 +171,31 @@ impl<Vector> Stepper<Vector> {
         step.converged &= settings.tolerance > 0.0;
         self.numbers.iteration += 1;
         Ok(step)
+    }
+
+    /// Solves the best design again, for a problem that now does so more thoroughly. False if that
+    /// shows a lower mode, which then gets a say in the next steps.
+    pub fn audit<P: Spectral<Vector = Vector>>(
+        &mut self,
+        problem: &mut P,
+        settings: &EigenSettings,
+    ) -> Result<bool> {
+        let lowest =
+            problem.eigenvalues(&self.best, Need::Weighty { smoothing: self.numbers.highest })?[0];
+        let numbers = &mut self.numbers;
+        let missed = numbers.highest - lowest;
+        numbers.highest = lowest;
+        let holds = missed <= AUDIT_SLACK * lowest;
+        if !holds && settings.step.is_none() {
+            numbers.smoothing = numbers.smoothing.max(missed.min(FIRST_SMOOTHING * lowest));
+            (numbers.previous, numbers.phase.mark) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
+            // Estimates that sank towards the truth have been taken for too long a step.
+            if settings.method != EigenMethod::Subgradient {
+                (numbers.step, numbers.momentum) = (FIRST_STEP / lowest, 0.0);
+                (self.design, self.scout) = (problem.copy(&self.best), problem.copy(&self.best));
+            }
+        }
+        Ok(holds)
     }
 }
 

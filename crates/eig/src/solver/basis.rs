@@ -54,33 +54,53 @@ impl<Block> Basis<Block> {
         Ok(())
     }
 
-    /// `sum = keep * sum + part * coefficients`, with a row for each column of the basis.
+    /// `sums = keep * sums + sum(part * coefficients)` in one pass. The coefficients have a row
+    /// for each column of the basis, and a column for each of the sums.
     pub fn add(
         &self,
         pencil: &mut impl Pencil<Block = Block>,
-        (sum, keep): (&mut Block, f64),
-        part: usize,
-        coefficients: &Matrix,
+        (sums, keep): (&mut [&mut Block], f64),
+        terms: &[(usize, &Matrix)],
     ) {
-        for (index, member) in self.members.iter().enumerate() {
-            let first = index * self.width;
-            let rows = Matrix::from_fn(self.width, self.width, |i, j| coefficients[(first + i, j)]);
-            pencil.mix(sum, if index == 0 { keep } else { 1.0 }, &member[part], &rows);
+        let width = self.width;
+        let mut sources = vec![];
+        for &(part, coefficients) in terms {
+            let members = self.telling_members(coefficients, pencil.epsilon());
+            sources.extend(members.map(|index| (index, part, coefficients)));
         }
+        let blocks: Vec<_> =
+            sources.iter().map(|&(index, part, _)| &self.members[index][part]).collect();
+        let matrices = (0..sums.len()).flat_map(|sum| {
+            sources.iter().map(move |(index, _, all)| {
+                Matrix::from_fn(width, width, |i, j| all[(index * width + i, sum * width + j)])
+            })
+        });
+        let matrices: Vec<_> = matrices.collect();
+        pencil.mix_all(sums, keep, &blocks, &matrices);
+    }
+
+    /// The first member, and those whose share of some combination is above its rounding.
+    fn telling_members(&self, coefficients: &Matrix, epsilon: f64) -> impl Iterator<Item = usize> {
+        let share = |i, j| coefficients[(i, j)].abs() * self.projected[0][(i, i)].abs().sqrt();
+        let largest = |j| (0..coefficients.rows).map(|i| share(i, j)).fold(0.0, f64::max);
+        let noise: Vec<f64> = (0..coefficients.columns).map(|j| epsilon * largest(j)).collect();
+        (0..self.members.len()).filter(move |&index| {
+            let mut rows = index * self.width..(index + 1) * self.width;
+            index == 0 || rows.any(|i| noise.iter().enumerate().any(|(j, &it)| share(i, j) > it))
+        })
     }
 
     /// Replaces the basis by combinations of it, a whole number of blocks.
     pub fn compress(&mut self, pencil: &mut impl Pencil<Block = Block>, coefficients: &Matrix) {
-        let mut members = Vec::new();
-        for first in (0..coefficients.columns).step_by(self.width) {
-            let coefficients = coefficients.columns_from(first, self.width);
-            members.push([VECTORS, STIFFNESS, MASS].map(|part| {
-                let mut block = self.take(pencil);
-                self.add(pencil, (&mut block, 0.0), part, &coefficients);
-                block
-            }));
+        let count = coefficients.columns / self.width;
+        let mut blocks: Vec<_> = (0..count).map(|_| self.take(pencil)).collect();
+        for part in [VECTORS, STIFFNESS, MASS] {
+            self.add(pencil, (&mut Vec::from_iter(&mut blocks), 0.0), &[(part, coefficients)]);
+            for (member, block) in self.members.iter_mut().zip(&mut blocks) {
+                std::mem::swap(&mut member[part], block);
+            }
         }
-        self.spare.extend(std::mem::replace(&mut self.members, members).into_iter().flatten());
+        self.spare.extend(self.members.drain(count..).flatten().chain(blocks));
         for matrix in &mut self.projected {
             *matrix = coefficients.gram(&matrix.times(coefficients));
         }

@@ -19,6 +19,8 @@ pub use pencil::Pencil;
 const DEPTH: usize = 4;
 /// The residual that is enough for an eigenvalue which is clearly outside the window.
 const ROUGH: f64 = 0.03;
+/// The most that a small weight allows.
+const ROUGHEST: f64 = 0.2;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Goal {
@@ -29,6 +31,9 @@ pub struct Goal {
     pub residual: f64,
     /// Pairs further than this above the lowest need only be rough.
     pub window: f64,
+    /// Where pairs are weighted by `exp(-lambda / smoothing)`, a residual may be larger by the
+    /// root of its weight.
+    pub smoothing: f64,
     /// The most solves of a block.
     pub max_steps: usize,
     /// The share of noise to add to a warm start, at the cost of one solve. It reveals modes that
@@ -38,7 +43,14 @@ pub struct Goal {
 
 impl Goal {
     pub fn new(count: usize, residual: f64, max_steps: usize) -> Self {
-        Self { count, residual, window: f64::INFINITY, max_steps, stir: 0.0 }
+        Self {
+            count,
+            residual,
+            window: f64::INFINITY,
+            smoothing: f64::INFINITY,
+            max_steps,
+            stir: 0.0,
+        }
     }
 }
 
@@ -78,10 +90,13 @@ impl<Block> Eigensolver<Block> {
         let (mut steps, mut converged) = (0, false);
         while steps < goal.max_steps && !converged {
             steps += 1;
+            if let Some(kept) = self.restart(&ritz) {
+                self.basis.compress(pencil, &kept);
+                ritz = self.basis.ritz_pairs(pencil.epsilon())?;
+            }
             let (block, residuals) = self.next_block(pencil, &ritz)?;
             converged = meets(&goal, &ritz.values, &residuals, pencil.epsilon());
             // The block is paid for, so it joins the basis even after convergence.
-            self.restart(pencil, &ritz);
             self.basis.push(pencil, block)?;
             ritz = self.basis.ritz_pairs(pencil.epsilon())?;
         }
@@ -92,7 +107,7 @@ impl<Block> Eigensolver<Block> {
         let mut coefficients = ritz.vectors.columns_from(0, self.width());
         scale_columns(&mut coefficients, |at| eigenvalues.get(at).map_or(1.0, |it| it.sqrt()));
         let mut vectors = self.basis.take(pencil);
-        self.basis.add(pencil, (&mut vectors, 0.0), VECTORS, &coefficients);
+        self.basis.add(pencil, (&mut [&mut vectors], 0.0), &[(VECTORS, &coefficients)]);
         self.vectors = Some(vectors);
         Ok(Found { eigenvalues, steps, converged })
     }
@@ -129,11 +144,11 @@ impl<Block> Eigensolver<Block> {
         let [mut residual, mut block] = [basis.take(pencil), basis.take(pencil)];
         // Scaled by the lowest eigenvalue, so that no unit can leave the range of f32.
         let scale = ritz.values.first().filter(|&&theta| theta > 0.0).map_or(1.0, |it| it.recip());
-        let mut coefficients = ritz.vectors.columns_from(0, basis.width);
-        scale_columns(&mut coefficients, |_| scale);
-        basis.add(pencil, (&mut residual, 0.0), MASS, &coefficients);
-        scale_columns(&mut coefficients, |at| if at < width { -ritz.values[at] } else { 0.0 });
-        basis.add(pencil, (&mut residual, 1.0), STIFFNESS, &coefficients);
+        let mut inertial = ritz.vectors.columns_from(0, basis.width);
+        scale_columns(&mut inertial, |_| scale);
+        let mut elastic = inertial.clone();
+        scale_columns(&mut elastic, |at| if at < width { -ritz.values[at] } else { 0.0 });
+        basis.add(pencil, (&mut [&mut residual], 0.0), &[(MASS, &inertial), (STIFFNESS, &elastic)]);
         pencil.solve(&residual, &mut block)?;
 
         let mut pairs = vec![[&residual, &block]];
@@ -143,14 +158,15 @@ impl<Block> Eigensolver<Block> {
             -grams[1 + i / basis.width][(i % basis.width, j)]
         });
         let shadow = ritz.vectors.times(&ritz.vectors.gram(&overlaps));
-        basis.add(pencil, (&mut block, 1.0), VECTORS, &shadow);
+        basis.add(pencil, (&mut [&mut block], 1.0), &[(VECTORS, &shadow)]);
         basis.spare.push(residual);
         Ok((block, (0..basis.width).map(|at| grams[0][(at, at)].abs().sqrt() / scale).collect()))
     }
 
-    fn restart(&mut self, pencil: &mut impl Pencil<Block = Block>, ritz: &Eigen) {
+    /// The combinations that a full basis keeps.
+    fn restart(&self, ritz: &Eigen) -> Option<Matrix> {
         let (width, members) = (self.width(), self.basis.members.len());
-        let kept = match self.scheme {
+        Some(match self.scheme {
             EigenScheme::Lanczos if members == DEPTH => ritz.vectors.columns_from(0, 2 * width),
             EigenScheme::Lobpcg if members == 3 => {
                 // The Ritz vectors, and what is orthogonal to them of their last change.
@@ -164,9 +180,8 @@ impl<Block> Eigensolver<Block> {
                     if j < width { lowest[(i, j)] } else { change[(i, j - width)] }
                 })
             }
-            _ => return,
-        };
-        self.basis.compress(pencil, &kept);
+            _ => return None,
+        })
     }
 }
 
@@ -180,7 +195,10 @@ fn meets(goal: &Goal, thetas: &[f64], residuals: &[f64], epsilon: f64) -> bool {
     thetas.iter().zip(residuals).take(goal.count).all(|(&theta, &residual)| {
         let outside = theta + 3.0 * residual < edge;
         let allowed = if outside { ROUGH.max(goal.residual) } else { goal.residual };
-        residual <= allowed * theta.abs() + noise_level(thetas, epsilon)
+        let above = ((theta + residual).recip() - thetas[0].recip()).max(0.0);
+        let by_weight = goal.residual * (0.5 * above / goal.smoothing).exp();
+        residual
+            <= allowed.max(by_weight.min(ROUGHEST)) * theta.abs() + noise_level(thetas, epsilon)
     })
 }
 

@@ -22,4 +22,18 @@ pub trait Pencil {
     fn grams(&mut self, pairs: &[[&Self::Block; 2]]) -> Result<Vec<Matrix>>;
     /// `y = keep * y + x matrix`.
     fn mix(&mut self, y: &mut Self::Block, keep: f64, x: &Self::Block, matrix: &Matrix);
+
+    /// Each `y = keep * y + sum(x matrix)`, with the matrices of the first `y` first.
+    fn mix_all(
+        &mut self,
+        ys: &mut [&mut Self::Block],
+        keep: f64,
+        xs: &[&Self::Block],
+        matrices: &[Matrix],
+    ) {
+        for (at, matrix) in matrices.iter().enumerate() {
+            let (y, x) = (at / xs.len(), at % xs.len());
+            self.mix(ys[y], if x == 0 { keep } else { 1.0 }, xs[x], matrix);
+        }
+    }
 }

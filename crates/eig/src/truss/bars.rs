@@ -61,6 +61,11 @@ impl Bars {
         }
     }
 
+    /// Whether neither end can move.
+    pub fn is_held(&self, bar: &Bar) -> bool {
+        bar.ends == [[self.unknowns; 3]; 2]
+    }
+
     /// Visits the upper triangle of a bar's matrices: row, column, stiffness and mass.
     #[inline]
     pub fn entries(&self, bar: &Bar, mut visit: impl FnMut(usize, usize, f64, f64)) {

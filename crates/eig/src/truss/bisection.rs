@@ -4,8 +4,9 @@ use osteon_algebra::Matrix;
 use osteon_algebra::semidefinite::{Entry, Program};
 use osteon_core::checkpoint::State;
 use osteon_core::error::{Error, Result};
+use osteon_core::truss::Truss;
 
-use super::TrussDesign;
+use super::{TrussDesign, vanishing};
 use crate::optimise::{Geometry, Spectral, Step};
 
 /// Of each program, well below what bisection is asked for.
@@ -39,7 +40,8 @@ impl Bisection {
         state.numbers("interval", &mut self.interval)
     }
 
-    pub fn step(&mut self, design: &mut TrussDesign, tolerance: f64) -> Result<Step> {
+    pub fn step(&mut self, truss: &Truss, design: &mut TrussDesign) -> Result<Step> {
+        let tolerance = truss.solver.tolerance;
         let [low, high] = self.interval;
         let trial = low.sqrt() * high.sqrt();
         let (program, units) = subproblem(design, trial);
@@ -49,7 +51,7 @@ impl Bisection {
 
         let volumes = found.x.iter().zip(&design.budget.lengths).map(|(x, l)| x.max(0.0) * l);
         let areas = design.budget.divide(&volumes.collect::<Vec<_>>());
-        let eigenvalues = design.modes.verify(&areas, 3)?;
+        let (areas, eigenvalues) = vanishing::make_real(truss, design, &areas, 3)?;
         let change = design.measure(&areas, [&self.best, &areas], Geometry::Euclidean)?.change;
         if eigenvalues[0] > self.highest {
             (self.best, self.highest) = (areas, eigenvalues[0]);
@@ -63,7 +65,9 @@ impl Bisection {
             self.bound = self.bound.min(design.budget.bound(&energies));
         }
 
-        let [low, high] = if found.t >= 0.0 { [trial, high] } else { [low, trial] };
+        // Where nodes vanish there is no margin, even at an eigenvalue that can be reached.
+        let is_reached = found.t >= 0.0 || eigenvalues[0] >= trial;
+        let [low, high] = if is_reached { [trial, high] } else { [low, trial] };
         self.interval = [low.max(self.highest), high.min(self.bound)];
         let converged = tolerance > 0.0 && self.bound - self.highest <= tolerance * self.highest;
         Ok(Step { eigenvalues, change, converged })

@@ -26,15 +26,22 @@ pub struct Budget {
 impl Budget {
     pub fn new(truss: &Truss) -> Self {
         let (volume, total) = (truss.volume, truss.total_length());
-        let floor = truss.min_area.max(THINNEST * volume / total);
-        Self {
+        let mut budget = Self {
             lengths: truss.bars.iter().map(|&bar| truss.length(bar)).collect(),
             volume,
             uniform: volume / total,
-            floor,
-            spare: volume - floor * total,
+            floor: 0.0,
+            spare: volume,
             min_area: truss.min_area,
-        }
+        };
+        budget.set_floor(0.0);
+        budget
+    }
+
+    /// The floor is never below the user's limit, nor below [`THINNEST`].
+    pub fn set_floor(&mut self, wanted: f64) {
+        self.floor = wanted.max(self.min_area).max(THINNEST * self.uniform);
+        self.spare = self.volume - self.floor * self.lengths.iter().sum::<f64>();
     }
 
     pub fn used(&self, areas: &[f64]) -> f64 {

@@ -8,6 +8,7 @@ use super::bars::{Bars, Energies};
 use super::budget::Budget;
 use super::matrices::Matrices;
 use super::modes::Modes;
+use super::vanishing;
 use crate::optimise::{Geometry, Move, Need, Spectral};
 
 /// A bar is damped where its share of the strain energy is over this many times that of the volume.
@@ -21,6 +22,8 @@ pub struct TrussDesign {
     /// Whether the bars outweigh what they carry. Only then do their own modes count, and damping
     /// is worth the slower bound that it brings.
     is_self_loaded: bool,
+    /// The area of each bar that has no mass while the design moves; see [`vanishing`].
+    pub weightless: f64,
     pub budget: Budget,
     pub modes: Modes,
     /// The running average that proves the bound.
@@ -33,7 +36,8 @@ pub struct TrussDesign {
 impl TrussDesign {
     pub fn new(truss: &Truss) -> Result<Self> {
         let zeros = vec![0.0; truss.bars.len()];
-        Ok(Self {
+        let mut design = Self {
+            weightless: 0.0,
             solved: vec![],
             damping: vec![1.0; truss.bars.len()],
             is_self_loaded: truss.density * truss.volume >= truss.masses.iter().sum(),
@@ -42,7 +46,14 @@ impl TrussDesign {
             average: Energies { strain: zeros.clone(), kinetic: zeros, carried: 0.0 },
             eigenvalues: Vec::new(),
             latest: Energies::default(),
-        })
+        };
+        design.set_weightless(vanishing::first_share(truss) * design.budget.uniform);
+        Ok(design)
+    }
+
+    pub fn set_weightless(&mut self, area: f64) {
+        self.budget.set_floor(area);
+        self.weightless = if area > 0.0 { self.budget.floor } else { 0.0 };
     }
 
     /// A thin bar that vibrates by itself would otherwise set the step of all the others.
@@ -56,6 +67,15 @@ impl TrussDesign {
     }
 
     pub fn state(&mut self, state: &mut State) -> Result<()> {
+        let mut weightless = 0.0;
+        if state.has("weightless") {
+            weightless = self.weightless;
+            state.number("weightless", &mut weightless)?;
+        }
+        if !(0.0..self.budget.uniform).contains(&weightless) {
+            return Err(State::unfit("weightless"));
+        }
+        self.set_weightless(weightless);
         let vectors = &mut self.modes.vectors;
         state.list("modes", &mut vectors.values)?;
         vectors.columns = vectors.values.len() / vectors.rows;
@@ -80,7 +100,7 @@ impl Spectral for TrussDesign {
 
     fn eigenvalues(&mut self, areas: &Vec<f64>, need: Need) -> Result<Vec<f64>> {
         self.solved.clone_from(areas);
-        self.eigenvalues = self.modes.solve(areas, need)?;
+        self.eigenvalues = self.modes.solve(areas, self.weightless, need)?;
         Ok(self.eigenvalues.clone())
     }
 
@@ -111,7 +131,11 @@ impl Spectral for TrussDesign {
             return Ok(budget.project(&wanted));
         }
         let rates = gradient.iter().zip(&budget.lengths).map(|(g, l)| step * g * budget.spare / l);
-        Ok(budget.grow(from, &rates.collect::<Vec<_>>(), &self.damping))
+        // Volume hidden between two supports would leave the weightless area to carry the rest.
+        let bars = &self.modes.matrices.bars;
+        let is_barred = |bar| self.weightless > 0.0 && bars.is_held(bar);
+        let rate = |(rate, bar)| if is_barred(bar) { f64::NEG_INFINITY } else { rate };
+        Ok(budget.grow(from, &rates.zip(&bars.bars).map(rate).collect::<Vec<_>>(), &self.damping))
     }
 
     fn blend(&mut self, a: &Vec<f64>, b: &Vec<f64>, share: f64) -> Vec<f64> {

@@ -52,6 +52,11 @@ impl Matrices {
     }
 
     pub fn assemble(&mut self, areas: &[f64]) {
+        self.assemble_lightened(areas, 0.0);
+    }
+
+    /// So much of each area is `weightless`.
+    pub fn assemble_lightened(&mut self, areas: &[f64], weightless: f64) {
         areas.clone_into(&mut self.areas);
         self.stiffness.fill(0.0);
         self.mass.fill(0.0);
@@ -60,12 +65,17 @@ impl Matrices {
             self.bars.entries(bar, |_, _, stiffness, mass| {
                 let slot = self.slots[next] as usize;
                 self.stiffness[slot] += area * stiffness;
-                self.mass[slot] += area * mass;
+                self.mass[slot] += (area - weightless).max(0.0) * mass;
                 next += 1;
             });
         }
         self.diagonal.iter().zip(&self.bars.masses).for_each(|(&at, mass)| self.mass[at] += mass);
-        self.stiffness[self.diagonal[self.bars.unknowns]] = 1.0;
+        // Held unknowns, and those of a node that has lost all its bars, take no part.
+        for &at in &self.diagonal {
+            if self.stiffness[at] == 0.0 && self.mass[at] == 0.0 {
+                self.stiffness[at] = 1.0;
+            }
+        }
     }
 
     pub fn stiffness_diagonal(&self) -> Vec<f64> {

@@ -7,11 +7,12 @@ mod budget;
 mod design;
 mod matrices;
 mod modes;
+mod vanishing;
 
 use std::ops::ControlFlow;
 
 use osteon_core::checkpoint::{self, Course, Keeper};
-use osteon_core::eigen::EigenMethod;
+use osteon_core::eigen::{EigenMethod, EigenSettings};
 use osteon_core::error::Result;
 use osteon_core::outcome::Outcome;
 use osteon_core::report::{Device, Iteration, Status, Work};
@@ -49,14 +50,23 @@ impl State {
     ) -> Result<(Step, Option<Status>)> {
         let tolerance = truss.solver.tolerance;
         let (step, exhausted) = match self {
-            Self::Bisection(state) => (state.step(design, tolerance)?, state.is_exhausted()),
+            Self::Bisection(state) => (state.step(truss, design)?, state.is_exhausted()),
             Self::FirstOrder(state) => {
-                let mut step = state.step(design, &truss.solver)?;
-                if step.converged {
-                    // The running estimate may be too high.
-                    let highest = design.modes.verify(&state.best, 1)?[0];
-                    state.numbers.highest = highest;
-                    step.converged = state.numbers.bound - highest <= tolerance * highest;
+                let reserve = if design.weightless > 0.0 { vanishing::RESERVE } else { 0.0 };
+                let tighter = tolerance * (1.0 - reserve);
+                let settings = EigenSettings { tolerance: tighter, ..truss.solver.clone() };
+                let mut step = state.step(design, &settings)?;
+                let is_due = reserve * tolerance > 0.0
+                    && state.numbers.iteration.is_multiple_of(vanishing::REVIEW);
+                if step.converged || is_due {
+                    let highest = vanishing::make_real(truss, design, &state.best, 1)?.1[0];
+                    let is_near = state.numbers.bound - highest <= tolerance * highest;
+                    if step.converged && !is_near {
+                        // The running estimate was too high.
+                        state.numbers.highest = highest;
+                        design.set_weightless(vanishing::THINNING * design.weightless);
+                    }
+                    step.converged = is_near;
                 }
                 (step, false)
             }
@@ -82,17 +92,14 @@ impl State {
     }
 
     /// The best areas so far, and their verified eigenvalues.
-    pub fn finish(self, design: &mut TrussDesign) -> Result<(Vec<f64>, Vec<f64>)> {
+    pub fn finish(self, truss: &Truss, design: &mut TrussDesign) -> Result<(Vec<f64>, Vec<f64>)> {
         let (best, last) = match self {
             Self::FirstOrder(state) => (state.best, Some(state.design)),
             Self::Bisection(state) => (state.best, None),
         };
-        let eigenvalues = design.modes.verify(&best, REPORTED)?;
-        let last = last.and_then(|last| Some((design.modes.verify(&last, REPORTED).ok()?, last)));
-        Ok(match last {
-            Some((higher, last)) if higher[0] > eigenvalues[0] => (last, higher),
-            _ => (best, eigenvalues),
-        })
+        let best = vanishing::make_real(truss, design, &best, REPORTED)?;
+        let last = last.and_then(|last| vanishing::make_real(truss, design, &last, REPORTED).ok());
+        Ok(last.filter(|last| last.1[0] > best.1[0]).unwrap_or(best))
     }
 }
 
@@ -128,7 +135,7 @@ pub fn optimise(
         course.record(record, ending, observer);
     }
     let bound = Some(state.bound()).filter(|bound| bound.is_finite());
-    let (areas, eigenvalues) = state.finish(&mut design)?;
+    let (areas, eigenvalues) = state.finish(truss, &mut design)?;
     let (status, history, work) = course.finish(work(&design));
     let outcome = Outcome {
         status,

@@ -35,8 +35,9 @@ impl Modes {
         Self { vectors: Matrix::zeros(matrices.bars.unknowns + 1, 0), matrices, scheme }
     }
 
-    pub fn solve(&mut self, areas: &[f64], need: Need) -> Result<Vec<f64>> {
-        self.matrices.assemble(areas);
+    /// So much of each area is `weightless`.
+    pub fn solve(&mut self, areas: &[f64], weightless: f64, need: Need) -> Result<Vec<f64>> {
+        self.matrices.assemble_lightened(areas, weightless);
         let goal = Goal { stir: 1e-2, ..Goal::new(0, 1e-4, 40) };
         let (mut count, window) = match need {
             Need::Count(count) => return self.lowest(Goal { count, ..goal }),

@@ -29,7 +29,10 @@ pub fn truss_eigenvalues(truss: &Truss, areas: &[f64]) -> Vec<f64> {
             mass[at] += weight / if same { 3.0 } else { 6.0 };
         }
     }
-    let free: Vec<_> = (0..size).filter(|at| truss.is_free(at / 3, at % 3)).collect();
+    // A node without bars or mass is no part of the truss.
+    let moves =
+        |&at: &usize| truss.is_free(at / 3, at % 3) && stiffness[(at, at)] + mass[(at, at)] > 0.0;
+    let free: Vec<_> = (0..size).filter(moves).collect();
     let [stiffness, mass] =
         [stiffness, mass].map(|all| all.select_rows(&free).select_columns(&free));
     eigenvalues(stiffness, &mass)

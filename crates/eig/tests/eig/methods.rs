@@ -112,6 +112,20 @@ fn defaults_reach_the_optimum_of_random_trusses_and_bounds_hold() {
     }
 }
 
+/// Nodes that carry nothing keep a low frequency of their own until their last bar is gone.
+#[test]
+fn trusses_that_carry_mostly_themselves_lose_whole_nodes() {
+    for masses in [&[][..], &[(&[1.0, 1.0][..], 50.0)]] {
+        let truss = resolve(&TrussProblem { min_area: 0.0, ..lattice(&[4, 3], &[&[0.0]], masses) });
+        let [fast, exact] = [SApg, Bisection].map(|method| run(&truss, EigenSettings::new(method)));
+        assert_eq!([fast.status, exact.status], [Status::Converged; 2]);
+        assert_close(exact.objective, exact.bound.unwrap(), 1e-5);
+        assert_close(fast.objective, exact.objective, 1e-3);
+        // No bar of length 1 that is held at one end is faster than `3 E / density`.
+        assert!(exact.objective < 3.0 * 200e9 / 7860.0);
+    }
+}
+
 #[test]
 fn a_copy_of_the_state_continues_to_the_same_bits() {
     for (counts, method) in [([7, 6], SApg), ([7, 6], AdaptiveSmoothing), ([3, 3], Bisection)] {

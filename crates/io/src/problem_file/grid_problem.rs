@@ -244,6 +244,7 @@ fn solver(entry: &Entry, usual: Method) -> Read<SolverSettings> {
         "move_limit",
         "step",
         "krylov_dimension",
+        "coarse_iterations",
     ])?;
     let chosen = table.optional("method", |entry| method(entry, usual))?;
     let default = SolverSettings::of(chosen.unwrap_or(usual));
@@ -255,5 +256,6 @@ fn solver(entry: &Entry, usual: Method) -> Read<SolverSettings> {
         move_limit: table.optional("move_limit", Entry::number)?,
         step: table.optional("step", Entry::number)?,
         krylov_dimension: table.optional("krylov_dimension", Entry::count)?,
+        coarse_iterations: table.optional("coarse_iterations", Entry::count)?.unwrap_or(0),
     })
 }

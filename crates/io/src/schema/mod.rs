@@ -60,6 +60,7 @@ fn solver() -> Value {
         ("move_limit", "The largest change of a variable in an iteration", number()),
         ("step", "The first step length", number()),
         ("krylov_dimension", "Products with the stiffness in a step of cpfbto", count()),
+        ("coarse_iterations", "Those on a grid of half the counts, for the first design", count()),
         ("smoothing", "The first smoothing of the smallest eigenvalue", number()),
         ("eigenpairs", "How many enter the gradient", count()),
         ("eigensolver", "How eigenpairs are found", words(schemes)),

@@ -8,10 +8,10 @@
 use osteon_algebra::Matrix;
 use rayon::prelude::*;
 
+use super::block::Block;
 use super::front::Pivot;
 use crate::factor::Factor;
 use crate::family::Family;
-use crate::vector::{add, dot};
 
 /// The slot of the carry.
 const CARRY: usize = 0;
@@ -24,18 +24,6 @@ pub struct Layout {
     slots: Vec<usize>,
     /// How many variables are under way at once, with the carry.
     pub width: usize,
-}
-
-#[derive(Default)]
-struct Block {
-    first: usize,
-    size: usize,
-    /// Each variable that touches it, and where its entries end.
-    parts: Vec<(usize, usize)>,
-    /// Row, column and value in the lower triangle, halved on the diagonal.
-    entries: Vec<(u32, u32, f64)>,
-    /// The variables that touch no earlier block.
-    leaving: Vec<usize>,
 }
 
 impl Layout {
@@ -75,86 +63,6 @@ impl Layout {
             spare.extend(block.leaving.iter().map(|&variable| slots[variable]));
         }
         Self { blocks, slots, width }
-    }
-}
-
-impl Block {
-    /// Over the carry that comes in and then the block's variables: its share of the Hessian, and
-    /// the carry that goes out.
-    fn form(&self, family: Family, factor: &Factor, inverse: &[f64]) -> (Matrix, Vec<f64>) {
-        // Small blocks spend most of their time on loop control unless their size is a constant.
-        macro_rules! by_size {
-            ($($size:literal)*) => {
-                match self.size {
-                    $($size => self.form_of_size($size, family, factor, inverse),)*
-                    size => self.form_of_size(size, family, factor, inverse),
-                }
-            };
-        }
-        by_size!(2 3 4 5 6 7 8 9 10 11 12)
-    }
-
-    #[inline(always)]
-    fn form_of_size(
-        &self,
-        size: usize,
-        family: Family,
-        factor: &Factor,
-        inverse: &[f64],
-    ) -> (Matrix, Vec<f64>) {
-        let inner = size - 1;
-        let column = |at: usize| &factor.values[family.pattern.column(self.first + at)];
-        let joint = inverse[family.pattern.starts[self.first + inner]];
-        // Within the block the inverse is `own + joint * tail tail'`.
-        let (mut own, mut tail) = (Matrix::zeros(size, size), vec![1.0; size]);
-        for j in (0..inner).rev() {
-            let below = &column(j)[1..];
-            tail[j] = -dot(below, &tail[j + 1..]);
-            for i in j + 1..inner {
-                let value = -dot(below, &own.row(i)[j + 1..]);
-                (own[(i, j)], own[(j, i)]) = (value, value);
-            }
-            own[(j, j)] = column(j)[0].recip() - dot(below, &own.row(j)[j + 1..]);
-        }
-
-        let mut changes: Vec<&[(u32, u32, f64)]> = vec![&[(0, 0, 0.5)]];
-        let starts = [0].into_iter().chain(self.parts.iter().map(|part| part.1));
-        changes.extend(starts.zip(&self.parts).map(|(start, part)| &self.entries[start..part.1]));
-        let (mut form, mut carry) = (Matrix::zeros(changes.len(), changes.len()), Vec::new());
-        let [mut half, mut image] = [(); 2].map(|()| vec![0.0; size * size]);
-        let (mut pulled, mut touched) = (vec![0.0; size], vec![false; size]);
-        for (a, change) in changes.iter().enumerate() {
-            [&mut half, &mut image, &mut pulled].into_iter().for_each(|it| it.fill(0.0));
-            touched.fill(false);
-            let mut out = 0.0;
-            // With `T` the triangle, `image` is `own T own + joint (own (T + T') tail) tail'`.
-            for (i, j, value) in change.iter().map(|it| (it.0 as usize, it.1 as usize, it.2)) {
-                add(&mut half[i * size..][..size], value, &own.values[j * size..][..size]);
-                touched[i] = true;
-                pulled[i] += value * tail[j];
-                pulled[j] += value * tail[i];
-                out += 2.0 * value * tail[i] * tail[j];
-            }
-            for (i, row) in image.chunks_exact_mut(size).enumerate().take(inner) {
-                for k in (0..inner).filter(|&k| touched[k]) {
-                    add(row, own[(i, k)], &half[k * size..][..size]);
-                }
-                add(
-                    row,
-                    joint * dot(&own.values[i * size..][..size], &pulled[..size]),
-                    &tail[..size],
-                );
-            }
-            for (b, other) in changes[..=a].iter().enumerate() {
-                let entries = other.iter().map(|it| (it.0 as usize, it.1 as usize, it.2));
-                let traces =
-                    entries.map(|(i, j, it)| it * (image[i * size + j] + image[j * size + i]));
-                let trace = 2.0 * traces.sum::<f64>();
-                (form[(a, b)], form[(b, a)]) = (trace, trace);
-            }
-            carry.push(out);
-        }
-        (form, carry)
     }
 }
 

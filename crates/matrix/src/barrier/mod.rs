@@ -1,11 +1,14 @@
 //! The barrier method of Angeris, section 2.2, with Newton steps: it follows the maximum of
 //! `t / mu + ln det(A(x) - t M) + sum(ln x)` as `mu` falls.
 
+mod block;
 mod chain;
 mod front;
 mod newton;
 
 use std::array::from_fn;
+
+use rayon::join;
 
 use crate::certificate::Bracket;
 use crate::factor::Factor;
@@ -22,11 +25,13 @@ const NEAR: f64 = 0.7;
 const REACH: f64 = 0.75;
 /// `mu` is multiplied by one of so many cuts, from 0.02 to nearly 1. The mild ones serve where a
 /// long chain has many eigenvalues near the lowest.
-const CUTS: usize = 31;
+const CUTS: usize = 26;
 /// In an unbounded set this pull keeps variables that do no harm from growing for ever.
 const PULL: f64 = 1e-3;
 /// The end is near when `t` is expected to rise by less than this share.
 const LATE: f64 = 1e-4;
+/// Below this share of `t`, rounding may end a run whatever its tolerance.
+const ROUNDING: f64 = 1e-7;
 /// Rounding has won when so many cuts in a row narrow no gap.
 const PATIENCE: usize = 6;
 
@@ -35,13 +40,17 @@ pub struct Barrier<'a> {
     layout: Option<Layout>,
     /// The variables, then `t`.
     point: Vec<f64>,
+    /// `A(x) - t M` at the point, and its factor.
+    matrix: Vec<f64>,
     factor: Factor<'a>,
     /// NaN until the first step.
     mu: f64,
     influence: f64,
     pulls: Vec<f64>,
-    /// Whether the end is near, where steps must be accurate and each is worth a proof.
+    /// Whether the end is near, where steps must be accurate.
     is_late: bool,
+    /// Once `t` is expected to rise by less than this share, each step is worth a proof.
+    last_rise: f64,
     idle_cuts: usize,
     narrowest: f64,
     products: u64,
@@ -76,22 +85,40 @@ fn layout(family: Family) -> Option<Layout> {
     (layout.width <= MAX_FULL).then_some(layout)
 }
 
+/// The least safe factor for `mu`, or 1. Two are tried at a time.
+fn deepest_cut(is_safe: impl Fn(f64) -> bool + Sync) -> f64 {
+    let cuts: [f64; CUTS] = from_fn(|at| (1.0 + 50.0 * 0.574f64.powi(at as i32)).recip());
+    let (mut low, mut high) = (0, CUTS);
+    while low < high {
+        let [a, b] = [1, 2].map(|thirds| low + (high - low) * thirds / 3);
+        (low, high) = match join(|| is_safe(cuts[a]), || a < b && is_safe(cuts[b])) {
+            (true, _) => (low, a),
+            (false, true) => (a + 1, b),
+            (false, false) => (b + 1, high),
+        };
+    }
+    *cuts.get(low).unwrap_or(&1.0)
+}
+
 impl<'a> Barrier<'a> {
     /// Starts from the centre, whose smallest eigenvalue is `lowest`.
-    pub fn new(family: Family<'a>, lowest: f64) -> Option<Self> {
+    pub fn new(family: Family<'a>, lowest: f64, tolerance: f64) -> Option<Self> {
         let centre = &family.feasible.centre;
         let influence = family.influence();
         let (t, factor) = family.below(&family.matrix(centre), lowest, influence)?;
         let pull = if family.feasible.is_bounded() { 0.0 } else { PULL };
+        let point: Vec<_> = centre.iter().copied().chain([t]).collect();
         Some(Self {
             family,
             layout: layout(family),
-            point: centre.iter().copied().chain([t]).collect(),
+            matrix: family.matrix(&point),
+            point,
             factor,
             mu: f64::NAN,
             influence,
             pulls: centre.iter().map(|x| pull / x).collect(),
             is_late: false,
+            last_rise: tolerance.max(ROUNDING),
             idle_cuts: 0,
             narrowest: f64::INFINITY,
             products: 0,
@@ -103,17 +130,17 @@ impl<'a> Barrier<'a> {
     }
 
     /// The factor at this length along a ray, if the barrier is finite there.
-    fn along(&self, matrix: &[f64], ray: &Ray, length: f64) -> Option<Factor<'a>> {
+    fn along(&self, ray: &Ray, length: f64) -> Option<Factor<'a>> {
         let positive = self.x().iter().zip(&ray.step).all(|(x, step)| x + length * step > 0.0);
-        positive.then(|| Factor::of_sum(self.family.pattern, matrix, length, &ray.matrix))?
+        positive.then(|| Factor::of_sum(self.family.pattern, &self.matrix, length, &ray.matrix))?
     }
 
     /// The longest of a ladder of steps that keeps its distance from the boundary and gains.
-    fn search(&self, matrix: &[f64], ray: &Ray, slope: f64) -> Option<f64> {
+    fn search(&self, ray: &Ray, slope: f64) -> Option<f64> {
         let (&rise, rates) = (ray.step.last()?, quotient(&ray.step, self.x()));
         (0..60).map(|rung| 0.7f64.powi(rung)).find(|&length| {
-            let inside = self.along(matrix, ray, length / REACH);
-            inside.and_then(|_| self.along(matrix, ray, length)).is_some_and(|there| {
+            let inside = self.along(ray, length / REACH);
+            inside.and_then(|_| self.along(ray, length)).is_some_and(|there| {
                 let pivots = there.pivots().zip(self.factor.pivots()).map(|(a, b)| (a / b).ln());
                 let logs = pivots.chain(rates.iter().map(|rate| (length * rate).ln_1p()));
                 let linear = rise / self.mu - dot(&self.pulls, &ray.step);
@@ -128,7 +155,6 @@ impl<'a> Barrier<'a> {
     fn prove(
         &self,
         inverse: &Inverse,
-        matrix: &[f64],
         [centring, tangent]: [&Ray; 2],
         bracket: &mut Bracket,
     ) -> f64 {
@@ -136,7 +162,7 @@ impl<'a> Barrier<'a> {
         let (mut low, mut high) = (1e-8f64, 1.0f64);
         for _ in 0..4 {
             let middle = (low * high).sqrt();
-            let inside = self.along(matrix, &step(middle), -1.0).is_some();
+            let inside = self.along(&step(middle), -1.0).is_some();
             *(if inside { &mut high } else { &mut low }) = middle;
         }
         let mut gaps = Vec::new();
@@ -146,7 +172,7 @@ impl<'a> Barrier<'a> {
             let ray = step(cut);
             let dual = plus(&inverse.entries, -1.0, &inverse.sandwich(ray.matrix));
             let slacks: f64 = self.x().iter().zip(&ray.step).map(|(x, step)| 1.0 - step / x).sum();
-            let gap = dot(&self.family.pattern.doubled(dual.clone()), matrix) + slacks;
+            let gap = dot(&self.family.pattern.doubled(dual.clone()), &self.matrix) + slacks;
             gaps.push(self.mu * (cut * gap.abs() + dot(&self.pulls, self.x())));
             bracket.prove(self.family, dual, Some(&ray.multipliers));
         }
@@ -157,7 +183,6 @@ impl<'a> Barrier<'a> {
 impl Method for Barrier<'_> {
     fn step(&mut self, bracket: &mut Bracket) -> Option<Progress> {
         let (family, count) = (self.family, self.pulls.len());
-        let matrix = family.matrix(&self.point);
         let inverse = Inverse { family, factor: &self.factor, entries: self.factor.inverse() };
         let mut gradient = family.traces(inverse.entries.clone());
         if self.mu.is_nan() {
@@ -168,41 +193,41 @@ impl Method for Barrier<'_> {
         rise[count] = self.mu.recip();
         add(&mut gradient, 1.0, &rise);
 
-        let mut newton = Newton::new(&inverse, self.layout.as_ref(), self.x());
-        let mut solve = |sides: &[f64]| {
-            let (step, multipliers) = newton.solve(sides, self.is_late);
-            Ray { matrix: family.linear(&step), step, multipliers }
+        let newton = Newton::new(&inverse, self.layout.as_ref(), self.x());
+        let solve = |sides: &[f64]| {
+            let (step, multipliers, products) = newton.solve(sides, self.is_late);
+            (Ray { matrix: family.linear(&step), step, multipliers }, products)
         };
-        let centring = solve(&gradient);
-        let is_near =
-            [-1.0, 1.0].iter().all(|it| self.along(&matrix, &centring, it / NEAR).is_some());
+        // The path's tangent, which at length 1 reaches `mu = 0`, is nearly always needed.
+        let ((centring, first), (tangent, second)) = join(|| solve(&gradient), || solve(&rise));
+        let products = newton.products + first + second;
+        let is_inside = |side: f64| self.along(&centring, side / NEAR).is_some();
+        let is_near = join(|| is_inside(-1.0), || is_inside(1.0)) == (true, true);
         let (mut estimate, mut cut, mut left) = (None, 1.0, f64::INFINITY);
         let step = if is_near {
-            // The path's tangent, which at length 1 reaches `mu = 0`.
-            let tangent = solve(&rise);
             let ahead = |cut: f64| centring.plus(1.0 - cut, &tangent);
-            let is_safe = |&cut: &f64| self.along(&matrix, &ahead(cut), 1.0 / (1.0 - 0.5 * cut));
-            let cuts: [f64; CUTS] = from_fn(|at| (1.0 + 50.0 * 0.63f64.powi(at as i32)).recip());
-            cut = *cuts.get(cuts.partition_point(|cut| is_safe(cut).is_none())).unwrap_or(&1.0);
-            if self.is_late || !(0.3..1.0).contains(&cut) || bracket.bound.is_infinite() {
-                let gap = self.prove(&inverse, &matrix, [&centring, &tangent], bracket);
+            cut = deepest_cut(|cut| self.along(&ahead(cut), 1.0 / (1.0 - 0.5 * cut)).is_some());
+            left = tangent.step[count];
+            let may_end = left < self.last_rise * self.point[count].abs().max(self.influence);
+            if may_end || !(0.3..1.0).contains(&cut) || bracket.bound.is_infinite() {
+                let gap = self.prove(&inverse, [&centring, &tangent], bracket);
                 estimate = Some(self.point[count] + 10.0 * gap);
             }
-            left = tangent.step[count];
             Some(ahead(cut).step)
         } else {
-            let length = self.search(&matrix, &centring, dot(&gradient, &centring.step));
+            let length = self.search(&centring, dot(&gradient, &centring.step));
             length.map(|length| scaled(length, &centring.step))
         };
-        self.products += newton.products;
+        self.products += products;
         self.mu *= cut;
         self.is_late |= left < LATE * self.point[count].abs().max(self.influence);
 
         let moved = step.and_then(|step| {
             let mut point = plus(&self.point, 1.0, &step);
             family.feasible.restore(&mut point[..count]);
-            let factor = Factor::new(family.pattern, family.matrix(&point)).ok()?;
-            (self.point, self.factor) = (point, factor);
+            let matrix = family.matrix(&point);
+            let factor = Factor::new(family.pattern, matrix.clone()).ok()?;
+            (self.point, self.matrix, self.factor) = (point, matrix, factor);
             Some(largest(&step[..count]))
         });
         bracket.offer(family, self.x(), self.point[count]);

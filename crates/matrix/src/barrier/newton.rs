@@ -60,7 +60,7 @@ pub struct Newton<'a> {
     /// The equalities in the span's basis, and the solutions for them.
     rows: [Vec<Vec<f64>>; 2],
     schur: Full,
-    /// Products with the Hessian so far, and what elimination is worth in them.
+    /// What the elimination is worth in products with the Hessian.
     pub products: u64,
 }
 
@@ -116,22 +116,24 @@ impl<'a> Newton<'a> {
         step
     }
 
-    /// The step for these right-hand sides, and the multipliers of the equalities.
+    /// The step for these right-hand sides, the multipliers of the equalities, and the number of
+    /// products with the Hessian.
     /// Unless `refine`, an elimination is taken as it is.
-    pub fn solve(&mut self, sides: &[f64], refine: bool) -> (Vec<f64>, Vec<f64>) {
+    pub fn solve(&self, sides: &[f64], refine: bool) -> (Vec<f64>, Vec<f64>, u64) {
         let is_direct = !matches!(self.hessian, Hessian::Diagonal(_));
         let (mut residual, mut forces) = (sides.to_vec(), vec![0.0; self.rows[0].len()]);
         let mut step = vec![0.0; sides.len()];
         let mut direction = self.precondition(&mut residual, &mut forces);
         if is_direct && !refine {
-            return (direction, self.span.multipliers(forces));
+            return (direction, self.span.multipliers(forces), 0);
         }
+        let mut products = 0;
         let mut energy = dot(&residual, &direction);
         let enough = if refine { 1e-18 } else { 1e-8 } * energy;
         for _ in 0..if is_direct { 12 } else { 2000 } {
             let mut image = self.inverse.curvature(&direction);
             (0..image.len()).for_each(|at| image[at] += self.diagonal[at] * direction[at]);
-            self.products += 1;
+            products += 1;
             let length = energy / dot(&direction, &image);
             if !(length > 0.0 && length.is_finite()) {
                 break;
@@ -146,6 +148,6 @@ impl<'a> Newton<'a> {
             }
             direction = plus(&next, energy / before, &direction);
         }
-        (step, self.span.multipliers(forces))
+        (step, self.span.multipliers(forces), products)
     }
 }

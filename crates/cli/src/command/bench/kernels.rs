@@ -3,12 +3,19 @@
 use std::time::Instant;
 
 use osteon_core::backend::{Backend, Factor, Ramp, Reduction};
+use osteon_core::compliance::Compliance;
+use osteon_core::compliance::optimality_criteria::OptimalityCriteria;
 use osteon_core::design::filter::Stencil;
+use osteon_core::design::space::DesignSpace;
 use osteon_core::error::Result;
 use osteon_core::formula::{cell, constant, scalar};
 use osteon_core::model::Model;
+use osteon_core::report::Work;
+use osteon_core::run::Optimiser;
 use osteon_core::solver::v_cycle::VCycle;
 use osteon_core::units::without_held;
+
+use super::least::{self, Cost};
 
 /// A kernel is repeated until this many seconds have passed.
 const LEAST_SECONDS: f64 = 0.05;
@@ -20,12 +27,25 @@ pub const PROJECTION: &str = "projection";
 pub struct Timing {
     pub seconds: f64,
     pub value: f64,
+    /// The dispatches and the bytes moved of one call on a GPU.
+    pub counts: Option<[f64; 2]>,
+}
+
+impl Timing {
+    /// Of one of `calls` that began at a time and a count of work, and have just ended.
+    fn since((started, before): (Instant, Work), after: Work, calls: u32, value: f64) -> Self {
+        let counts = [
+            after.gpu_dispatches - before.gpu_dispatches,
+            after.gpu_bytes_moved - before.gpu_bytes_moved,
+        ];
+        let counts = Some(counts.map(|count| count as f64 / f64::from(calls)));
+        Self { seconds: started.elapsed().as_secs_f64() / f64::from(calls), value, counts }
+    }
 }
 
 pub struct Timed {
     pub name: &'static str,
-    /// The least that it must move, per element: each input read once, each result written once.
-    pub bytes: Option<f64>,
+    pub least: Option<Cost>,
     pub timing: Timing,
 }
 
@@ -84,12 +104,11 @@ impl<B: Backend> Fields<B> {
         let value = self.read()?;
         let mut repeats = 1;
         loop {
-            let started = Instant::now();
+            let start = (Instant::now(), self.backend.work());
             (0..repeats).for_each(|_| kernel(self));
             self.read()?;
-            let seconds = started.elapsed().as_secs_f64();
-            if seconds >= LEAST_SECONDS {
-                return Ok(Timing { seconds: seconds / f64::from(repeats), value });
+            if start.0.elapsed().as_secs_f64() >= LEAST_SECONDS {
+                return Ok(Timing::since(start, self.backend.work(), repeats, value));
             }
             repeats *= 4;
         }
@@ -135,15 +154,19 @@ pub fn all<B: Backend>(backend: B, model: &Model) -> Result<Vec<Timed>> {
     };
     let (vector, cells) = (Fields::norm_of_y, Fields::norm_of_cells);
     let timings = [
-        ("K.u", Some(28.0), fields.time(|f| f.backend.apply(&f.x, &mut f.y, &mut f.sum), vector)?),
+        (
+            "K.u",
+            least::PRODUCT,
+            fields.time(|f| f.backend.apply(&f.x, &mut f.y, &mut f.sum), vector)?,
+        ),
         (
             "smoothing",
-            Some(44.0),
+            least::SMOOTHING,
             fields.time(|f| f.backend.smooth(&f.spare, Some(&f.x), 1.0, &mut f.y), vector)?,
         ),
         (
             "vector update",
-            Some(36.0),
+            least::VECTOR_UPDATE,
             fields.time(
                 |f| f.backend.combine(&mut f.y, Factor::Value(0.5), Factor::Value(1.0), &f.x),
                 vector,
@@ -151,20 +174,41 @@ pub fn all<B: Backend>(backend: B, model: &Model) -> Result<Vec<Timed>> {
         ),
         (
             "sensitivities",
-            Some(16.0),
+            least::SENSITIVITIES,
             fields.time(|f| f.backend.cell_energy(&f.x, &[1.0], &mut f.cells), cells)?,
         ),
-        ("filter", Some(8.0), fields.time(filter, cells)?),
-        (PROJECTION, Some(8.0), fields.projection()?),
+        ("filter", least::filter(&stencils), fields.time(filter, cells)?),
+        (PROJECTION, least::PROJECTION, fields.projection()?),
         // The devices solve different levels directly, so their cycles agree only roughly.
         (
             "V-cycle",
-            None,
+            least::v_cycle(fields.backend.levels()),
             fields.time(
                 |f| v_cycle.run(&mut f.backend, &f.x, &mut f.y, &mut f.spare),
                 |f| f.backend.dot(&f.x, &f.y, &mut f.sum),
             )?,
         ),
     ];
-    Ok(timings.into_iter().map(|(name, bytes, timing)| Timed { name, bytes, timing }).collect())
+    Ok(timings
+        .into_iter()
+        .map(|(name, least, timing)| Timed { name, least: Some(least), timing })
+        .collect())
+}
+
+/// The mean over a run's design iterations.
+pub fn iteration<B: Backend>(mut backend: B, model: &Model) -> Result<Timed> {
+    let backend = &mut backend;
+    let mut space = DesignSpace::new(backend, model)?;
+    let mut compliance = Compliance::new(backend, model);
+    let mut optimiser = OptimalityCriteria::new(backend, model);
+    let (start, calls) = ((Instant::now(), backend.work()), model.solver.max_iterations as u32);
+    let mut objective = 0.0;
+    for _ in 0..calls {
+        objective = optimiser.step(backend, &mut space, &mut compliance)?.objective;
+    }
+    let timing = Timing::since(start, backend.work(), calls, objective);
+    let stencils = Stencil::of_filter(&model.design, &model.grid);
+    let steps = optimiser.v_cycles() as f64 / f64::from(calls);
+    let least = Some(least::iteration(backend.levels(), &stencils, steps));
+    Ok(Timed { name: "iteration", least, timing })
 }

@@ -3,9 +3,12 @@
 //! It reaches below the public API, since kernels are no part of that.
 
 mod kernels;
+mod least;
+mod table;
 
 use std::ops::ControlFlow;
 use std::process::ExitCode;
+use std::sync::mpsc::channel;
 use std::time::Instant;
 
 use osteon_core::backend::Backend;
@@ -13,11 +16,12 @@ use osteon_core::error::{Error, Result};
 use osteon_core::grid::Grid;
 use osteon_core::model::{DesignRules, LoadCase, Model};
 use osteon_core::run;
-use osteon_cpu::Cpu;
+use osteon_cpu::{Cpu, Limits};
 use osteon_gpu::{Context, Gpu, Projection, Tuning};
 use serde_json::{Value, json};
 
 use self::kernels::{PROJECTION, Timed, Timing};
+use self::least::Cost;
 use super::arguments::{Bench, Device, Style};
 use super::{FAILED, Failure, Outcome, console};
 
@@ -36,66 +40,89 @@ fn cantilever(across: usize, iterations: usize) -> Model {
     model
 }
 
-fn measure<B: Backend>(make: impl Fn() -> Result<B>, model: &Model) -> Result<Vec<Timed>> {
+/// `timed` serves the whole run, and `make` all else.
+fn measure<B: Backend>(
+    make: impl Fn() -> Result<B>,
+    timed: impl FnOnce(B) -> B,
+    model: &Model,
+) -> Result<Vec<Timed>> {
     let mut all = kernels::all(make()?, model)?;
+    all.push(kernels::iteration(make()?, model)?);
     let started = Instant::now();
-    let report = run::optimise(make()?, model, &mut |_| ControlFlow::Continue(()))?;
-    let timing = Timing { seconds: started.elapsed().as_secs_f64(), value: report.objective };
-    all.push(Timed { name: "whole run", bytes: None, timing });
+    let report = run::optimise(timed(make()?), model, &mut |_| ControlFlow::Continue(()))?;
+    let seconds = started.elapsed().as_secs_f64();
+    let timing = Timing { seconds, value: report.objective, counts: None };
+    all.push(Timed { name: "whole run", least: None, timing });
     Ok(all)
 }
 
-/// One row for each kernel and for the whole run.
-fn rows(context: Option<&Context>, model: &Model) -> Result<Vec<Value>> {
-    let cpu = measure(|| Ok(Cpu::new(model)), model)?;
-    let gpu = context.map(|context| measure(|| Gpu::new(context, model), model)).transpose()?;
-    let row = |name: &str, cpu: &Timed, gpu: Option<Timing>| {
-        let bandwidth =
-            |timing: Timing| Some(cpu.bytes? * model.states.len() as f64 / timing.seconds / 1e9);
-        json!({
-            "event": "measurement",
-            "elements": model.grid.cells,
-            "work": name,
-            "cpu_seconds": cpu.timing.seconds,
-            "gpu_seconds": gpu.map(|gpu| gpu.seconds),
-            "cpu_gigabytes_per_second": bandwidth(cpu.timing),
-            "gpu_gigabytes_per_second": gpu.and_then(bandwidth),
-            "speedup": gpu.map(|gpu| cpu.timing.seconds / gpu.seconds),
-            "difference": gpu.map(|gpu| (gpu.value / cpu.timing.value - 1.0).abs()),
-        })
-    };
+/// The seconds in each phase of a run that has just ended, from the times at which they began.
+fn phases(seconds: f64, marks: Vec<(&str, Instant)>) -> Value {
+    let ends = marks.iter().skip(1).map(|mark| mark.1).chain([Instant::now()]);
+    let mut phases = vec![("set-up", seconds)];
+    for (&(name, start), end) in marks.iter().zip(ends) {
+        let seconds = (end - start).as_secs_f64();
+        phases[0].1 -= seconds;
+        match phases.iter_mut().find(|phase| phase.0 == name) {
+            Some(phase) => phase.1 += seconds,
+            None => phases.push((name, seconds)),
+        }
+    }
+    phases.iter().map(|(name, seconds)| json!({ "phase": name, "seconds": seconds })).collect()
+}
+
+fn row(
+    name: &str,
+    model: &Model,
+    limits: Limits,
+    cpu: &Timed,
+    gpu: Option<(Timing, Option<Cost>)>,
+) -> Value {
+    let elements = model.states.len() as f64;
+    let bandwidth =
+        |timing: Timing, least: Option<Cost>| Some(least?.bytes * elements / timing.seconds / 1e9);
+    let roofline = |least: Cost| elements * limits.seconds(least.bytes, least.flops);
+    let (gpu, least) = (gpu.map(|gpu| gpu.0), gpu.and_then(|gpu| gpu.1));
+    let counts = gpu.and_then(|gpu| gpu.counts);
+    json!({
+        "event": "measurement",
+        "elements": model.grid.cells,
+        "work": name,
+        "cpu_seconds": cpu.timing.seconds,
+        "gpu_seconds": gpu.map(|gpu| gpu.seconds),
+        "cpu_gigabytes_per_second": bandwidth(cpu.timing, cpu.least),
+        "gpu_gigabytes_per_second": gpu.and_then(|gpu| bandwidth(gpu, least)),
+        "speedup": gpu.map(|gpu| cpu.timing.seconds / gpu.seconds),
+        "difference": gpu.map(|gpu| (gpu.value / cpu.timing.value - 1.0).abs()),
+        "cpu_roofline_share": cpu.least.map(|least| roofline(least) / cpu.timing.seconds),
+        "gpu_dispatches": counts.map(|[dispatches, _]| dispatches),
+        "least_dispatches": least.map(|least| least.dispatches),
+        "gpu_bytes": counts.map(|[_, bytes]| bytes / elements),
+        "least_bytes": least.map(|least| least.bytes),
+    })
+}
+
+/// One row for each kernel, for an iteration and for the whole run.
+fn rows(context: Option<&Context>, limits: Limits, model: &Model) -> Result<Vec<Value>> {
+    let (sender, marks) = channel();
+    let cpu = measure(|| Ok(Cpu::new(model)), |cpu| cpu.announcing_phases(sender), model)?;
+    let phases = phases(cpu[cpu.len() - 1].timing.seconds, marks.try_iter().collect());
+    let gpu = context.map(|context| measure(|| Gpu::new(context, model), |gpu| gpu, model));
+    let gpu = gpu.transpose()?;
     let mut rows = vec![];
     for (index, timed) in cpu.iter().enumerate() {
-        rows.push(row(timed.name, timed, gpu.as_ref().map(|gpu| gpu[index].timing)));
+        let gpu = gpu.as_ref().map(|gpu| (gpu[index].timing, gpu[index].least));
+        rows.push(row(timed.name, model, limits, timed, gpu));
         if let Some(context) = context.filter(|_| timed.name == PROJECTION) {
             let sorting = Tuning { projection: Projection::Sort, ..Tuning::default() };
             let gpu = Gpu::tuned(context, model, &Gpu::hierarchy(model), sorting)?;
-            rows.push(row("projection by sort", timed, Some(kernels::projection(gpu, model)?)));
+            let gpu = Some((kernels::projection(gpu, model)?, timed.least));
+            rows.push(row("projection by sort", model, limits, timed, gpu));
         }
     }
+    let whole_run = rows.len() - 1;
+    rows[whole_run]["cpu_phases"] = phases;
     Ok(rows)
-}
-
-fn table_line([elements, work]: [&str; 2], figures: [String; 6]) -> String {
-    figures
-        .iter()
-        .fold(format!("{elements:<12} {work:<18}"), |line, figure| format!("{line} {figure:>10}"))
-}
-
-fn table_row(row: &Value) -> String {
-    let figure = |key: &str, show: fn(f64) -> String| row[key].as_f64().map_or("-".into(), show);
-    let (milliseconds, rate) =
-        (|seconds| format!("{:.3}", 1e3 * seconds), |rate| format!("{rate:.2}"));
-    let elements = format!("{}x{}x{}", row["elements"][0], row["elements"][1], row["elements"][2]);
-    let figures = [
-        figure("cpu_seconds", milliseconds),
-        figure("gpu_seconds", milliseconds),
-        figure("cpu_gigabytes_per_second", rate),
-        figure("gpu_gigabytes_per_second", rate),
-        figure("speedup", |ratio| format!("{ratio:.3}")),
-        figure("difference", |share| format!("{share:.0e}")),
-    ];
-    table_line([&elements, row["work"].as_str().unwrap_or_default()], figures)
 }
 
 pub fn run(bench: &Bench) -> Outcome {
@@ -120,24 +147,22 @@ pub fn run(bench: &Bench) -> Outcome {
     let pool = pool.map_err(|error| failed(error.to_string()))?;
 
     let as_json = bench.progress == Style::Json;
-    let mut lines = vec![
-        json!({ "event": "devices", "format": 1, "cpu": cpu, "gpu": gpu, "iterations": bench.iterations }),
-    ];
-    let heading = table_line(
-        ["elements", "work"],
-        ["cpu ms", "gpu ms", "cpu GB/s", "gpu GB/s", "speed-up", "difference"].map(String::from),
-    );
-    let heading = format!(
-        "{cpu}\ngpu ({})\nwhole runs of {} iterations\n\n{heading}",
-        gpu.as_deref().unwrap_or("none"),
-        bench.iterations
-    );
-    console::result(&if as_json { lines[0].to_string() } else { heading })?;
+    let limits = pool.install(Limits::measure);
+    let mut lines = vec![json!({
+        "event": "devices",
+        "format": 1,
+        "cpu": cpu,
+        "gpu": gpu,
+        "iterations": bench.iterations,
+        "cpu_gigabytes_per_second": limits.bytes_per_second / 1e9,
+        "cpu_gigaflops": limits.flops_per_second / 1e9,
+    })];
+    console::result(&if as_json { lines[0].to_string() } else { table::heading(&lines[0]) })?;
     let started = Instant::now();
     for (index, across) in SIZES.into_iter().enumerate() {
         let begun = started.elapsed().as_secs_f64();
         let model = cantilever(across, bench.iterations as usize);
-        let rows = match pool.install(|| rows(context.as_ref(), &model)) {
+        let rows = match pool.install(|| rows(context.as_ref(), limits, &model)) {
             Ok(rows) => rows,
             // The smaller sizes stand if the GPU cannot hold a larger one.
             Err(Error::Device(reason)) if index > 0 => {
@@ -149,7 +174,7 @@ pub fn run(bench: &Bench) -> Outcome {
             Err(error) => return Err(failed(error.to_string())),
         };
         for row in &rows {
-            console::result(&if as_json { row.to_string() } else { table_row(row) })?;
+            console::result(&if as_json { row.to_string() } else { table::row(row) })?;
         }
         lines.extend(rows);
         // The next size takes up to eight times as long; there are always two.

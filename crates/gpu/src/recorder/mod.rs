@@ -1,11 +1,12 @@
-//! Records dispatches, submits them in bounded batches, and moves data. All of the device's work
-//! passes through here and is counted here.
+//! Records dispatches and submits them in bounded batches. All of the device's work passes through
+//! here and is counted here.
+
+mod transfer;
 
 use std::collections::{HashMap, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use osteon_core::error::Result;
 use osteon_shaders::Kernel;
 use wgpu::BufferUsages;
 
@@ -20,8 +21,6 @@ const BATCH_COMMANDS: usize = 256;
 const BATCH_BYTES_BOUND: u64 = 2 << 30;
 const BATCH_PARAMS_BYTES: u64 = 128 << 10;
 const BATCHES_IN_FLIGHT: usize = 3;
-/// Fields cross in pieces of this many words, so that staging takes little memory.
-const STAGING_WORDS: usize = 1 << 20;
 /// Dynamic offsets are multiples of 256 bytes.
 const PARAMS_ALIGNMENT: usize = 64;
 
@@ -31,6 +30,8 @@ pub struct Usage {
     pub dispatches: u64,
     pub readbacks: u64,
     pub bytes_read: u64,
+    /// Each array that a dispatch binds counts once, and a copied one twice.
+    pub bytes_moved: u64,
     pub bytes: u64,
     pub peak_bytes: u64,
     pub largest_submission: usize,
@@ -196,7 +197,11 @@ impl Recorder {
         self.params.extend(params.0);
         self.params.resize(self.params.len().next_multiple_of(PARAMS_ALIGNMENT), 0);
         self.usage.dispatches += 1;
-        self.bytes_bound += arrays.iter().map(|array| array.buffer.size()).sum::<u64>();
+        let is_first = |at: &usize| arrays[..*at].iter().all(|other| other.id != arrays[*at].id);
+        let bytes: u64 =
+            (0..arrays.len()).filter(is_first).map(|at| arrays[at].buffer.size()).sum();
+        self.usage.bytes_moved += bytes;
+        self.bytes_bound += bytes;
         if self.commands.len() >= BATCH_COMMANDS
             || self.bytes_bound >= BATCH_BYTES_BOUND
             || 4 * self.params.len() as u64 >= BATCH_PARAMS_BYTES
@@ -243,6 +248,7 @@ impl Recorder {
     }
 
     pub fn copy(&mut self, from: &Array, to: &Array) {
+        self.usage.bytes_moved += 2 * from.buffer.size();
         self.commands.push(Command::Copy {
             from: from.buffer.clone(),
             from_word: 0,
@@ -316,95 +322,5 @@ impl Recorder {
             Ok(Err(cause)) => self.context.fail(format!("stopped answering: {cause}")),
             Err(_) => self.context.fail("was lost".into()),
         }
-    }
-
-    pub fn write(&mut self, array: &Array, mut first: usize, mut words: impl Iterator<Item = u32>) {
-        loop {
-            // A queued write would overtake what is only recorded.
-            self.submit();
-            let piece: Vec<u32> = words.by_ref().take(STAGING_WORDS).collect();
-            if piece.is_empty() || self.context.has_failed() {
-                return;
-            }
-            self.context.queue.write_buffer(
-                &array.buffer,
-                4 * first as u64,
-                bytemuck::cast_slice(&piece),
-            );
-            first += piece.len();
-        }
-    }
-
-    /// Hands `take` the numbers of each `(array, first, count)` in turn. What fits the staging
-    /// buffer together is one readback.
-    pub fn read(
-        &mut self,
-        ranges: &[(&Array, usize, usize)],
-        mut take: impl FnMut(f32),
-    ) -> Result<()> {
-        let capacity = ranges
-            .iter()
-            .map(|range| range.2)
-            .sum::<usize>()
-            .next_power_of_two()
-            .clamp(1024, STAGING_WORDS);
-        let staging = match self.staging.take() {
-            Some(staging) if staging.size() >= 4 * capacity as u64 => staging,
-            smaller => {
-                self.usage.bytes -= smaller.map_or(0, |staging| staging.size());
-                self.buffer(4 * capacity as u64, BufferUsages::MAP_READ)
-            }
-        };
-        self.staging = Some(staging.clone());
-        let mut filled = 0;
-        for &(array, first, count) in ranges {
-            let mut done = 0;
-            while done < count {
-                if filled == capacity {
-                    self.read_staging(&staging, std::mem::take(&mut filled), &mut take)?;
-                }
-                let words = (count - done).min(capacity - filled);
-                self.commands.push(Command::Copy {
-                    from: array.buffer.clone(),
-                    from_word: first + done,
-                    to: staging.clone(),
-                    to_word: filled,
-                    words,
-                });
-                (done, filled) = (done + words, filled + words);
-            }
-        }
-        self.read_staging(&staging, filled, &mut take)
-    }
-
-    fn read_staging(
-        &mut self,
-        staging: &wgpu::Buffer,
-        words: usize,
-        take: &mut impl FnMut(f32),
-    ) -> Result<()> {
-        self.submit();
-        self.context.check()?;
-        if words == 0 {
-            return Ok(());
-        }
-        let bytes = 4 * words as u64;
-        self.usage.readbacks += 1;
-        self.usage.bytes_read += bytes;
-        let (sender, receiver) = channel();
-        staging.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| drop(sender.send(outcome)));
-        self.in_flight.clear();
-        self.wait(None);
-        self.context.check()?;
-        // The callback may run on another thread that polls the same device.
-        let mapped = receiver.recv().is_ok_and(|outcome| outcome.is_ok());
-        if let Some(view) = mapped.then(|| staging.get_mapped_range(..bytes).ok()).flatten() {
-            view.as_chunks().0.iter().for_each(|&word| take(f32::from_le_bytes(word)));
-            drop(view);
-            staging.unmap();
-        } else {
-            self.context.fail("was lost".into());
-        }
-        self.context.check()
     }
 }
