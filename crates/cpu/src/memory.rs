@@ -42,6 +42,6 @@ fn peak(grid: &Grid, cases: usize, per_cell: f64, per_node: f64) -> u64 {
     let optimising = nodes * (operators + cases * solver) + cells * (32.0 + per_cell);
     // One f64 vector on the host, and each case's displacement for the design and for the part.
     let verifying =
-        nodes * (operators + solver + 24.0 + per_node + (2.0 * cases - 1.0) * 12.0) + cells * 30.0;
+        nodes * (operators + solver + 24.0 + per_node + (2.0 * cases - 1.0) * 12.0) + cells * 36.0;
     (FIXED_BYTES + nodes + cells + optimising.max(verifying)) as u64
 }

@@ -13,7 +13,7 @@ use crate::vibration::{Vibration, most_columns};
 
 const MAX_EIGENPAIRS: f64 = 15.0;
 /// The eigensolver keeps as many vectors for a column as this many load cases do.
-const CASES_PER_COLUMN: usize = 4;
+const CASES_PER_COLUMN: f64 = 2.6;
 
 /// The part of a problem that only the frequency objective has.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,7 +25,7 @@ pub struct VibrationSpec {
 
 /// The number of load cases that would take as much memory.
 pub fn equivalent_cases(solver: &EigenSettings) -> usize {
-    CASES_PER_COLUMN * most_columns(solver)
+    (CASES_PER_COLUMN * most_columns(solver) as f64) as usize
 }
 
 impl VibrationSpec {
