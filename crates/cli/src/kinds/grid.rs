@@ -131,7 +131,7 @@ impl Design for GridDesign {
 
     fn write(&self, folder: &ResultFolder, started: Instant) -> Result<(), WriteError> {
         let (problem, animation) = (Some(self.problem.document()), self.animation.as_deref());
-        folder.write_animated_report(&self.model, &self.report, problem, animation, started)
+        folder.write_report(&self.model, &self.report, problem, animation, started)
     }
 
     fn fields(&self) -> Option<&Report> {

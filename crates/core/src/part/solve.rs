@@ -101,7 +101,8 @@ fn check_carried(model: &Model, part: &Part) -> Result<(), String> {
     if let Some(node) = super::loaded(model).into_iter().find(cut_off) {
         let at = grid.position(grid.node_shape().point(node).map(|index| index as f64));
         let at = vector(&at[..grid.dimension]);
-        return Err(format!("the load at {at} is cut off from the supports"));
+        let carried = if model.vibration.is_some() { "mass" } else { "load" };
+        return Err(format!("the {carried} at {at} is cut off from the supports"));
     }
     if model.is_burdened_by_mass() && part.bodies.iter().any(|body| body.kept && !body.held) {
         return Err("some of its weight is cut off from the supports".into());

@@ -14,17 +14,8 @@ use crate::problem_file::Document;
 use crate::{npy, outline, part, stl, vti};
 
 impl ResultFolder {
-    pub fn write_report(
-        &self,
-        model: &Model,
-        report: &Report,
-        started: Instant,
-    ) -> Result<(), WriteError> {
-        self.write_animated_report(model, report, None, None, started)
-    }
-
     /// `animation` is from [`Self::watch`]. With `problem`, the folder can be exported from.
-    pub fn write_animated_report(
+    pub fn write_report(
         &self,
         model: &Model,
         report: &Report,

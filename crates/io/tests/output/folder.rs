@@ -17,7 +17,7 @@ fn contents(path: &Path) -> BTreeMap<String, Vec<u8>> {
 fn write(path: &Path, counts: &[usize]) {
     let model = model(counts);
     let folder = ResultFolder::open(path).unwrap();
-    folder.write_report(&model, &report(&model.grid, 1), Instant::now()).unwrap();
+    folder.write_report(&model, &report(&model.grid, 1), None, None, Instant::now()).unwrap();
 }
 
 #[test]
@@ -79,8 +79,13 @@ fn a_failed_write_leaves_the_earlier_result_whole() {
     let model = model(&[4, 2]);
     let mut broken = report(&model.grid, 2);
     broken.von_mises.pop();
-    let outcome =
-        ResultFolder::open(folder.path()).unwrap().write_report(&model, &broken, Instant::now());
+    let outcome = ResultFolder::open(folder.path()).unwrap().write_report(
+        &model,
+        &broken,
+        None,
+        None,
+        Instant::now(),
+    );
     assert!(outcome.unwrap_err().to_string().contains("design.vti"));
     assert!(contents(folder.path()) == before);
 }
