@@ -80,7 +80,7 @@ def make_parser() -> argparse.ArgumentParser:
     count("--size-iterations", 10, "of the sizes")
     count("--threads", len(machine.allowed_cores()), "the cores to pin everything to")
     count("--repeats", 3, "the median counts")
-    count("--kernel-seconds", 60, "the time that limits the kernels' largest grid")
+    count("--kernel-seconds", 60, "the time that limits the grids of kernels and shaders")
     meaning = "leave out the sizes of more million elements (default: none)"
     add("--largest", type=amount, default=math.inf, metavar="MILLIONS", help=meaning)
     for kind in ("json", "svg"):
@@ -119,7 +119,7 @@ def measure(
     iterations, repeats = arguments.iterations, arguments.repeats
     sections: dict[str, Callable[[], Report]] = {
         "kernels": lambda: kernels.kernels(osteon, arguments.kernel_seconds),
-        "shaders": lambda: kernels.shaders(osteon),
+        "shaders": lambda: kernels.shaders(osteon, arguments.kernel_seconds),
         "threads": lambda: scaling.threads(osteon, iterations, repeats),
         "primes": lambda: scaling.primes(osteon, iterations, repeats),
         "sizes": lambda: scaling.sizes(

@@ -86,6 +86,15 @@ const SHARED: &[(&str, &str)] = shared!(
 );
 
 impl Kernel {
+    /// The binding of a whole field that it both reads and writes.
+    pub fn updated_binding(self) -> Option<usize> {
+        match self {
+            Self::Combine | Self::Mix | Self::Tie => Some(1),
+            Self::Prolong => Some(2),
+            _ => None,
+        }
+    }
+
     /// The whole source, given the code for each `generate` line.
     pub fn source(self, generate: &dyn Fn(&str) -> String) -> String {
         let mut source = String::new();

@@ -92,13 +92,13 @@ def count_panel(lines: list[Line], count: str, unit: str) -> Panel:
     return Panel(f"Shaders: {count}", [caption], bars)
 
 
-def shaders(osteon: Osteon) -> Report:
+def shaders(osteon: Osteon, seconds: float) -> Report:
     """Counts only: they hold on any GPU, whereas the adapter here may be software."""
     if not osteon.has_adapter():
         return skipped("shaders", "there is no GPU adapter")
     lines: list[Line] = [
         {key: line.get(key) for key in ("elements", "work", *COUNTS)}
-        for line in events(osteon.bench("gpu", 1), "measurement")
+        for line in events(osteon.bench("gpu", seconds), "measurement")
         if any(line.get(key) is not None for key in COUNTS)
     ]
     rows = [

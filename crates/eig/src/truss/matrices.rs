@@ -70,10 +70,13 @@ impl Matrices {
             });
         }
         self.diagonal.iter().zip(&self.bars.masses).for_each(|(&at, mass)| self.mass[at] += mass);
-        // Held unknowns, and those of a node that has lost all its bars, take no part.
-        for &at in &self.diagonal {
-            if self.stiffness[at] == 0.0 && self.mass[at] == 0.0 {
-                self.stiffness[at] = 1.0;
+        self.stiffness[self.diagonal[self.bars.unknowns]] = 1.0;
+        // A node that has lost all its bars takes no part. In a whole truss it is a mechanism.
+        if areas.contains(&0.0) {
+            for &at in &self.diagonal {
+                if self.stiffness[at] == 0.0 && self.mass[at] == 0.0 {
+                    self.stiffness[at] = 1.0;
+                }
             }
         }
     }

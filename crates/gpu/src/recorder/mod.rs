@@ -30,7 +30,7 @@ pub struct Usage {
     pub dispatches: u64,
     pub readbacks: u64,
     pub bytes_read: u64,
-    /// Each array that a dispatch binds counts once, and a copied one twice.
+    /// Each array that a dispatch binds counts once, and a copied or updated one twice.
     pub bytes_moved: u64,
     pub bytes: u64,
     pub peak_bytes: u64,
@@ -200,7 +200,8 @@ impl Recorder {
         let is_first = |at: &usize| arrays[..*at].iter().all(|other| other.id != arrays[*at].id);
         let bytes: u64 =
             (0..arrays.len()).filter(is_first).map(|at| arrays[at].buffer.size()).sum();
-        self.usage.bytes_moved += bytes;
+        let updated = kernel.updated_binding().map_or(0, |at| arrays[at - 1].buffer.size());
+        self.usage.bytes_moved += bytes + updated;
         self.bytes_bound += bytes;
         if self.commands.len() >= BATCH_COMMANDS
             || self.bytes_bound >= BATCH_BYTES_BOUND
