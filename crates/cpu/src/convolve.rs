@@ -39,9 +39,9 @@ pub fn convolve(
     });
 
     let padded = &padded[..];
-    parallel::slabs(cells, rows * row, span * taps.len().div_ceil(4), |first, slab| {
+    parallel::stretches(cells, rows * row, span * taps.len().div_ceil(4), |stretch| {
         let mut sources = Vec::with_capacity(taps.len());
-        for (plane, cells) in (first..).zip(slab.chunks_exact_mut(rows * row)) {
+        for (plane, cells) in stretch {
             let inside = |tap: &&([isize; 3], f32)| plane.wrapping_add_signed(tap.0[0]) < planes;
             let flat = |&([across, down, along], weight): &([isize; 3], f32)| {
                 let offset = across * size as isize + down * stride as isize + along;

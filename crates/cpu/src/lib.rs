@@ -19,6 +19,7 @@ mod operator;
 mod parallel;
 mod planes;
 mod simd;
+mod staged;
 mod sweep;
 mod tie;
 mod transfer;

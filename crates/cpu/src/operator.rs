@@ -8,7 +8,7 @@ use osteon_core::unrolled;
 use crate::buffer::Buffer;
 use crate::layout::Layout;
 use crate::planes::{CoarsePlane, FinePlane, moment_index};
-use crate::simd::{Isa, Pack, Simd, with_isa, with_isa_and_dimension};
+use crate::simd::{Isa, Pack, Simd, WIDEST, with_isa, with_isa_and_dimension};
 use crate::sweep::{Between, components, prefetch, sweep};
 use crate::{full_grid, parallel, vectors};
 
@@ -29,6 +29,8 @@ pub enum Cells {
 pub struct Fine {
     pub cell: UniformCell<f32>,
     pub stiffness: Buffer,
+    /// Per plane, whether it has too little void for skipping that to pay.
+    is_full: Vec<bool>,
     /// Per plane, where the held displacements lie in it.
     pub held: Vec<Vec<u32>>,
 }
@@ -124,12 +126,13 @@ impl Operator {
         let cell =
             UniformCell::new(level.dimension, lame, level.widths([0; 3])).map(|value| value as f32);
         let stiffness = Buffer::zeros((layout.planes - 1) * layout.span);
+        let is_full = vec![false; layout.planes - 1];
         let inverse_diagonal = Buffer::zeros(layout.planes * layout.component);
         Self {
             simd,
             level,
             layout,
-            cells: Cells::Fine(Box::new(Fine { cell, stiffness, held })),
+            cells: Cells::Fine(Box::new(Fine { cell, stiffness, is_full, held })),
             inverse_diagonal,
         }
     }
@@ -164,7 +167,8 @@ impl Operator {
             let energy = match &self.cells {
                 Cells::Fine(fine) => {
                     let stiffness = &fine.stiffness[front.cells * layout.span..];
-                    let cells = FinePlane { cell: &fine.cell, stiffness };
+                    let is_full = fine.is_full[front.cells];
+                    let cells = FinePlane { cell: &fine.cell, stiffness, is_full };
                     with_isa_and_dimension!(self.simd, layout.dimension, isa, D => {
                         let mut nodes = Nodes::<_, D>::new(isa, self, plane, x, finish);
                         cells.forces::<_, D>(isa, around, front, result, #[inline(always)] |component, at, force| {
@@ -226,6 +230,11 @@ impl Operator {
     pub fn set_stiffness(&mut self, stiffness: &[f32]) {
         let (layout, Cells::Fine(fine)) = (&self.layout, &mut self.cells) else { return };
         full_grid::add_ghosts(layout, stiffness, &mut fine.stiffness);
+        fine.is_full = parallel::map(layout.planes - 1, layout.span / WIDEST, |plane| {
+            let vectors = fine.stiffness[plane * layout.span..][..layout.span].chunks(WIDEST);
+            let void = vectors.filter(|cells| cells.iter().all(|&cell| cell == 0.0));
+            3 * WIDEST * void.count() < layout.span
+        });
         self.update_diagonal();
     }
 

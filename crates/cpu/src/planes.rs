@@ -6,6 +6,7 @@ use osteon_core::element::uniform::{UniformCell, inertial_forces, modal_product}
 use osteon_core::unrolled;
 
 use crate::simd::{Isa, Pack, WIDEST};
+use crate::staged;
 use crate::sweep::{Between, Front, prefetch};
 
 /// A plane of cells of the full grid.
@@ -13,6 +14,8 @@ use crate::sweep::{Between, Front, prefetch};
 pub struct FinePlane<'a> {
     pub cell: &'a UniformCell<f32>,
     pub stiffness: &'a [f32],
+    /// Whether it has too little void for skipping that to pay.
+    pub is_full: bool,
 }
 
 impl FinePlane<'_> {
@@ -25,6 +28,10 @@ impl FinePlane<'_> {
         result: &mut [f32],
         finish: impl FnMut(usize, usize, Pack<S>) -> Pack<S>,
     ) {
+        // AVX2 has half the registers of AVX-512 and NEON.
+        if D == 3 && Pack::<S>::LANES == 8 && self.is_full {
+            return staged::forces(isa, self, x, front, result, finish);
+        }
         front.advance::<S, D>(
             isa,
             result,

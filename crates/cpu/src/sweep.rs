@@ -7,8 +7,8 @@ use osteon_core::unrolled;
 
 use crate::buffer::with_scratch;
 use crate::layout::Layout;
-use crate::parallel;
 use crate::simd::{Isa, Pack, WIDEST};
+use crate::{parallel, staged};
 
 /// The two planes of a nodal vector that a plane of cells lies between.
 #[derive(Clone, Copy)]
@@ -22,6 +22,12 @@ impl<'a> Between<'a> {
     pub fn new(layout: &Layout, field: &'a [f32], plane: usize) -> Self {
         assert!(last_offset(layout) + layout.span <= layout.component);
         Self { planes: &field[plane * layout.plane()..][..2 * layout.plane()], layout: *layout }
+    }
+
+    /// A component of the first or the second plane of a solid.
+    #[inline(always)]
+    pub fn component(&self, plane: usize, component: usize) -> &'a [f32] {
+        &self.planes[(3 * plane + component) * self.layout.component..][..self.layout.component]
     }
 
     /// The modes of the vector of cells from `at`.
@@ -65,9 +71,9 @@ pub struct Front<'a> {
     /// and the plane of cells after it. The last plane of nodes has none, and ignores this one.
     pub cells: usize,
     /// The forces that the cells before have put on those nodes.
-    behind: &'a mut [f32],
+    pub behind: &'a mut [f32],
     /// The forces on the next node along the row, and then in rings those on the next row.
-    pending: &'a mut [f32],
+    pub pending: &'a mut [f32],
 }
 
 /// Four corners of three components. In registers they would push out the cell's own numbers.
@@ -107,9 +113,9 @@ impl Front<'_> {
         let (len, period) = (layout.component, ring_period(&layout));
         let (behind, stride) = (&mut *self.behind, period + WIDEST);
         assert!(layout.dimension == D && behind.len() == D * len && result.len() == D * len);
-        self.pending.fill(0.0);
-        let (carried, rings) = self.pending.split_at_mut(CARRIED);
-        assert!(rings.len() == 6 * stride);
+        let pending = &mut self.pending[..CARRIED + 6 * stride];
+        pending.fill(0.0);
+        let (carried, rings) = pending.split_at_mut(CARRIED);
         let span = if self.plane == self.cells { layout.span } else { 0 };
         let (mut at, mut written, mut read) = (0, 0, period.saturating_sub(layout.row));
         while at + lanes <= len {
@@ -200,7 +206,7 @@ pub const SWEEP_COST: usize = 4;
 
 /// Has `advance` complete each plane of `result`, and returns the sum of what it returns.
 ///
-/// A slab repeats the plane of cells before it, so threads share nothing and each node adds its
+/// A stretch repeats the plane of cells before it, so threads share nothing and each node adds its
 /// terms in one order.
 pub fn sweep(
     layout: &Layout,
@@ -208,8 +214,9 @@ pub fn sweep(
     advance: impl Fn(&mut Front, &mut [f32]) -> f64 + Sync,
 ) -> f64 {
     let size = layout.plane();
-    let sums = parallel::slabs(result, size, SWEEP_COST * size, |first, slab| {
-        with_scratch(size + CARRIED + 6 * (ring_period(layout) + WIDEST), |scratch| {
+    let pending = staged::scratch_length(layout).max(CARRIED + 6 * (ring_period(layout) + WIDEST));
+    let sums = parallel::stretches(result, size, SWEEP_COST * size, |planes| {
+        with_scratch(size + pending, |scratch| {
             let (behind, pending) = scratch.split_at_mut(size);
             behind.fill(0.0);
             let mut front = Front { layout: *layout, plane: 0, cells: 0, behind, pending };
@@ -217,12 +224,17 @@ pub fn sweep(
                 (front.plane, front.cells) = (plane, plane.min(layout.planes - 2));
                 advance(&mut front, result)
             };
-            if first > 0 {
-                complete(first - 1, &mut slab[..size]);
+            let mut sums = Vec::new();
+            for (plane, result) in planes {
+                if sums.is_empty() && plane > 0 {
+                    complete(plane - 1, result);
+                }
+                sums.push((plane, complete(plane, result)));
             }
-            let planes = (first..).zip(slab.chunks_exact_mut(size));
-            planes.map(|(plane, result)| complete(plane, result)).collect::<Vec<f64>>()
+            sums
         })
     });
-    sums.iter().flatten().sum()
+    let mut sums = sums.concat();
+    sums.sort_by_key(|&(plane, _)| plane);
+    sums.iter().map(|(_, sum)| sum).sum()
 }

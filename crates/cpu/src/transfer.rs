@@ -137,12 +137,12 @@ impl Transfer {
         let spread_size = size + OVERRUN;
         let working_size =
             self.coarse.component + OVERRUN + (self.coarse.rows + 1) * self.fine.row + OVERRUN;
-        parallel::slabs(target, size, 2 * size, |first, slab| {
+        parallel::stretches(target, size, 2 * size, |planes| {
             with_scratch(2 * spread_size + working_size, |scratch| {
                 // The two coarse planes last spread to the fine rows, by the parity of their index.
                 let (spread, working) = scratch.split_at_mut(2 * spread_size);
                 let mut held = [usize::MAX; 2];
-                for (plane, target) in (first..).zip(slab.chunks_exact_mut(size)) {
+                for (plane, target) in planes {
                     let [low, high] = self.axes[0].parents[plane];
                     with_isa!(operator.simd, isa => {
                         for parent in [low.0, high.0] {

@@ -17,8 +17,9 @@ fn run(model: &Model) -> Report {
 fn kernels_match_the_reference_with_every_instruction_set() {
     for simd in Simd::available() {
         kernels::check_all(|model, hierarchy| Cpu::with_hierarchy(model, hierarchy, simd));
-        // Large enough to be shared among threads, with rows of several vectors.
-        for counts in [&[37, 9, 35][..], &[150, 67]] {
+        // Large enough to be shared among threads, with rows of several vectors, of a whole run
+        // of the staged sweep, and of more.
+        for counts in [&[37, 9, 35][..], &[150, 67], &[128, 2, 127], &[132, 3, 131]] {
             kernels::check(counts, 7, |model, hierarchy| {
                 Cpu::with_hierarchy(model, hierarchy, simd)
             });
