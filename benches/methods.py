@@ -8,12 +8,13 @@ import argparse
 import csv
 import json
 import math
-import platform
 import statistics
 import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+
+from speed.machine import processor
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "assets" / "examples"
@@ -208,17 +209,6 @@ def compare_with_paper(osteon: list[str], caps: list[str], figures: list[str]) -
                 f"{len(one.history)}{capped} in {one.seconds:.3g} s: {one.objective:.5g}"
             )
         print(f"| {' | '.join(row)} |", flush=True)
-
-
-def processor() -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    names = (
-        line.partition(":")[2].strip()
-        for line in lines
-        if line.startswith("model name")
-    )
-    return next(names, platform.processor())
 
 
 def main() -> None:

@@ -120,3 +120,25 @@ fn a_truss_that_carries_only_itself_comes_near_its_optimum() {
     let objective = desk.summary("bare.out")["objective"].as_f64().unwrap();
     assert!((0.999..1.0001).contains(&(objective / 1.07275e7)), "{objective}");
 }
+
+/// One node can take most of the volume and hold the run at its own frequency, a seventh of the
+/// optimum.
+#[test]
+fn a_heavy_node_that_carries_nothing_vanishes() {
+    let desk = Desk::new();
+    let bars: Vec<_> = (0..7).flat_map(|to| (0..to).map(move |from| [from, to])).collect();
+    let problem = format!(
+        "support = [{{ where.x = 1.4 }}, {{ where.x = 5.3 }}, {{ where.x = 5.1 }}]
+mass = [{{ where.x = 2.1, mass = 1e-3 }}]\nmaterial.density = 1\n[truss]\nvolume = 1\nbars = {bars:?}
+nodes = [[1.4, 6.2, 4.1], [5.3, 5, 1.3], [5.1, 8.6, 1.7], [0.1, 0.7, 4.6], [9.7, 0.4, 9.9],
+    [5.4, 1.2, 4.2], [2.1, 7.1, 5.4]]"
+    );
+    desk.write("light.toml", problem);
+    let [found, optimum] = ["s-apg", "bisection"].map(|method| {
+        desk.expect(0, &format!("run light.toml --method {method}"));
+        desk.summary("light.out")["objective"].as_f64().unwrap()
+    });
+    assert!((0.999..1.0001).contains(&(found / optimum)), "{found} {optimum}");
+    let early = desk.expect(0, "run light.toml --iterations 3").stdout;
+    assert!(early.contains("% above the objective"), "{early}");
+}

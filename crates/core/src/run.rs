@@ -65,8 +65,11 @@ pub fn optimise_in_view<B: Backend>(
     let mut course = Course::new(model.solver.max_iterations, keeper);
     let backend = &mut backend;
     let mut space = DesignSpace::new(backend, model)?;
-    if is_new && let Some(shape) = coarse_start::shape(backend, model)? {
-        space.reshape(backend, model, &shape)?;
+    if is_new && model.solver.coarse_iterations > 0 {
+        course.keep_problem()?;
+        if let Some(shape) = coarse_start::shape(backend, model)? {
+            space.reshape(backend, model, &shape)?;
+        }
     }
     let mut compliance = Compliance::new(backend, model);
     let mut optimiser: Box<dyn Optimiser<B>> = match model.solver.method {

@@ -3,9 +3,10 @@
 
 use rayon::prelude::*;
 
+use crate::factor::is_definite;
 use crate::family::Family;
 use crate::pattern::Pattern;
-use crate::vector::{dot, is_definite, product, scaled};
+use crate::vector::{dot, product, scaled};
 
 /// What is known of the best eigenvalue.
 #[derive(Clone, Debug)]

@@ -130,3 +130,18 @@ impl<'a> Factor<'a> {
         }
     }
 }
+
+/// Whether a full symmetric matrix, given by the rows of its lower triangle, is positive definite.
+pub fn is_definite(size: usize, lower: &mut [f64]) -> bool {
+    for i in 0..size {
+        let (above, row) = lower.split_at_mut(i * size);
+        for j in 0..i {
+            row[j] = (row[j] - dot(&row[..j], &above[j * size..][..j])) / above[j * size + j];
+        }
+        row[i] = (row[i] - dot(&row[..i], &row[..i])).sqrt();
+        if row[i] == 0.0 || !row[i].is_finite() {
+            return false;
+        }
+    }
+    true
+}

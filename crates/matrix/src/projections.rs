@@ -10,9 +10,10 @@ use osteon_algebra::{Matrix, SparseCholesky};
 use rayon::prelude::*;
 
 use crate::certificate::Bracket;
+use crate::factor::is_definite;
 use crate::family::Family;
 use crate::feasible::combine;
-use crate::vector::{add, dot, is_definite, largest, plus, product, quotient, scaled};
+use crate::vector::{add, dot, largest, plus, product, quotient, scaled};
 use crate::{Method, Progress};
 
 const RELAXATION: f64 = 1.6;

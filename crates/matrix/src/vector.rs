@@ -38,18 +38,3 @@ pub fn quotient(a: &[f64], b: &[f64]) -> Vec<f64> {
 pub fn largest(vector: &[f64]) -> f64 {
     vector.iter().fold(0.0, |largest, value| value.abs().max(largest))
 }
-
-/// Whether a full symmetric matrix, given by the rows of its lower triangle, is positive definite.
-pub fn is_definite(size: usize, lower: &mut [f64]) -> bool {
-    for i in 0..size {
-        let (above, row) = lower.split_at_mut(i * size);
-        for j in 0..i {
-            row[j] = (row[j] - dot(&row[..j], &above[j * size..][..j])) / above[j * size + j];
-        }
-        row[i] = (row[i] - dot(&row[..i], &row[..i])).sqrt();
-        if row[i] == 0.0 || !row[i].is_finite() {
-            return false;
-        }
-    }
-    true
-}

@@ -9,6 +9,7 @@ mod export;
 mod interrupt;
 mod progress;
 mod solve;
+mod summary;
 
 use std::process::ExitCode;
 

@@ -67,6 +67,11 @@ impl<'a> Course<'a> {
         Ok((!is_over).then_some(done + 1))
     }
 
+    /// Saves the problem ahead of long work that comes before the first iteration.
+    pub fn keep_problem(&mut self) -> Result<()> {
+        self.keeper.as_mut().map_or(Ok(()), |keeper| keeper.keep(None))
+    }
+
     /// Since the start of the run, without its breaks.
     pub fn seconds(&self) -> f64 {
         self.log.earlier_seconds + self.started.elapsed().as_secs_f64()

@@ -22,11 +22,8 @@ const NARROWEST_FILTER: f64 = 1.3;
 const EVEN_SHARE: f64 = 0.6;
 
 /// A value for each cell, in proportion to which the material is first placed. There is none if
-/// the model asks for none, or if the coarse grid cannot express its problem.
+/// the coarse grid cannot express its problem.
 pub fn shape<B: Backend>(backend: &mut B, model: &Model) -> Result<Option<Vec<f64>>> {
-    if model.solver.coarse_iterations == 0 {
-        return Ok(None);
-    }
     let coarse = halved(model);
     let density = match optimise(&mut backend.sibling(&coarse)?, &coarse) {
         Err(Error::Input(_) | Error::Numerical(_)) => return Ok(None),

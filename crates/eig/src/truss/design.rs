@@ -47,7 +47,8 @@ impl TrussDesign {
             eigenvalues: Vec::new(),
             latest: Energies::default(),
         };
-        design.set_weightless(vanishing::first_share(truss) * design.budget.uniform);
+        let share = vanishing::first_share(truss, design.is_self_loaded);
+        design.set_weightless(share * design.budget.uniform);
         Ok(design)
     }
 

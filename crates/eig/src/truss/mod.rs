@@ -56,6 +56,10 @@ impl State {
                 let tighter = tolerance * (1.0 - reserve);
                 let settings = EigenSettings { tolerance: tighter, ..truss.solver.clone() };
                 let mut step = state.step(design, &settings)?;
+                if vanishing::is_too_wide(truss, design, state) {
+                    vanishing::thin(design, state)?;
+                    step.converged = false;
+                }
                 let is_due = reserve * tolerance > 0.0
                     && state.numbers.iteration.is_multiple_of(vanishing::REVIEW);
                 if step.converged || is_due {
@@ -63,8 +67,10 @@ impl State {
                     let is_near = state.numbers.bound - highest <= tolerance * highest;
                     if step.converged && !is_near {
                         // The running estimate was too high.
-                        state.numbers.highest = highest;
-                        design.set_weightless(vanishing::THINNING * design.weightless);
+                        if design.weightless > 0.0 {
+                            vanishing::thin(design, state)?;
+                        }
+                        state.numbers.highest = state.numbers.highest.min(highest);
                     }
                     step.converged = is_near;
                 }

@@ -4,17 +4,25 @@
 //! them. So while a design moves, each bar has a small area that stiffens and weighs nothing, and
 //! the frequency of a light node rises smoothly. The design that counts has that area as real
 //! material, and none at all around the lightest nodes.
+//!
+//! A heavy node feels little of that small area, and can hold a run at its own frequency. So where
+//! the bars outweigh what they carry, the area starts large and thins as the gap to the bound closes.
 
 use osteon_core::eigen::EigenMethod;
 use osteon_core::error::Result;
 use osteon_core::truss::Truss;
 
 use super::TrussDesign;
+use crate::optimise::{Need, Stepper};
 
 /// The share of the tolerance that is left for making a design real.
 pub const RESERVE: f64 = 0.3;
-/// What remains of the weightless area when that share was not enough.
-pub const THINNING: f64 = 0.3;
+/// What remains of the weightless area when it thins.
+const THINNING: f64 = 0.3;
+/// Its large start, as a share of the uniform area.
+const WIDE: f64 = 0.03;
+/// It thins from there while the relative gap is under so many times its share.
+const LEAD: f64 = 10.0;
 /// Light nodes can hold the moving design back long after the real one is good enough, so that is
 /// tried at this interval.
 pub const REVIEW: usize = 200;
@@ -28,12 +36,38 @@ fn is_possible(truss: &Truss) -> bool {
     truss.min_area == 0.0 && truss.density > 0.0
 }
 
-/// The weightless area over the uniform one. The paper's own schedules have none.
-pub fn first_share(truss: &Truss) -> f64 {
+/// The weightless area over the uniform one that the tolerance allows.
+fn last_share(truss: &Truss) -> f64 {
+    0.1 * truss.solver.tolerance.clamp(1e-7, 1e-3)
+}
+
+/// The same at the start. The paper's own schedules have none.
+pub fn first_share(truss: &Truss, is_self_loaded: bool) -> f64 {
     let solver = &truss.solver;
     let is_automatic =
         matches!(solver.method, EigenMethod::SApg | EigenMethod::SPg) && solver.step.is_none();
-    if is_automatic && is_possible(truss) { 0.1 * solver.tolerance.clamp(1e-7, 1e-3) } else { 0.0 }
+    match (is_automatic && is_possible(truss), is_self_loaded) {
+        (false, _) => 0.0,
+        (true, false) => last_share(truss),
+        (true, true) => WIDE,
+    }
+}
+
+/// Whether the weightless area is still large, and now limits the run.
+pub fn is_too_wide(truss: &Truss, design: &TrussDesign, stepper: &Stepper<Vec<f64>>) -> bool {
+    let (share, numbers) = (design.weightless / design.budget.uniform, stepper.numbers);
+    share > 1.01 * last_share(truss) && numbers.gap() < LEAD * share * numbers.highest
+}
+
+/// Thins the weightless area. Bars keep their shares of the rest, so that light nodes stay light.
+pub fn thin(design: &mut TrussDesign, stepper: &mut Stepper<Vec<f64>>) -> Result<()> {
+    let mut all = [&mut stepper.design, &mut stepper.scout, &mut stepper.best];
+    all.iter_mut().for_each(|areas| **areas = design.budget.shares(areas).collect());
+    design.set_weightless(THINNING * design.weightless);
+    all.iter_mut().for_each(|shares| **shares = design.budget.divide(shares));
+    stepper.numbers.highest =
+        design.modes.solve(&stepper.best, design.weightless, Need::Count(1))?[0];
+    Ok(())
 }
 
 /// The best real design that these areas give, with `count` verified eigenvalues.

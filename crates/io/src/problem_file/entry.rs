@@ -69,7 +69,7 @@ impl<'a> Entry<'a> {
         match *self.value {
             // The cast saturates, and the range checks refuse what is that large.
             Value::Number(value) if value >= 0.0 && value.fract() == 0.0 => Ok(value as usize),
-            _ => Err(self.mismatch("a count", "write a positive whole number, without quotes")),
+            _ => Err(self.mismatch("a count", "write a whole number, without a sign or quotes")),
         }
     }
 

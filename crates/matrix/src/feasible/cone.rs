@@ -14,11 +14,14 @@ pub struct Centre {
     pub proof: Option<Vec<f64>>,
 }
 
-/// `sizes` is a guess at the unit of each variable.
-pub fn centre(rows: &[Vec<f64>], sizes: &[f64]) -> Centre {
+/// How still the other variables must be for some to count as held at zero.
+pub const STRICT: f64 = 1e-9;
+
+/// `sizes` is a guess at the unit of each variable, and `stillness` at least [`STRICT`].
+pub fn centre(rows: &[Vec<f64>], sizes: &[f64], stillness: f64) -> Centre {
     let mut sizes = sizes.to_vec();
     loop {
-        match maximise(rows, &sizes) {
+        match maximise(rows, &sizes, stillness) {
             Ok(centre) => return centre,
             Err(zeros) => zeros.into_iter().for_each(|at| sizes[at] = 0.0),
         }
@@ -27,7 +30,7 @@ pub fn centre(rows: &[Vec<f64>], sizes: &[f64]) -> Centre {
 
 /// Maximises `sum(ln z - z)` in units of `sizes`, by Newton's method on the dual. Where the cone
 /// holds variables at zero, the dual runs off along a ray that proves it: they are the error.
-fn maximise(all: &[Vec<f64>], sizes: &[f64]) -> Result<Centre, Vec<usize>> {
+fn maximise(all: &[Vec<f64>], sizes: &[f64], stillness: f64) -> Result<Centre, Vec<usize>> {
     let kept = Span::new(all, sizes, DEPENDENT).sources;
     let rows: Vec<_> = kept.iter().map(|&row| all[row].clone()).collect();
     let ones: Vec<f64> = sizes.iter().map(|&size| if size > 0.0 { 1.0 } else { 0.0 }).collect();
@@ -42,7 +45,8 @@ fn maximise(all: &[Vec<f64>], sizes: &[f64]) -> Result<Centre, Vec<usize>> {
         if largest(&growth) < 1e-6 || zeros.is_empty() && step >= MAX_STEPS {
             return Ok(Centre { point: product(&point, &rest), proof: None });
         }
-        let is_ray = growth.iter().all(|&it| it > 0.5 || (-1e-11..1e-9).contains(&it));
+        let is_ray =
+            growth.iter().all(|&it| it > 0.5 || (-0.01 * stillness..stillness).contains(&it));
         if is_ray || step >= MAX_STEPS {
             if zeros.len() < sizes.len() {
                 return Err(zeros);

@@ -28,10 +28,11 @@ impl Feasible {
         let unit = |at: usize| Some(balanced[at]? / balanced[count]?);
         let units: Vec<_> =
             (0..count).map(|at| unit(at).unwrap_or(sizes[at])).chain([1.0]).collect();
-        let point = cone::centre(&lifted, &units).point;
-        if point[count] <= 0.0 {
-            return None;
-        }
+        // Rounding can empty a set without an interior before its zeros show clearly.
+        let point = [cone::STRICT, 1e-6, 1e-3]
+            .into_iter()
+            .map(|stillness| cone::centre(&lifted, &units, stillness).point)
+            .find(|point| point[count] > 0.0)?;
         let free: Vec<_> = (0..count).filter(|&at| point[at] > 0.0).collect();
         let pick = |row: &[f64]| -> Vec<f64> { free.iter().map(|&at| row[at]).collect() };
         let is_tied = |at: usize| balanced[at].is_some();
@@ -41,7 +42,7 @@ impl Feasible {
         let kept = Span::new(&all, &pick(&units), cone::DEPENDENT).sources;
         let rows: Vec<_> = kept.iter().map(|&row| all[row].clone()).collect();
         let sums = kept.iter().map(|&row| equalities[row].1).collect();
-        let budget = cone::centre(&rows, &centre).proof;
+        let budget = cone::centre(&rows, &centre, cone::STRICT).proof;
         Some((Self { rows, sums, centre, budget }, free))
     }
 

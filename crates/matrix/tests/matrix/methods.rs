@@ -121,3 +121,22 @@ fn a_long_chain_with_crowded_eigenvalues_converges() {
         solve(&random::global(&mut Rng::with_seed(3), &places, 5), MatrixMethod::Barrier).1;
     assert!(outcome.status == Status::Converged && outcome.history.len() < 80);
 }
+
+#[test]
+fn equalities_that_leave_one_point_on_the_boundary_are_met() {
+    for seed in 0..200 {
+        let random = &mut Rng::with_seed(seed);
+        let point: Vec<f64> =
+            (0..24).map(|at| if at % 3 == 0 { 0.0 } else { random.f64() }).collect();
+        let mut problem = random::global(random, &random::blocks([3]).concat(), point.len());
+        problem.equalities[0].1 = point.iter().sum();
+        for _ in 0..21 {
+            let row: Vec<f64> = point.iter().map(|_| random.f64() - 0.5).collect();
+            let sum = row.iter().zip(&point).map(|(a, x)| a * x).sum();
+            problem.equalities.push((row, sum));
+        }
+        let reached = crate::eigenvalues(&problem, &point)[0];
+        let found = solve(&problem, MatrixMethod::Barrier).1.objective;
+        assert!(found >= reached - 1e-6 * reached.abs(), "{seed}: {found} {reached}");
+    }
+}
