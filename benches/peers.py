@@ -80,7 +80,9 @@ def make_parser() -> argparse.ArgumentParser:
     count("--size-iterations", 10, "of the sizes")
     count("--threads", len(machine.allowed_cores()), "the cores to pin everything to")
     count("--repeats", 3, "the median counts")
-    count("--kernel-seconds", 60, "the time that limits the grids of kernels and shaders")
+    count(
+        "--kernel-seconds", 60, "the time that limits the grids of kernels and shaders"
+    )
     meaning = "leave out the sizes of more million elements (default: none)"
     add("--largest", type=amount, default=math.inf, metavar="MILLIONS", help=meaning)
     for kind in ("json", "svg"):

@@ -47,7 +47,7 @@ fn maximise(all: &[Vec<f64>], sizes: &[f64], stillness: f64) -> Result<Centre, V
         }
         let is_ray =
             growth.iter().all(|&it| it > 0.5 || (-0.01 * stillness..stillness).contains(&it));
-        if is_ray || step >= MAX_STEPS {
+        if is_ray && !zeros.is_empty() || step >= MAX_STEPS {
             if zeros.len() < sizes.len() {
                 return Err(zeros);
             }
