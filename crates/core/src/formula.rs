@@ -201,8 +201,9 @@ impl Binary {
             Self::Subtract => zip(left, right, |a, b| a - b),
             Self::Multiply => zip(left, right, |a, b| a * b),
             Self::Divide => zip(left, right, |a, b| a / b),
-            Self::Min => zip(left, right, |a, b| if b < a { b } else { a }),
-            Self::Max => zip(left, right, |a, b| if b > a { b } else { a }),
+            // Adding zero keeps the compiler from a masked store, which is very slow on AMD.
+            Self::Min => zip(left, right, |a, b| if b < a { b } else { a + T::zero() }),
+            Self::Max => zip(left, right, |a, b| if b > a { b } else { a + T::zero() }),
             Self::Less => zip(left, right, |a, b| if a < b { T::one() } else { T::zero() }),
         }
     }
