@@ -75,9 +75,10 @@ def topopt_in_openmp(binary: Path, race: Race) -> Entry:
 
 # Its radius is a length: 1.5 cells of 1/32.
 PETSC_PROBLEM = "-nx 65 -ny 33 -nz 33 -volfrac 0.2 -filter 1 -rmin 0.046875"
-# Faster than its own GMRES smoothers, to the same residual and the same design.
+# Faster than its own GMRES smoothers, to the same residual. Its flexible GMRES stays
+# outside: conjugate gradients break down with these smoothers once the design is sharp.
 PETSC_SOLVER = (
-    "-ksp_type cg -ksp_norm_type unpreconditioned -mg_levels_ksp_type chebyshev "
+    "-mg_levels_ksp_type chebyshev -mg_levels_ksp_chebyshev_esteig 0,0.1,0,1.3 "
     "-mg_levels_pc_type jacobi -mg_levels_ksp_max_it 2 -mg_coarse_ksp_type preonly "
     "-mg_coarse_pc_type redundant -mg_coarse_redundant_pc_type cholesky"
 )
