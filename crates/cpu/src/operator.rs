@@ -10,7 +10,7 @@ use crate::layout::Layout;
 use crate::planes::{CoarsePlane, FinePlane, moment_index};
 use crate::simd::{Isa, Pack, Simd, WIDEST, with_isa, with_isa_and_dimension};
 use crate::sweep::{Between, components, prefetch, sweep};
-use crate::{full_grid, parallel, vectors};
+use crate::{full_grid, parallel, staged, vectors};
 
 pub struct Operator {
     pub simd: Simd,
@@ -29,7 +29,7 @@ pub enum Cells {
 pub struct Fine {
     pub cell: UniformCell<f32>,
     pub stiffness: Buffer,
-    /// Per plane, whether it has too little void for skipping that to pay.
+    /// Per plane, whether it has too little void for skipping that to pay. Only stages ask.
     is_full: Vec<bool>,
     /// Per plane, where the held displacements lie in it.
     pub held: Vec<Vec<u32>>,
@@ -230,11 +230,13 @@ impl Operator {
     pub fn set_stiffness(&mut self, stiffness: &[f32]) {
         let (layout, Cells::Fine(fine)) = (&self.layout, &mut self.cells) else { return };
         full_grid::add_ghosts(layout, stiffness, &mut fine.stiffness);
-        fine.is_full = parallel::map(layout.planes - 1, layout.span / WIDEST, |plane| {
-            let vectors = fine.stiffness[plane * layout.span..][..layout.span].chunks(WIDEST);
-            let void = vectors.filter(|cells| cells.iter().all(|&cell| cell == 0.0));
-            3 * WIDEST * void.count() < layout.span
-        });
+        if staged::suits(layout.dimension, self.simd.lanes()) {
+            fine.is_full = parallel::map(layout.planes - 1, layout.span / WIDEST, |plane| {
+                let vectors = fine.stiffness[plane * layout.span..][..layout.span].chunks(WIDEST);
+                let void = vectors.filter(|cells| cells.iter().all(|&cell| cell == 0.0));
+                3 * WIDEST * void.count() < layout.span
+            });
+        }
         self.update_diagonal();
     }
 

@@ -19,19 +19,19 @@ fn planes_per_slab(planes: usize, cost: usize) -> usize {
 
 /// Splits `items` into slabs of whole planes of `plane` items, one slab per thread, and gives
 /// `work` each with the index of its first plane. `cost` is the work in a plane, counted in
-/// numbers updated. Returns the results in order.
-pub fn slabs<T: Send, R: Send>(
+/// numbers updated.
+pub fn slabs<T: Send>(
     items: &mut [T],
     plane: usize,
     cost: usize,
-    work: impl Fn(usize, &mut [T]) -> R + Sync,
-) -> Vec<R> {
+    work: impl Fn(usize, &mut [T]) + Sync,
+) {
     let per_slab = planes_per_slab(items.len().div_ceil(plane), cost);
     if per_slab * plane >= items.len() {
-        return vec![work(0, items)];
+        return work(0, items);
     }
     let slabs = items.par_chunks_mut(per_slab * plane).enumerate();
-    slabs.map(|(slab, items)| work(slab * per_slab, items)).collect()
+    slabs.for_each(|(slab, items)| work(slab * per_slab, items));
 }
 
 /// Planes that no thread has claimed, after the index of the first. Each has its own cache lines.

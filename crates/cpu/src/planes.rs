@@ -28,8 +28,7 @@ impl FinePlane<'_> {
         result: &mut [f32],
         finish: impl FnMut(usize, usize, Pack<S>) -> Pack<S>,
     ) {
-        // AVX2 has half the registers of AVX-512 and NEON.
-        if D == 3 && Pack::<S>::LANES == 8 && self.is_full {
+        if staged::suits(D, Pack::<S>::LANES) && self.is_full {
             return staged::forces(isa, self, x, front, result, finish);
         }
         front.advance::<S, D>(

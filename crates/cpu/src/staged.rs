@@ -30,6 +30,12 @@ fn queue_parts(layout: &Layout) -> (usize, usize) {
     (layout.row.next_multiple_of(WIDEST), layout.row.next_multiple_of(RUN))
 }
 
+/// Whether stages pay. AVX2 has half the registers of AVX-512 and NEON.
+#[inline(always)]
+pub const fn suits(dimension: usize, lanes: usize) -> bool {
+    dimension == 3 && lanes == 8
+}
+
 pub fn scratch_length(layout: &Layout) -> usize {
     let (lead, slack) = queue_parts(layout);
     24 * LINE + 6 * (lead + slack)

@@ -27,8 +27,10 @@ fn mass(problem: &AffineMatrix) -> Vec<Entry> {
 /// Also checks that the design is feasible and, if it is small, that its eigenvalues are true.
 fn solve(problem: &AffineMatrix, method: MatrixMethod) -> (MatrixDesign, Outcome) {
     let mut problem = AffineMatrix { solver: MatrixSettings::new(method), ..problem.clone() };
-    // At an optimum near zero, rounding decides whether the relative gap closes by the usual cap.
-    problem.solver.eigen.max_iterations *= 2;
+    if method == MatrixMethod::SApg {
+        // At an optimum near zero, rounding decides whether the gap closes by the usual cap.
+        problem.solver.eigen.max_iterations *= 2;
+    }
     let program = Program::new(&problem, MEMORY).unwrap();
     let (design, outcome) =
         optimise(&problem, &program, &mut |_| ControlFlow::Continue(())).unwrap();
