@@ -50,21 +50,41 @@ impl Numbering {
     }
 }
 
+/// The columns of a row that are eliminated together, in registers.
+const ABREAST: usize = 16;
+
 pub struct Banded {
     pub numbering: Numbering,
-    dimension: usize,
-    /// The upper triangle by rows. Once factored, a row holds `1 / D` and then `transpose(L)`.
+    /// The upper triangle by rows, each followed by [`ABREAST`] zeros. Once factored, a row holds
+    /// `1 / D` and then `transpose(L)`.
     rows: Vec<f64>,
+    /// The upper triangle of a cell's matrix: a row, a column, and their place after the cell's first.
+    cell_entries: Vec<[usize; 3]>,
 }
 
 impl Banded {
     pub fn new(level: &Level) -> Self {
-        let numbering = Numbering::new(level);
+        let (numbering, dimension) = (Numbering::new(level), level.dimension);
+        let stride = numbering.width + ABREAST;
+        let unknown = |index: usize| {
+            numbering.of(std::array::from_fn(|axis| (index / dimension) >> axis & 1))
+                + index % dimension
+        };
+        let size = dimension << dimension;
+        let cell_entries = (0..size).flat_map(|i| (i..size).map(move |j| (i, j))).map(|(i, j)| {
+            let (row, column) = (unknown(i).min(unknown(j)), unknown(i).max(unknown(j)));
+            [i, j, row * stride + column - row]
+        });
         Self {
             numbering,
-            dimension: level.dimension,
-            rows: vec![0.0; numbering.unknowns * numbering.width],
+            rows: vec![0.0; numbering.unknowns * stride],
+            cell_entries: cell_entries.collect(),
         }
+    }
+
+    #[inline(always)]
+    fn stride(&self) -> usize {
+        self.numbering.width + ABREAST
     }
 
     pub fn clear(&mut self) {
@@ -74,52 +94,56 @@ impl Banded {
     /// Adds a cell's matrix, whose rows and columns are numbered `corner * dimension + component`.
     #[inline(always)]
     pub fn add_cell(&mut self, cell: [usize; 3], entry: impl Fn(usize, usize) -> f64) {
-        let (dimension, width) = (self.dimension, self.numbering.width);
-        let size = dimension << dimension;
-        let mut unknowns = [0; 24];
-        for corner in 0..1 << dimension {
-            let first =
-                self.numbering.of(std::array::from_fn(|axis| cell[axis] + (corner >> axis & 1)));
-            for component in 0..dimension {
-                unknowns[corner * dimension + component] = first + component;
-            }
-        }
-        for i in 0..size {
-            for j in i..size {
-                let (row, column) = (unknowns[i].min(unknowns[j]), unknowns[i].max(unknowns[j]));
-                self.rows[row * width + column - row] += entry(i, j);
-            }
+        let first = self.numbering.of(cell) * self.stride();
+        let rows = &mut self.rows[first..];
+        for &[row, column, place] in &self.cell_entries {
+            rows[place] += entry(row, column);
         }
     }
 
     pub fn add_spring(&mut self, node: [usize; 3], component: usize, stiffness: f64) {
-        self.rows[(self.numbering.of(node) + component) * self.numbering.width] += stiffness;
+        let place = (self.numbering.of(node) + component) * self.stride();
+        self.rows[place] += stiffness;
     }
 
+    /// Each row takes what all earlier ones owe it at once, so it is written only once.
     #[inline(always)]
     pub fn factor(&mut self, lost: LostPivot) {
-        let width = self.numbering.width;
-        let diagonal: Vec<f64> = self.rows.iter().step_by(width).copied().collect();
-        for (index, original) in diagonal.into_iter().enumerate() {
-            let (row, later) = self.rows[index * width..].split_at_mut(width);
-            let least = LEAST_PIVOT * original;
-            let usable = row[0] > 10.0 * least || (lost == LostPivot::Floor && least > 0.0);
-            let inverse = if usable { 1.0 / row[0].abs().max(least) } else { 0.0 };
-            row[0] = inverse;
-            for (offset, target) in (1..width).zip(later.chunks_exact_mut(width)) {
-                let multiplier = row[offset] * inverse;
-                if multiplier != 0.0 {
-                    subtract_multiple(target, multiplier, &row[offset..]);
-                }
-                row[offset] = multiplier;
+        let (width, stride) = (self.numbering.width, self.stride());
+        let mut pivots = Vec::with_capacity(self.numbering.unknowns);
+        let mut factors = vec![0.0; width];
+        for index in 0..self.numbering.unknowns {
+            let (earlier, row) = self.rows[..(index + 1) * stride].split_at_mut(index * stride);
+            // Where this row's column lies in the row `back` before it.
+            let above = |back: usize| (index - back) * stride + back;
+            for back in 1..width.min(index + 1) {
+                factors[back] = earlier[above(back)] * pivots[index - back];
             }
+            let least = LEAST_PIVOT * row[0];
+            for first in (0..width).step_by(ABREAST) {
+                let mut sums = [0.0; ABREAST];
+                sums.copy_from_slice(&row[first..][..ABREAST]);
+                // The nearest row last, as it has only just been stored.
+                for back in (1..(width - first).min(index + 1)).rev() {
+                    let source = &earlier[above(back) + first..][..ABREAST];
+                    subtract_multiple(&mut sums, factors[back], source);
+                }
+                row[first..][..ABREAST].copy_from_slice(&sums);
+            }
+            let usable = row[0] > 10.0 * least || (lost == LostPivot::Floor && least > 0.0);
+            let pivot = row[0].abs().max(least);
+            let inverse = if usable { 1.0 / pivot } else { 0.0 };
+            row[..width].iter_mut().for_each(|entry| *entry *= inverse);
+            row[0] = inverse;
+            pivots.push(pivot);
         }
     }
 
     /// Replaces a right-hand side by the solution.
     #[inline(always)]
     pub fn solve(&self, values: &mut [f64]) {
-        let rows = || self.rows.chunks_exact(self.numbering.width).enumerate();
+        let width = self.numbering.width;
+        let rows = || self.rows.chunks_exact(self.stride()).map(|row| &row[..width]).enumerate();
         for (index, row) in rows() {
             let value = values[index];
             subtract_multiple(&mut values[index + 1..], value, &row[1..]);
@@ -150,4 +174,42 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
         }
     }
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grid::Grid;
+    use crate::hierarchy::Hierarchy;
+
+    #[test]
+    fn a_solve_recovers_the_displacements_behind_a_force() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        // Bands narrower than `ABREAST`, of a whole number of them, and of more.
+        for counts in [&[1, 1][..], &[7, 5], &[9, 20], &[1, 1, 1], &[3, 5, 2]] {
+            let (hierarchy, dimension) = (Hierarchy::single(&Grid::unit(counts)), counts.len());
+            let mut matrix = Banded::new(&hierarchy.levels[0]);
+            let expected: Vec<f64> = (0..matrix.numbering.unknowns).map(|_| rng.f64()).collect();
+            let mut values = vec![0.0; expected.len()];
+            for cell in hierarchy.levels[0].cells().points() {
+                let root: [f64; 24] = std::array::from_fn(|_| rng.f64() - 0.5);
+                let entry = |i: usize, j: usize| root[i] * root[j] + f64::from(i == j);
+                matrix.add_cell(cell, entry);
+                let corners = (0..1 << dimension)
+                    .map(|corner| std::array::from_fn(|axis| cell[axis] + (corner >> axis & 1)));
+                let firsts = corners.map(|node| matrix.numbering.of(node));
+                let unknowns: Vec<_> = firsts.flat_map(|first| first..first + dimension).collect();
+                for (i, &row) in unknowns.iter().enumerate() {
+                    for (j, &column) in unknowns.iter().enumerate() {
+                        values[row] += entry(i, j) * expected[column];
+                    }
+                }
+            }
+            matrix.factor(LostPivot::Skip);
+            matrix.solve(&mut values);
+            for (value, expected) in values.iter().zip(expected) {
+                assert!((value - expected).abs() < 1e-12, "{counts:?}: {value} for {expected}");
+            }
+        }
+    }
 }
