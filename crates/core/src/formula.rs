@@ -149,39 +149,46 @@ impl<'a, A> Formula<'a, A> {
         A: AsRef<[T]>,
     {
         let number = |value: f64| T::from(value).unwrap_or_else(T::nan);
-        let (mut top, mut steps) = (0, self.0.iter().peekable());
-        while let Some(step) = steps.next() {
+        let operand = |step: &Step<'a, A>| match *step {
+            Step::Cell(array) => Some(Operand::Cells(&array.as_ref()[first..first + count])),
+            Step::Current => Some(Operand::Cells(current)),
+            Step::Scalar(array) => Some(Operand::Number(array.as_ref()[0])),
+            Step::Constant(value) => Some(Operand::Number(number(value))),
+            _ => None,
+        };
+        let (mut top, mut steps) = (0, self.steps());
+        while let [step, rest @ ..] = steps {
             let (held, free) = stack.split_at_mut(top);
-            let operand = match *step {
-                Step::Cell(array) => Operand::Cells(&array.as_ref()[first..first + count]),
-                Step::Current => Operand::Cells(current),
-                Step::Scalar(array) => Operand::Number(array.as_ref()[0]),
-                Step::Constant(value) => Operand::Number(number(value)),
-                Step::Sqrt => {
-                    map(&mut held[top - count..], T::sqrt);
-                    continue;
+            steps = rest;
+            // Operands that are used at once need not be copied.
+            match (operand(step), rest) {
+                (Some(right), [Step::Binary(binary), rest @ ..]) => {
+                    binary.apply(&mut held[top - count..], None, right);
+                    steps = rest;
                 }
-                Step::Exp => {
-                    map(&mut held[top - count..], T::exp);
-                    continue;
+                (Some(Operand::Cells(left)), [second, Step::Binary(binary), rest @ ..])
+                    if let Some(right) = operand(second) =>
+                {
+                    binary.apply(&mut free[..count], Some(left), right);
+                    (top, steps) = (top + count, rest);
                 }
-                Step::Power(exponent) => {
-                    raise(&mut held[top - count..], exponent, number(exponent));
-                    continue;
+                (Some(operand), _) => {
+                    zip(&mut free[..count], None, operand, |_, value| value);
+                    top += count;
                 }
-                Step::Binary(binary) => {
-                    let (left, right) = held[top - 2 * count..].split_at_mut(count);
-                    binary.apply(left, Operand::Cells(right));
-                    top -= count;
-                    continue;
-                }
-            };
-            // An operand that is used at once need not be copied.
-            if let Some(Step::Binary(binary)) = steps.next_if(|it| matches!(it, Step::Binary(_))) {
-                binary.apply(&mut held[top - count..], operand);
-            } else {
-                zip(&mut free[..count], operand, |_, value| value);
-                top += count;
+                (None, _) => match *step {
+                    Step::Sqrt => map(&mut held[top - count..], T::sqrt),
+                    Step::Exp => map(&mut held[top - count..], T::exp),
+                    Step::Power(exponent) => {
+                        raise(&mut held[top - count..], exponent, number(exponent))
+                    }
+                    Step::Binary(binary) => {
+                        let (left, right) = held[top - 2 * count..].split_at_mut(count);
+                        binary.apply(left, None, Operand::Cells(right));
+                        top -= count;
+                    }
+                    Step::Cell(_) | Step::Current | Step::Scalar(_) | Step::Constant(_) => {}
+                },
             }
         }
     }
@@ -195,16 +202,16 @@ enum Operand<'a, T> {
 
 impl Binary {
     #[inline(always)]
-    fn apply<T: Float>(self, left: &mut [T], right: Operand<T>) {
+    fn apply<T: Float>(self, result: &mut [T], left: Option<&[T]>, right: Operand<T>) {
         match self {
-            Self::Add => zip(left, right, |a, b| a + b),
-            Self::Subtract => zip(left, right, |a, b| a - b),
-            Self::Multiply => zip(left, right, |a, b| a * b),
-            Self::Divide => zip(left, right, |a, b| a / b),
+            Self::Add => zip(result, left, right, |a, b| a + b),
+            Self::Subtract => zip(result, left, right, |a, b| a - b),
+            Self::Multiply => zip(result, left, right, |a, b| a * b),
+            Self::Divide => zip(result, left, right, |a, b| a / b),
             // Adding zero keeps the compiler from a masked store, which is very slow on AMD.
-            Self::Min => zip(left, right, |a, b| if b < a { b } else { a + T::zero() }),
-            Self::Max => zip(left, right, |a, b| if b > a { b } else { a + T::zero() }),
-            Self::Less => zip(left, right, |a, b| if a < b { T::one() } else { T::zero() }),
+            Self::Min => zip(result, left, right, |a, b| if b < a { b } else { a + T::zero() }),
+            Self::Max => zip(result, left, right, |a, b| if b > a { b } else { a + T::zero() }),
+            Self::Less => zip(result, left, right, |a, b| if a < b { T::one() } else { T::zero() }),
         }
     }
 }
@@ -227,13 +234,29 @@ fn map<T: Copy>(values: &mut [T], function: impl Fn(T) -> T) {
     }
 }
 
+/// Without `left`, the result is its own left side.
 #[inline(always)]
-fn zip<T: Copy>(left: &mut [T], right: Operand<T>, function: impl Fn(T, T) -> T) {
-    match right {
-        Operand::Number(b) => map(left, |a| function(a, b)),
-        Operand::Cells(right) => {
-            for (a, &b) in left.iter_mut().zip(right) {
+fn zip<T: Copy>(
+    result: &mut [T],
+    left: Option<&[T]>,
+    right: Operand<T>,
+    function: impl Fn(T, T) -> T,
+) {
+    match (left, right) {
+        (None, Operand::Number(b)) => map(result, |a| function(a, b)),
+        (None, Operand::Cells(right)) => {
+            for (a, &b) in result.iter_mut().zip(right) {
                 *a = function(*a, b);
+            }
+        }
+        (Some(left), Operand::Number(b)) => {
+            for (result, &a) in result.iter_mut().zip(left) {
+                *result = function(a, b);
+            }
+        }
+        (Some(left), Operand::Cells(right)) => {
+            for ((result, &a), &b) in result.iter_mut().zip(left).zip(right) {
+                *result = function(a, b);
             }
         }
     }

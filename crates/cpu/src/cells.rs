@@ -2,7 +2,7 @@
 
 use osteon_core::backend::{Ramp, Reduction};
 use osteon_core::design::multiplier;
-use osteon_core::formula::Formula;
+use osteon_core::formula::{Formula, Step};
 
 use crate::buffer::{Buffer, with_scratch};
 use crate::simd::{Simd, WIDEST, with_isa};
@@ -45,12 +45,17 @@ fn per_stretch<const N: usize, R: Send + Clone + Default>(
         let count = STRETCH.min(count - first);
         let padded = count.next_multiple_of(WIDEST);
         with_scratch((N + depth) * STRETCH, |stack| {
-            for (index, formula) in formulas.iter().enumerate() {
+            let stored = formulas.map(|formula| match formula.steps() {
+                [Step::Cell(array)] if count == padded => Some(&array[first..]),
+                _ => None,
+            });
+            for index in (0..N).filter(|&index| stored[index].is_none()) {
                 let stack = &mut stack[index * STRETCH..];
-                evaluate(simd, formula, first, count, &[], stack);
+                evaluate(simd, formulas[index], first, count, &[], stack);
                 stack[count..padded].fill(0.0);
             }
-            fold(std::array::from_fn(|index| stack[index * STRETCH..][..padded].as_chunks().0))
+            let values = |index: usize| stored[index].unwrap_or(&stack[index * STRETCH..]);
+            fold(std::array::from_fn(|index| values(index)[..padded].as_chunks().0))
         })
     })
 }

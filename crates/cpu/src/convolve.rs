@@ -5,10 +5,11 @@ use osteon_core::grid::Shape;
 
 use crate::buffer::{Buffer, with_scratch};
 use crate::parallel;
-use crate::simd::{Isa, Pack, Simd, WIDEST, with_isa};
+use crate::simd::{Isa, Pack, Simd, with_isa};
 
-/// Vectors summed side by side, to hide the latency of each sum.
-const ABREAST: usize = 4;
+/// The most vectors, and the most numbers, summed side by side to hide the latency of each sum.
+const ABREAST: usize = 8;
+const RUN: usize = 64;
 
 /// `taps` are offsets across planes, across rows and along rows, with their weights. `padded` is
 /// working memory, grown as needed.
@@ -24,18 +25,19 @@ pub fn convolve(
     // With zeros between rows and around planes, a tap is one offset in a flat array.
     let stride = row + reach(2);
     let margin = reach(1) * stride + reach(2);
-    let span = (rows * stride).next_multiple_of(ABREAST * WIDEST);
+    let span = (rows * stride).next_multiple_of(RUN);
     let size = span + 2 * margin;
     if padded.len() < planes * size {
         *padded = Buffer::zeros(planes * size);
     }
     parallel::planes(&mut padded[..planes * size], size, size, |plane, padded| {
-        padded.fill(0.0);
+        padded[..margin].fill(0.0);
+        padded[margin + rows * stride..].fill(0.0);
         let source = cells[plane * rows * row..][..rows * row].chunks_exact(row);
-        padded[margin..]
-            .chunks_mut(stride)
-            .zip(source)
-            .for_each(|(target, source)| target[..row].copy_from_slice(source));
+        for (target, source) in padded[margin..].chunks_exact_mut(stride).zip(source) {
+            target[..row].copy_from_slice(source);
+            target[row..].fill(0.0);
+        }
     });
 
     let padded = &padded[..];
@@ -62,17 +64,17 @@ pub fn convolve(
 
 #[inline(always)]
 fn weighted_sum<S: Isa>(isa: S, taps: &[(&[f32], f32)], result: &mut [f32]) {
-    let (lanes, run) = (Pack::<S>::LANES, ABREAST * Pack::<S>::LANES);
+    let (lanes, run) = (Pack::<S>::LANES, RUN.min(ABREAST * Pack::<S>::LANES));
     for (index, result) in result.chunks_exact_mut(run).enumerate() {
         let mut sums = [Pack::splat(isa, 0.0); ABREAST];
         for &(source, weight) in taps {
             let source = &source[index * run..][..run];
-            for vector in 0..ABREAST {
+            for vector in 0..run / lanes {
                 sums[vector] = Pack::splat(isa, weight)
                     .times_plus(Pack::load(isa, source, vector * lanes), sums[vector]);
             }
         }
-        for vector in 0..ABREAST {
+        for vector in 0..run / lanes {
             sums[vector].store(result, vector * lanes);
         }
     }
