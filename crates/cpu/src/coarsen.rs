@@ -6,6 +6,7 @@ use osteon_core::hierarchy::SPRING_SHARE;
 use osteon_core::unrolled;
 
 use crate::buffer::Buffer;
+use crate::children::Children;
 use crate::operator::{Cells, Operator};
 use crate::parallel;
 use crate::planes::moment_index;
@@ -15,9 +16,8 @@ use crate::transfer::Transfer;
 /// What ties a coarse level to the finer one.
 pub struct Link {
     pub transfer: Transfer,
-    /// Per pair of sides along axes 1 and 2 and per cell of a plane, where the child's stiffness
-    /// or first moment lies in its plane. A missing child is a ghost.
-    children: Vec<Vec<u32>>,
+    /// Per pair of sides along axes 1 and 2.
+    children: Vec<Children>,
     /// Per axis 1 and 2, per side and per cell of a plane: the child's offsets and its scales.
     placements: [[[Buffer; 2]; 2]; 2],
 }
@@ -26,21 +26,6 @@ impl Link {
     pub fn new(fine: &Operator, coarse: &Operator) -> Self {
         let (level, layout) = (&coarse.level, &coarse.layout);
         let first_plane = || level.cells().points().take_while(|cell| cell[0] == 0);
-        let place = |cell| match fine.cells {
-            Cells::Fine(_) => cell as u32,
-            Cells::Coarse(_) => moment_index(layout.dimension, cell) as u32,
-        };
-        let children = (0..1 << (layout.dimension - 1)).map(|sides| {
-            let mut children = vec![place(fine.layout.row - 1); layout.span];
-            for cell in first_plane() {
-                if let [Some(y), Some(z)] =
-                    [1, 2].map(|axis| level.axes[axis].child(cell[axis], sides >> (axis - 1) & 1))
-                {
-                    children[layout.in_plane(cell)] = place(fine.layout.in_plane([0, y, z]));
-                }
-            }
-            children
-        });
         let placement = |axis: usize, side| {
             let (mut offsets, mut scales) =
                 (Buffer::zeros(layout.span), Buffer::zeros(layout.span));
@@ -53,7 +38,9 @@ impl Link {
         };
         Self {
             transfer: Transfer::new(fine, coarse),
-            children: children.collect(),
+            children: (0..1 << (layout.dimension - 1))
+                .map(|sides| Children::new(fine, coarse, sides))
+                .collect(),
             placements: [1, 2].map(|axis| [0, 1].map(|side| placement(axis, side))),
         }
     }
@@ -75,7 +62,8 @@ impl Link {
                 self.transfer.restrict(fine, &finer.springs, &mut coarse.springs)
             }
             Cells::Fine(finer) => {
-                coarse.springs.fill(0.0);
+                let size = layout.plane();
+                parallel::slabs(&mut coarse.springs, size, size, |_, springs| springs.fill(0.0));
                 for (plane, held) in finer.held.iter().enumerate() {
                     for index in held.iter().map(|&index| index as usize) {
                         let (component, node) =
@@ -86,10 +74,8 @@ impl Link {
                         } else {
                             0.0
                         };
-                        for (parent, weight) in self.transfer.parents(plane, node) {
-                            coarse.springs[parent + component * layout.component] +=
-                                weight * spring;
-                        }
+                        let springs = &mut coarse.springs[component * layout.component..];
+                        self.transfer.restrict_node(plane, node, spring, springs);
                     }
                 }
             }
@@ -109,11 +95,10 @@ impl Link {
         let used = moments::used(D);
         let zero = Pack::splat(isa, 0.0);
         let volume = zero.constant(fine.level.widths([0; 3]).iter().product());
-        for at in (0..self.children[0].len()).step_by(Pack::<S>::LANES) {
+        for at in (0..result.len() / used.len()).step_by(Pack::<S>::LANES) {
             let mut sum = [zero; 27];
             for (plane, (offset, scale)) in sides.into_iter().flatten() {
                 for (sides, children) in self.children.iter().enumerate() {
-                    let children = &children[at..at + Pack::<S>::LANES];
                     let (mut offsets, mut scales) =
                         ([zero.constant(offset); 3], [zero.constant(scale); 3]);
                     for axis in 1..D {
@@ -124,20 +109,13 @@ impl Link {
                     match &fine.cells {
                         Cells::Fine(cells) => {
                             let stiffness = &cells.stiffness[plane * fine.layout.span..];
-                            let total = volume * gather(isa, stiffness, children);
+                            let total = volume * children.stiffness(isa, stiffness, at);
                             moments::add_even_child::<_, D>(&mut sum, total, offsets, scales);
                         }
                         Cells::Coarse(cells) => {
                             let stored =
                                 &cells.moments[plane * moment_index(D, fine.layout.span)..];
-                            let mut lanes = [[0.0; WIDEST]; 23];
-                            for (lane, &child) in (0..WIDEST).zip(children) {
-                                let stored =
-                                    &stored[child as usize..][..=(used.len() - 1) * WIDEST];
-                                unrolled!(moment slot < used.len() => { lanes[slot][lane] = stored[slot * WIDEST] });
-                            }
-                            let mut child = [zero; 27];
-                            unrolled!(moment slot < used.len() => { child[used[slot]] = Pack::load(isa, &lanes[slot], 0) });
+                            let mut child = children.moments::<_, D>(isa, stored, at);
                             moments::move_to_parent::<_, D>(&mut child, offsets, scales);
                             unrolled!(moment slot < used.len() => { sum[used[slot]] = sum[used[slot]] + child[used[slot]] });
                         }
@@ -149,13 +127,4 @@ impl Link {
             unrolled!(moment slot < used.len() => { sum[used[slot]].store(result, moment_index(D, at) + slot * WIDEST) });
         }
     }
-}
-
-#[inline(always)]
-fn gather<S: Isa>(isa: S, values: &[f32], indices: &[u32]) -> Pack<S> {
-    let mut lanes = [0.0; WIDEST];
-    for (lane, &index) in lanes.iter_mut().zip(indices) {
-        *lane = values[index as usize];
-    }
-    Pack::load(isa, &lanes, 0)
 }

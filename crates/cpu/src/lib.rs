@@ -8,6 +8,7 @@ mod backend;
 mod blocks;
 mod buffer;
 mod cells;
+mod children;
 mod coarsen;
 mod convolve;
 mod direct;

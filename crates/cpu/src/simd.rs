@@ -144,8 +144,13 @@ impl<S: Isa> Pack<S> {
     /// The even and the odd ones of the numbers from `at`.
     #[inline(always)]
     pub fn load_pairs(isa: S, values: &[f32], at: usize) -> (Self, Self) {
-        let (even, odd) =
-            Self::load(isa, values, at).0.deinterleave(Self::load(isa, values, at + Self::LANES).0);
+        Self::load(isa, values, at).pairs_with(Self::load(isa, values, at + Self::LANES))
+    }
+
+    /// The even and the odd lanes of two vectors.
+    #[inline(always)]
+    pub fn pairs_with(self, next: Self) -> (Self, Self) {
+        let (even, odd) = self.0.deinterleave(next.0);
         (Self(even), Self(odd))
     }
 

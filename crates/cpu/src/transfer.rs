@@ -93,18 +93,22 @@ impl Transfer {
         }
     }
 
-    /// The coarse nodes of a fine node, as indices of a first component, with their weights.
-    pub fn parents(&self, plane: usize, in_plane: usize) -> impl Iterator<Item = (usize, f32)> {
-        let at = [plane, in_plane / self.fine.row, in_plane % self.fine.row];
-        let [planes, rows, nodes] = [0, 1, 2].map(|role| self.axes[role].parents[at[role]]);
-        (0..8).map(move |corner| {
-            let (plane, row, node) =
-                (planes[corner & 1], rows[corner >> 1 & 1], nodes[corner >> 2]);
-            (
-                plane.0 * self.coarse.plane() + row.0 * self.coarse.row + node.0,
-                plane.1 * row.1 * node.1,
-            )
-        })
+    /// Adds the restriction of a force on one fine node to `target`, which starts at its component.
+    pub fn restrict_node(&self, plane: usize, in_plane: usize, force: f32, target: &mut [f32]) {
+        let parents = |role: usize, at: usize| {
+            let both = &self.axes[role].parents[at];
+            &both[..if both[1].1 == 0.0 { 1 } else { 2 }]
+        };
+        let (rows, nodes) =
+            (parents(1, in_plane / self.fine.row), parents(2, in_plane % self.fine.row));
+        for plane in parents(0, plane) {
+            for row in rows {
+                for node in nodes {
+                    target[plane.0 * self.coarse.plane() + row.0 * self.coarse.row + node.0] +=
+                        plane.1 * row.1 * node.1 * force;
+                }
+            }
+        }
     }
 
     pub fn restrict(&self, operator: &Operator, source: &[f32], target: &mut [f32]) {
