@@ -9,7 +9,7 @@ use crate::buffer::Buffer;
 use crate::layout::Layout;
 use crate::planes::{CoarsePlane, FinePlane, moment_index};
 use crate::simd::{Isa, Pack, Simd, WIDEST, with_isa, with_isa_and_dimension};
-use crate::sweep::{Between, components, prefetch, sweep};
+use crate::sweep::{Between, Front, components, prefetch, sweep};
 use crate::{full_grid, parallel, staged, vectors};
 
 pub struct Operator {
@@ -51,6 +51,26 @@ pub enum Finish<'a> {
     Smooth { b: &'a [f32], weight: f32 },
 }
 
+/// Compiles `$body` once for each kind of finish, so that its loops do not ask.
+macro_rules! with_kind {
+    ($finish:ident => $body:expr) => {
+        match $finish {
+            Finish::Product => {
+                let $finish = Finish::Product;
+                $body
+            }
+            Finish::Residual { b } => {
+                let $finish = Finish::Residual { b };
+                $body
+            }
+            Finish::Smooth { b, weight } => {
+                let $finish = Finish::Smooth { b, weight };
+                $body
+            }
+        }
+    };
+}
+
 /// A plane of nodes, which turns each force into its result while that is in a register.
 struct Nodes<'a, S: Isa, const D: usize> {
     isa: S,
@@ -65,8 +85,14 @@ struct Nodes<'a, S: Isa, const D: usize> {
 
 impl<'a, S: Isa, const D: usize> Nodes<'a, S, D> {
     #[inline(always)]
-    fn new(isa: S, operator: &'a Operator, plane: usize, x: &'a [f32], finish: Finish<'a>) -> Self {
-        let (layout, len) = (&operator.layout, operator.layout.component);
+    fn new(
+        isa: S,
+        operator: &'a Operator,
+        front: &Front,
+        x: &'a [f32],
+        finish: Finish<'a>,
+    ) -> Self {
+        let (layout, len, plane) = (&front.layout, front.layout.component, front.plane);
         let (b, weight) = match finish {
             Finish::Product => (x, 0.0),
             Finish::Residual { b } => (b, 0.0),
@@ -89,7 +115,7 @@ impl<'a, S: Isa, const D: usize> Nodes<'a, S, D> {
 
     #[inline(always)]
     fn b(&self, component: usize, at: usize) -> Pack<S> {
-        prefetch(self.b[component], at);
+        prefetch::<D>(self.b[component], at);
         Pack::load(self.isa, self.b[component], at)
     }
 
@@ -108,7 +134,7 @@ impl<'a, S: Isa, const D: usize> Nodes<'a, S, D> {
             Finish::Smooth { .. } => {
                 let (factor, inverse) = self.weights[component];
                 let weight = Pack::splat(isa, factor) * Pack::load(isa, inverse, at);
-                prefetch(inverse, at);
+                prefetch::<D>(inverse, at);
                 weight.times_plus(self.b(component, at) - force, self.x(component, at))
             }
         }
@@ -163,33 +189,37 @@ impl Operator {
     pub fn apply(&self, x: &[f32], finish: Finish, result: &mut [f32]) -> f64 {
         let layout = &self.layout;
         sweep(layout, result, |front, result| {
-            let (around, plane) = (Between::new(layout, x, front.cells), front.plane);
+            let plane = front.plane;
             let energy = match &self.cells {
                 Cells::Fine(fine) => {
-                    let stiffness = &fine.stiffness[front.cells * layout.span..];
-                    let is_full = fine.is_full[front.cells];
-                    let cells = FinePlane { cell: &fine.cell, stiffness, is_full };
-                    with_isa_and_dimension!(self.simd, layout.dimension, isa, D => {
-                        let mut nodes = Nodes::<_, D>::new(isa, self, plane, x, finish);
+                    with_isa_and_dimension!(self.simd, layout.dimension, isa, D => with_kind!(finish => {
+                        let front = &mut front.copied();
+                        let (layout, cell) = (front.layout, fine.cell);
+                        let stiffness = &fine.stiffness[front.cells * layout.span..][..layout.span];
+                        let cells = FinePlane { cell: &cell, stiffness, is_full: fine.is_full[front.cells] };
+                        let around = Between::new(&layout, x, front.cells);
+                        let mut nodes = Nodes::<_, D>::new(isa, self, front, x, finish);
                         cells.forces::<_, D>(isa, around, front, result, #[inline(always)] |component, at, force| {
                             nodes.finish(component, at, force)
                         });
                         nodes.energy()
-                    })
+                    }))
                 }
                 Cells::Coarse(coarse) => {
-                    let cells = coarse.plane(&self.level, layout, front.cells);
-                    let springs = layout.plane_of(&coarse.springs, plane);
-                    with_isa_and_dimension!(self.simd, layout.dimension, isa, D => {
-                        let mut nodes = Nodes::<_, D>::new(isa, self, plane, x, finish);
-                        let springs = components::<D>(springs, layout.component);
+                    with_isa_and_dimension!(self.simd, layout.dimension, isa, D => with_kind!(finish => {
+                        let front = &mut front.copied();
+                        let layout = front.layout;
+                        let cells = coarse.plane(&self.level, &layout, front.cells);
+                        let around = Between::new(&layout, x, front.cells);
+                        let mut nodes = Nodes::<_, D>::new(isa, self, front, x, finish);
+                        let springs = components::<D>(layout.plane_of(&coarse.springs, plane), layout.component);
                         cells.forces::<_, D>(isa, around, front, result, #[inline(always)] |component, at, force| {
-                            prefetch(springs[component], at);
+                            prefetch::<D>(springs[component], at);
                             let spring = Pack::load(isa, springs[component], at);
                             nodes.finish(component, at, spring.times_plus(nodes.x(component, at), force))
                         });
                         nodes.energy()
-                    })
+                    }))
                 }
             };
             self.hold(plane, result);
@@ -271,12 +301,13 @@ impl Operator {
 }
 
 impl Coarse {
+    #[inline(always)]
     fn plane(&self, level: &Level, layout: &Layout, plane: usize) -> CoarsePlane<'_> {
         CoarsePlane {
             lame: self.lame,
             moments: &self.moments[plane * moment_index(layout.dimension, layout.span)..],
             slope_across: slope(layout.dimension, level.axes[0].widths[plane]) as f32,
-            slopes: [&self.slopes[0], &self.slopes[1]],
+            slopes: [&self.slopes[0][..layout.span], &self.slopes[1][..layout.span]],
         }
     }
 }

@@ -36,7 +36,7 @@ impl FinePlane<'_> {
             result,
             #[inline(always)]
             |at| {
-                prefetch(self.stiffness, at);
+                prefetch::<D>(self.stiffness, at);
                 Pack::load(isa, self.stiffness, at)
             },
             #[inline(always)]
@@ -143,7 +143,7 @@ impl CoarsePlane<'_> {
             &self.moments[moment_index(D, at)..][..(used.len() - 1) * WIDEST + Pack::<S>::LANES];
         let mut values = [Pack::splat(isa, 0.0); 27];
         unrolled!(moment slot < used.len() => {
-            prefetch(stored, (used.len() + slot) * WIDEST);
+            prefetch::<D>(stored, (used.len() + slot) * WIDEST);
             values[used[slot]] = Pack::load(isa, stored, slot * WIDEST);
         });
         let across = Pack::splat(isa, self.slope_across);

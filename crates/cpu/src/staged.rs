@@ -75,11 +75,11 @@ pub fn forces<S: Isa>(
                 while at + lanes <= count {
                     // These loops wait for no memory, so they ask for what the others will need.
                     if group < 3 {
-                        prefetch(x.component(0, group), first + row + at);
-                        prefetch(x.component(1, group), first + row + at);
-                        prefetch(result, group * len + first + at);
+                        prefetch::<3>(x.component(0, group), first + row + at);
+                        prefetch::<3>(x.component(1, group), first + row + at);
+                        prefetch::<3>(result, group * len + first + at);
                     } else {
-                        prefetch(stiffness, at);
+                        prefetch::<3>(stiffness, at);
                     }
                     along_row(isa, &cell, Pack::load(isa, stiffness, at), group, at, lines, far);
                     at += lanes;

@@ -38,7 +38,7 @@ impl<'a> Between<'a> {
         let mut values = [[Pack::splat(isa, 0.0); 8]; 3];
         unrolled!(axis component < D => {
             unrolled!(corner plane < 2 => {
-                prefetch(self.planes, (plane * D + component) * layout.component + offset::<D>(layout, 2) + at);
+                prefetch::<D>(self.planes, (plane * D + component) * layout.component + offset::<D>(layout, 2) + at);
             });
             unrolled!(corner corner < 1 << D => {
                 let start = ((corner & 1) * D + component) * layout.component + offset::<D>(layout, corner) + at;
@@ -65,7 +65,7 @@ fn last_offset(layout: &Layout) -> usize {
 
 /// What a thread carries from one plane of cells to the next.
 pub struct Front<'a> {
-    layout: Layout,
+    pub layout: Layout,
     /// The plane of nodes that is being completed,
     pub plane: usize,
     /// and the plane of cells after it. The last plane of nodes has none, and ignores this one.
@@ -95,9 +95,15 @@ pub fn components<const D: usize>(plane: &[f32], len: usize) -> [&[f32]; D] {
 }
 
 impl Front<'_> {
+    /// With its numbers in locals, the compiler can drop checks of bounds from the loops.
+    #[inline(always)]
+    pub fn copied(&mut self) -> Front<'_> {
+        Front { behind: self.behind, pending: self.pending, ..*self }
+    }
+
     /// Sums the modal forces that `cell` gives for each vector of cells on the nodes, and stores
     /// what `finish` makes of each component, place and completed force. `material` is zero where
-    /// a cell gives none, as outside a mesh; such vectors are not computed.
+    /// a cell gives none, as outside a mesh; in 3D such vectors are not computed.
     ///
     /// Neighbours are joined after each stage of the transform, which halves all that follows.
     #[inline(always)]
@@ -118,6 +124,8 @@ impl Front<'_> {
         let (carried, rings) = pending.split_at_mut(CARRIED);
         let span = if self.plane == self.cells { layout.span } else { 0 };
         let (mut at, mut written, mut read) = (0, 0, period.saturating_sub(layout.row));
+        let none = [[Pack::splat(isa, -0.0); 8]; 3];
+        let mut ahead = if D == 2 && span > 0 { cell(0) } else { none };
         while at + lanes <= len {
             macro_rules! join {
                 ($forces:expr) => {{
@@ -145,7 +153,7 @@ impl Front<'_> {
                             forces[mode] = forces[mode] - forces[mode + 2] + this_row;
                         });
                         let place = component * len + at;
-                        prefetch(result, place);
+                        prefetch::<D>(result, place);
                         // SAFETY: both hold `D` components, and by the loop's condition the vector
                         // ends inside its own.
                         unsafe {
@@ -156,11 +164,15 @@ impl Front<'_> {
                     });
                 }};
             }
-            // Two copies of the code, so that the common one does not prepare zeros.
-            if at < span && !material(at).is_zero() {
+            if D == 2 {
+                // Two vectors of plate cells fit the registers, so one hides the other's latency.
+                let next = if at + lanes + lanes <= span { cell(at + lanes) } else { none };
+                join!(std::mem::replace(&mut ahead, next));
+            } else if at < span && !material(at).is_zero() {
                 join!(cell(at));
             } else {
-                join!([[Pack::splat(isa, -0.0); 8]; 3]);
+                // A copy of the code, so that the common one does not prepare zeros.
+                join!(none);
             }
             at += lanes;
             written = if written + lanes < period { written + lanes } else { 0 };
@@ -169,11 +181,14 @@ impl Front<'_> {
     }
 }
 
-/// Asks for the numbers that a sweep will reach soon after `at`. It has more streams than a
+/// Asks for the numbers that a sweep will reach soon after `at`. In 3D it has more streams than a
 /// processor follows by itself.
 #[inline(always)]
-pub fn prefetch(values: &[f32], at: usize) {
+pub fn prefetch<const D: usize>(values: &[f32], at: usize) {
     const AHEAD: usize = 8 * WIDEST;
+    if D == 2 {
+        return;
+    }
     let address = values.as_ptr().wrapping_add(at + AHEAD);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch reads nothing and cannot fault, whatever the address.
