@@ -95,31 +95,16 @@ impl Cpu {
         self
     }
 
-    /// A level's nodes in the grid's order of axes, and the steps between them in a vector.
-    fn node_strides(&self, level: usize) -> (Shape, [usize; 3]) {
-        let operator = &self.operators[level];
-        let (mut nodes, mut strides) = ([1; 3], [0; 3]);
-        for (position, axis) in self.order.0.into_iter().enumerate() {
-            nodes[axis] = operator.level.nodes().0[position];
-            strides[axis] =
-                operator.layout.index(std::array::from_fn(|other| usize::from(other == position)));
-        }
-        (Shape(nodes), strides)
-    }
-
     /// Visits each node of a level in the grid's order, with its index in a vector.
-    fn for_each_node(&self, level: usize, mut visit: impl FnMut(usize, usize)) {
-        let (nodes, strides) = self.node_strides(level);
-        nodes.points().enumerate().for_each(|(index, [x, y, z])| {
-            visit(index, x * strides[0] + y * strides[1] + z * strides[2])
-        });
+    fn for_each_node(&self, level: usize, visit: impl FnMut(usize, usize)) {
+        let Operator { level, layout, .. } = &self.operators[level];
+        self.order.for_each(level.nodes(), |node| layout.index(node), visit);
     }
 
     /// Visits each cell in the grid's order, with its index in an array.
-    fn for_each_cell(&self, mut visit: impl FnMut(usize, usize)) {
+    fn for_each_cell(&self, visit: impl FnMut(usize, usize)) {
         let arranged = Shape(self.order.arrange(&self.grid.cells));
-        let cells = self.grid.cell_shape().points().enumerate();
-        cells.for_each(|(index, cell)| visit(index, arranged.index(self.order.arrange(&cell))));
+        self.order.for_each(arranged, |cell| arranged.index(cell), visit);
     }
 
     fn sweep_columns<'a>(
