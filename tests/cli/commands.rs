@@ -29,10 +29,10 @@ fn a_file_saved_on_windows_means_the_same() {
 #[test]
 fn every_example_is_listed_and_checks_without_a_warning() {
     let desk = Desk::new();
-    let listing = desk.expect(0, "example").stdout;
+    let visit = desk.expect(0, "example").stdout;
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/examples");
-    assert_eq!(listing.lines().count(), std::fs::read_dir(folder).unwrap().count());
-    for name in listing.lines().map(|row| row.split(' ').next().unwrap()) {
+    assert_eq!(visit.lines().count(), std::fs::read_dir(folder).unwrap().count());
+    for name in visit.lines().map(|row| row.split(' ').next().unwrap()) {
         desk.write("example.toml", desk.expect(0, &format!("example {name}")).stdout);
         assert_eq!(desk.expect(0, "check example.toml").stderr, "");
     }

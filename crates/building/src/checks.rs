@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use osteon_core::error::InputError;
-use osteon_core::problem::number;
+use osteon_core::words::number;
 
 use crate::series::MAX_TURN;
 use crate::{Building, Coefficient, Property, Spectrum, time};

@@ -108,8 +108,7 @@ impl Building {
             all if all.len() == self.mass.len() => "all storeys".into(),
             some => format!("storeys {}", some.join(", ")),
         };
-        let axes: String =
-            directions.iter().map(|&axis| osteon_core::problem::AXES[axis]).collect();
+        let axes: String = directions.iter().map(|&axis| osteon_core::words::AXES[axis]).collect();
         let axes =
             if directions.len() < self.directions { format!(" in {axes}") } else { "".into() };
         let gain = if self.spectrum_of(criterion).is_some() { " gain" } else { "" };

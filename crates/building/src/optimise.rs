@@ -5,8 +5,8 @@ use std::time::Instant;
 
 use osteon_core::error::{Error, Result};
 use osteon_core::outcome::Outcome;
-use osteon_core::problem::number;
 use osteon_core::report::{Device, Iteration, Status, Work};
+use osteon_core::words::number;
 use osteon_minimax::{Descent, Levels, Part, Piece, Problem, Progress, Scale, starts};
 use rayon::prelude::*;
 
@@ -110,7 +110,7 @@ impl Building {
             history.push(Iteration {
                 iteration,
                 objective: levels.objective.exp(),
-                volume_fraction: f64::NAN,
+                volume_fraction: None,
                 change: moves.fold(0.0, f64::max),
                 seconds: started.elapsed().as_secs_f64(),
                 details: vec![

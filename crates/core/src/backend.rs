@@ -1,4 +1,4 @@
-//! What a device must offer. Every algorithm is written once, against this trait.
+//! What a device must offer. Every algorithm is written once, against [`Backend`].
 //!
 //! Operations are coarse and their results stay on the device, scalars included, so a device may
 //! queue them. Only the `read_` methods wait, and they report any earlier failure.
@@ -11,33 +11,31 @@ use crate::report::{Device, Work};
 
 /// All numbers are in the solver's [units](crate::units). Cells and nodes are numbered as in
 /// [`Grid`](crate::grid::Grid), whatever the layout inside.
-pub trait Backend {
+pub trait Backend: Multigrid + Physics + CellOperations {}
+
+impl<B: Multigrid + Physics + CellOperations> Backend for B {}
+
+/// A device's memory, and transfers to and from it.
+pub trait Storage: 'static {
     /// Columns of nodal vectors on one level: load cases, or a block of eigenvectors. On level 0,
     /// held displacements are zero in every input and every result.
     type Block;
     /// One number per cell, or a few scalars.
     type Array;
-
     /// Whether a read makes the device wait, so that algorithms should rather risk some extra work.
     const READS_STALL: bool = false;
-
     /// A back end on the same device for another model.
     fn sibling(&self, model: &Model) -> Result<Self>
     where
         Self: Sized;
     /// Marks the start of a phase of the run, for a benchmark.
     fn enter(&mut self, _phase: &'static str) {}
-
     fn device(&self) -> Device;
     fn work(&self) -> Work;
-    /// The number of multigrid levels; the last is solved directly.
-    fn levels(&self) -> usize;
-
     /// New storage holds zeros.
     fn block(&mut self, level: usize, columns: usize) -> Self::Block;
     fn cells(&mut self) -> Self::Array;
     fn scalars(&mut self, count: usize) -> Self::Array;
-
     fn write_column(&mut self, block: &mut Self::Block, column: usize, values: &[[f64; 3]]);
     fn read_column(
         &mut self,
@@ -49,10 +47,12 @@ pub trait Backend {
     fn read_cells(&mut self, cells: &Self::Array) -> Result<Vec<f64>>;
     /// Reads several arrays of scalars in one transfer.
     fn read_scalars(&mut self, arrays: &[&Self::Array]) -> Result<Vec<Vec<f64>>>;
+}
 
-    /// Sets each cell's relative stiffness, and with it the operator `K` and the smoother's
-    /// diagonal `D` of level 0.
-    fn set_stiffness(&mut self, stiffness: &Self::Array);
+/// The linear algebra of the solvers, on blocks.
+pub trait Multigrid: Storage {
+    /// The number of multigrid levels; the last is solved directly.
+    fn levels(&self) -> usize;
     /// Rebuilds the coarse levels and the direct solver from the stiffness.
     fn coarsen(&mut self);
     /// `product = K x`, and per column `energy = x.K.x`.
@@ -73,7 +73,6 @@ pub trait Backend {
     fn prolong(&mut self, coarse: &Self::Block, fine: &mut Self::Block);
     /// Solves `K x = b` on the last level.
     fn solve_directly(&mut self, b: &Self::Block, x: &mut Self::Block);
-
     /// Per column, `result = a.b`.
     fn dot(&mut self, a: &Self::Block, b: &Self::Block, result: &mut Self::Array);
     /// Per column, `y = keep * y + add * x`.
@@ -84,7 +83,6 @@ pub trait Backend {
         add: Factor<Self::Array>,
         x: &Self::Block,
     );
-
     /// Per column, the largest magnitude of an entry.
     fn largest(&mut self, x: &Self::Block, result: &mut Self::Array);
     /// `result = transpose(a) b`, by rows. The blocks may differ in their number of columns.
@@ -111,7 +109,13 @@ pub trait Backend {
             }
         }
     }
+}
 
+/// What depends on the element: its stiffness, its mass and its weight.
+pub trait Physics: Storage {
+    /// Sets each cell's relative stiffness, and with it the operator `K` and the smoother's
+    /// diagonal `D` of level 0.
+    fn set_stiffness(&mut self, stiffness: &Self::Array);
     /// Sets the consistent mass matrix `M` from each cell's mass and from masses on nodes, which
     /// are listed once each.
     fn set_mass(&mut self, cell_mass: &Self::Array, node_masses: &[(usize, f64)]);
@@ -119,7 +123,6 @@ pub trait Backend {
     fn apply_mass(&mut self, x: &Self::Block, product: &mut Self::Block);
     /// Per cell, the weighted sum over the columns of `u.M.u` at a cell mass of 1.
     fn cell_inertia(&mut self, u: &Self::Block, weights: &[f64], inertia: &mut Self::Array);
-
     /// Adds each cell's value times the column's vector to `forces`, shared equally by the cell's
     /// nodes.
     fn add_body_force(
@@ -130,12 +133,15 @@ pub trait Backend {
     );
     /// The transpose: per cell, the sum over the columns of the vector times the mean displacement.
     fn body_work(&mut self, u: &Self::Block, vectors: &[[f64; 3]], work: &mut Self::Array);
+    /// Per cell, the weighted sum over the columns of `u.K.u` at a stiffness of 1.
+    fn cell_energy(&mut self, u: &Self::Block, weights: &[f64], energy: &mut Self::Array);
+}
 
+/// Arithmetic on one number per cell.
+pub trait CellOperations: Storage {
     /// Replaces each cell by the mean of those that it is tied to along an axis. Tied cells get
     /// the same bits.
     fn tie(&mut self, tie: Tie, axis: usize, cells: &mut Self::Array);
-    /// Per cell, the weighted sum over the columns of `u.K.u` at a stiffness of 1.
-    fn cell_energy(&mut self, u: &Self::Block, weights: &[f64], energy: &mut Self::Array);
     /// Replaces each cell by the weighted sum of its neighbours inside the box.
     fn convolve(&mut self, stencil: &Stencil, cells: &mut Self::Array);
     /// Evaluates a formula in every cell.

@@ -1,7 +1,7 @@
 //! A validated grid problem, resolved to cells and nodes: what the algorithms take.
 
+use crate::eigen::EigenSettings;
 use crate::grid::Grid;
-use crate::vibration::Vibration;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Model {
@@ -15,9 +15,20 @@ pub struct Model {
     /// One per node: bit `a` is set where the displacement along axis `a` is held.
     pub held: Vec<u8>,
     pub cases: Vec<LoadCase>,
+    /// Nodes in rising order, each once, with their non-structural masses.
+    pub masses: Vec<(usize, f64)>,
+    pub objective: Objective,
     pub solver: SolverSettings,
-    /// Present if the objective is the frequency. There are then no cases.
-    pub vibration: Option<Vibration>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Objective {
+    /// The least weighted sum of the cases' compliances.
+    Compliance,
+    /// The least largest of the cases' weighted compliances.
+    WorstCompliance,
+    /// The highest fundamental frequency, with the settings of the method that seeks it.
+    Frequency(EigenSettings),
 }
 
 impl Model {
@@ -32,13 +43,18 @@ impl Model {
             held,
             cases,
             solver: SolverSettings::default(),
-            vibration: None,
+            masses: vec![],
+            objective: Objective::Compliance,
         }
     }
 
-    /// That objective has one method, and the method no other objective.
-    pub fn minimises_worst_case(&self) -> bool {
-        self.solver.method == Method::Minimax
+    /// Present if the objective is the frequency.
+    pub fn eigen_settings(&self) -> Option<&EigenSettings> {
+        if let Objective::Frequency(settings) = &self.objective { Some(settings) } else { None }
+    }
+
+    pub fn can_move(&self, node: usize) -> bool {
+        (0..self.grid.dimension).any(|axis| self.held[node] >> axis & 1 == 0)
     }
 
     /// From each case's compliance without its weight.
@@ -46,7 +62,11 @@ impl Model {
         let weighted = self.cases.iter().zip(compliances).map(|(case, value)| case.weight * value);
         // A NaN must come through, for the caller to refuse.
         let worse = |a: f64, b: f64| if b > a || b.is_nan() { b } else { a };
-        if self.minimises_worst_case() { weighted.fold(0.0, worse) } else { weighted.sum() }
+        if self.objective == Objective::WorstCompliance {
+            weighted.fold(0.0, worse)
+        } else {
+            weighted.sum()
+        }
     }
 
     pub fn has_gravity(&self) -> bool {
@@ -54,8 +74,8 @@ impl Model {
     }
 
     /// Whether material can do harm, so that the budgets are limits which may stay partly unused.
-    pub fn is_burdened_by_mass(&self) -> bool {
-        self.has_gravity() || self.vibration.is_some()
+    pub fn mass_matters(&self) -> bool {
+        self.has_gravity() || self.eigen_settings().is_some()
     }
 
     /// The number of cells that are not void, over which a volume fraction is the mean.

@@ -13,7 +13,6 @@ pub struct Outcome {
     pub method: &'static str,
     pub device: Device,
     pub work: Work,
-    /// Where a problem has no volume fraction, each row's is NaN, which is written as empty.
     pub history: Vec<Iteration>,
     pub volume_fraction: Option<f64>,
     /// The lowest ones, ascending; empty if the problem has none.

@@ -79,8 +79,8 @@ pub struct Iteration {
     pub iteration: usize,
     /// The method's estimate for the design that the iteration began with.
     pub objective: f64,
-    /// Of that same design.
-    pub volume_fraction: f64,
+    /// Of that same design, if it is a density field.
+    pub volume_fraction: Option<f64>,
     /// The largest change of a design variable in the update.
     pub change: f64,
     /// Since the start of the run.

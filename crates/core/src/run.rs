@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use crate::backend::Backend;
-use crate::checkpoint::{Course, Keeper, State};
+use crate::checkpoint::{CheckpointStore, Course, State};
 use crate::compliance::bilevel::Bilevel;
 use crate::compliance::optimality_criteria::OptimalityCriteria;
 use crate::compliance::{Compliance, coarse_start};
@@ -59,10 +59,10 @@ pub fn optimise_in_view<B: Backend>(
     model: &Model,
     observer: &mut dyn FnMut(&Iteration) -> ControlFlow<()>,
     mut viewer: Option<&mut dyn Viewer>,
-    keeper: Option<&mut dyn Keeper>,
+    store: Option<&mut dyn CheckpointStore>,
 ) -> Result<Report> {
-    let is_new = keeper.as_ref().is_none_or(|keeper| keeper.resumed().is_none());
-    let mut course = Course::new(model.solver.max_iterations, keeper);
+    let is_new = store.as_ref().is_none_or(|store| store.resumed().is_none());
+    let mut course = Course::new(model.solver.max_iterations, store);
     let backend = &mut backend;
     let mut space = DesignSpace::new(backend, model)?;
     if is_new && model.solver.coarse_iterations > 0 {
@@ -92,7 +92,7 @@ pub fn optimise_in_view<B: Backend>(
         let record = Iteration {
             iteration,
             objective: progress.objective,
-            volume_fraction: progress.measures.volume_fraction,
+            volume_fraction: Some(progress.measures.volume_fraction),
             change: progress.measures.change,
             seconds: course.seconds(),
             details: progress.details,

@@ -10,24 +10,22 @@ use crate::units;
 const LIGHT: f64 = 0.1;
 /// The width of the block whose modes are reported.
 pub const FINAL_COLUMNS: usize = 6;
+/// The eigensolver keeps as many vectors for a column as this many load cases do.
+const CASES_PER_COLUMN: f64 = 2.6;
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Vibration {
-    /// Nodes in rising order, each once, with their non-structural masses.
-    pub masses: Vec<(usize, f64)>,
-    pub solver: EigenSettings,
-}
-
-impl Vibration {
-    /// The columns of the blocks that the optimiser solves for. The last only speeds up the rest.
-    pub fn block_width(&self, dimension: usize) -> usize {
-        self.solver.eigenpairs.map_or(0, |count| count + 1).max(dimension + 2)
-    }
+/// The columns of the blocks that the optimiser solves for. The last only speeds up the rest.
+pub fn block_width(solver: &EigenSettings, dimension: usize) -> usize {
+    solver.eigenpairs.map_or(0, |count| count + 1).max(dimension + 2)
 }
 
 /// The width of a run's widest block.
 pub fn most_columns(solver: &EigenSettings) -> usize {
     solver.eigenpairs.map_or(0, |count| count + 1).max(FINAL_COLUMNS)
+}
+
+/// The number of load cases that would take as much memory.
+pub fn equivalent_cases(solver: &EigenSettings) -> usize {
+    (CASES_PER_COLUMN * most_columns(solver) as f64) as usize
 }
 
 /// The relative mass of a physical density.
@@ -58,8 +56,7 @@ pub struct Masses {
 impl Masses {
     pub fn of(model: &Model) -> Self {
         let cell = model.material.density.unwrap_or(0.0) * model.grid.cell_volume();
-        let all = model.vibration.iter().flat_map(|vibration| &vibration.masses);
-        let nodes = all.filter(|(node, _)| model.can_move(*node));
+        let nodes = model.masses.iter().filter(|(node, _)| model.can_move(*node));
         let carried: f64 = nodes.clone().map(|(_, mass)| mass).sum();
         let unit = cell + carried / model.grid.cell_count() as f64;
         Self {
@@ -67,11 +64,5 @@ impl Masses {
             nodes: nodes.map(|&(node, mass)| (node, mass / unit)).collect(),
             eigenvalue_unit: units::stiffness(model) / unit,
         }
-    }
-}
-
-impl Model {
-    pub fn can_move(&self, node: usize) -> bool {
-        (0..self.grid.dimension).any(|axis| self.held[node] >> axis & 1 == 0)
     }
 }

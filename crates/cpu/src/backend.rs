@@ -3,7 +3,9 @@
 use std::sync::mpsc::Sender;
 use std::time::Instant;
 
-use osteon_core::backend::{Backend, Factor, Ramp, Reduction, Tie};
+use osteon_core::backend::{
+    CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage, Tie,
+};
 use osteon_core::design::filter::Stencil;
 use osteon_core::element::Lame;
 use osteon_core::error::Result;
@@ -125,7 +127,7 @@ impl Cpu {
     }
 }
 
-impl Backend for Cpu {
+impl Storage for Cpu {
     type Block = Block;
     type Array = Buffer;
 
@@ -148,10 +150,6 @@ impl Backend for Cpu {
 
     fn work(&self) -> Work {
         self.work
-    }
-
-    fn levels(&self) -> usize {
-        self.operators.len()
     }
 
     fn block(&mut self, level: usize, columns: usize) -> Block {
@@ -206,9 +204,11 @@ impl Backend for Cpu {
     fn read_scalars(&mut self, arrays: &[&Buffer]) -> Result<Vec<Vec<f64>>> {
         Ok(arrays.iter().map(|array| array.iter().copied().map(f64::from).collect()).collect())
     }
+}
 
-    fn set_stiffness(&mut self, stiffness: &Buffer) {
-        self.operators[0].set_stiffness(stiffness);
+impl Multigrid for Cpu {
+    fn levels(&self) -> usize {
+        self.operators.len()
     }
 
     fn coarsen(&mut self) {
@@ -297,6 +297,12 @@ impl Backend for Cpu {
         let xs: Vec<_> = xs.iter().map(|x| &*x.columns).collect();
         blocks::mix(self.simd, ys, keep as f32, &xs, matrices);
     }
+}
+
+impl Physics for Cpu {
+    fn set_stiffness(&mut self, stiffness: &Buffer) {
+        self.operators[0].set_stiffness(stiffness);
+    }
 
     fn set_mass(&mut self, cell_mass: &Buffer, node_masses: &[(usize, f64)]) {
         let layout = &self.operators[0].layout;
@@ -338,16 +344,18 @@ impl Backend for Cpu {
         full_grid::measure(&self.operators[0], &u.columns, &measures, work);
     }
 
-    fn tie(&mut self, tie: Tie, axis: usize, cells: &mut Buffer) {
-        let position = self.order.0.iter().take_while(|&&other| other != axis).count();
-        tie::tie(Shape(self.order.arrange(&self.grid.cells)), tie, position, cells);
-    }
-
     fn cell_energy(&mut self, u: &Block, weights: &[f64], energy: &mut Buffer) {
         let Cells::Fine(fine) = &self.operators[0].cells else { return };
         let measures: Vec<_> =
             weights.iter().map(|&weight| Measure::Energy(&fine.cell, weight as f32)).collect();
         full_grid::measure(&self.operators[0], &u.columns, &measures, energy);
+    }
+}
+
+impl CellOperations for Cpu {
+    fn tie(&mut self, tie: Tie, axis: usize, cells: &mut Buffer) {
+        let position = self.order.0.iter().take_while(|&&other| other != axis).count();
+        tie::tie(Shape(self.order.arrange(&self.grid.cells)), tie, position, cells);
     }
 
     fn convolve(&mut self, stencil: &Stencil, cells: &mut Buffer) {

@@ -1,22 +1,22 @@
 //! How much memory a run takes.
 
 use osteon_core::grid::Grid;
-use osteon_core::model::Model;
-use osteon_core::problem::equivalent_cases;
+use osteon_core::model::{Model, Objective};
+use osteon_core::vibration::equivalent_cases;
 
 /// The program itself, its threads, and the pictures.
 const FIXED_BYTES: f64 = 32e6;
 
 /// The peak of a whole run in bytes, final solve and files included.
 pub fn memory_needed(model: &Model) -> u64 {
-    let Model { grid, cases, budgets, design, vibration, .. } = model;
-    let cases = vibration.as_ref().map_or(cases.len(), |it| equivalent_cases(&it.solver));
+    let Model { grid, cases, budgets, design, .. } = model;
+    let cases = model.eigen_settings().map_or(cases.len(), equivalent_cases);
     let when = |condition: bool, count: usize| if condition { count } else { 0 };
     let gravity = model.has_gravity();
     let cell_arrays = when(design.sharpness > 0.0, 2)
         + when(!budgets.is_empty(), budgets.len() + 6)
         + when(gravity, 3 + grid.dimension * cases)
-        + when(model.minimises_worst_case(), 1 + cases + when(gravity, cases));
+        + when(model.objective == Objective::WorstCompliance, 1 + cases + when(gravity, cases));
     // With gravity, the final solve lists a force for every node.
     peak(grid, cases, 4.0 * cell_arrays as f64, when(gravity, 32) as f64)
 }

@@ -5,4 +5,3 @@ pub mod grid;
 pub mod grid_pencil;
 pub mod optimise;
 pub mod solver;
-pub mod truss;

@@ -1,6 +1,8 @@
 //! The [`Backend`] trait on the kernels in `shaders/`.
 
-use osteon_core::backend::{Backend, Factor, Ramp, Reduction, Tie};
+use osteon_core::backend::{
+    CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage, Tie,
+};
 use osteon_core::design::filter::Stencil;
 use osteon_core::error::{Error, Result};
 use osteon_core::formula::Formula;
@@ -74,7 +76,7 @@ impl Gpu {
     /// Refuses a problem above the device's limits, without allocating.
     pub fn check_limits(context: &Context, model: &Model) -> Result<()> {
         let grid = &model.grid;
-        let modes = model.vibration.as_ref().map_or(1, |it| most_columns(&it.solver));
+        let modes = model.eigen_settings().map_or(1, most_columns);
         let block = 4 * (grid.dimension * grid.node_count() * model.cases.len().max(modes)) as u64;
         // Shaders address a buffer's bytes in 32 bits.
         let limit = context.largest_buffer.min(4 << 30);
@@ -153,7 +155,7 @@ fn bits(value: f64) -> u32 {
     (value as f32).to_bits()
 }
 
-impl Backend for Gpu {
+impl Storage for Gpu {
     type Block = Block;
     type Array = Array;
 
@@ -178,10 +180,6 @@ impl Backend for Gpu {
             gpu_peak_bytes: usage.peak_bytes,
             ..Work::default()
         }
-    }
-
-    fn levels(&self) -> usize {
-        self.levels.all.len()
     }
 
     fn block(&mut self, level: usize, columns: usize) -> Block {
@@ -236,9 +234,11 @@ impl Backend for Gpu {
         let mut values = values.into_iter();
         Ok(arrays.iter().map(|array| values.by_ref().take(array.len).collect()).collect())
     }
+}
 
-    fn set_stiffness(&mut self, stiffness: &Array) {
-        self.levels.set_stiffness(&mut self.recorder, stiffness);
+impl Multigrid for Gpu {
+    fn levels(&self) -> usize {
+        self.levels.all.len()
     }
 
     fn coarsen(&mut self) {
@@ -292,6 +292,12 @@ impl Backend for Gpu {
     fn mix(&mut self, y: &mut Block, keep: f64, x: &Block, matrix: &[f64]) {
         vectors::mix(&mut self.recorder, y, keep, x, matrix);
     }
+}
+
+impl Physics for Gpu {
+    fn set_stiffness(&mut self, stiffness: &Array) {
+        self.levels.set_stiffness(&mut self.recorder, stiffness);
+    }
 
     fn set_mass(&mut self, cell_mass: &Array, node_masses: &[(usize, f64)]) {
         let (nodes, recorder) = (self.fine().nodes().count(), &mut self.recorder);
@@ -344,7 +350,9 @@ impl Backend for Gpu {
             groups,
         );
     }
+}
 
+impl CellOperations for Gpu {
     fn tie(&mut self, tie: Tie, axis: usize, cells: &mut Array) {
         cells::tie(&mut self.recorder, self.levels.all[0].level.cells(), tie, axis, cells);
     }

@@ -6,7 +6,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use osteon_core::checkpoint::{Listing, State};
+use osteon_core::checkpoint::{State, StateVisitor};
 use osteon_core::error::Result as EngineResult;
 
 use crate::problem_file::Document;
@@ -136,11 +136,11 @@ impl<W: Write> Write for Summed<W> {
     }
 }
 
-/// The inner error is the listing's, and leaves the file unfinished.
+/// The inner error is the visitor's, and leaves the file unfinished.
 pub(crate) fn write(
     out: impl Write,
     document: &Document,
-    listing: Option<&mut Listing>,
+    visit: Option<&mut StateVisitor>,
 ) -> io::Result<EngineResult<()>> {
     let mut out = Summed { out, sum: crc32fast::Hasher::new(), length: 0 };
     write!(out, "{SIGNATURE}{VERSION}")?;
@@ -151,7 +151,7 @@ pub(crate) fn write(
             written = out.write_all(bytes);
         }
     };
-    if let Some(Err(error)) = listing.map(|listing| listing(&mut State::saving(&mut sink))) {
+    if let Some(Err(error)) = visit.map(|visit| visit(&mut State::saving(&mut sink))) {
         return Ok(Err(error));
     }
     written?;

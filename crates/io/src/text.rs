@@ -13,7 +13,7 @@ pub fn read(path: &Path, limit: u64) -> io::Result<String> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)?.take(limit + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > limit {
-        let limit = osteon_core::problem::bytes(limit as f64);
+        let limit = osteon_core::words::bytes(limit as f64);
         return Err(io::Error::new(io::ErrorKind::InvalidData, format!("it is over {limit} long")));
     }
     decode_checked(&bytes)

@@ -6,21 +6,24 @@ mod certificate;
 mod factor;
 mod family;
 mod feasible;
+mod model;
 mod modes;
 mod pattern;
 mod program;
 mod projections;
+mod schrodinger;
 mod smoothing;
 mod vector;
 
 use std::ops::ControlFlow;
 use std::time::Instant;
 
+pub use model::{AffineMatrix, Entry, MatrixDesign, MatrixMethod, MatrixSettings};
 use osteon_core::error::{Error, Result};
-use osteon_core::matrix::{AffineMatrix, MatrixDesign, MatrixMethod, MatrixSettings};
 use osteon_core::outcome::Outcome;
 use osteon_core::report::{Device, Iteration, Status, Work};
 use osteon_eig::solver::Goal;
+pub use schrodinger::{Potentials, Schrodinger};
 
 use certificate::Bracket;
 use family::Family;
@@ -88,7 +91,7 @@ pub fn optimise(
         let record = Iteration {
             iteration,
             objective: progress.objective,
-            volume_fraction: f64::NAN,
+            volume_fraction: None,
             change: progress.change,
             seconds: started.elapsed().as_secs_f64(),
             details: vec![("bound", bracket.bound)],

@@ -1,8 +1,8 @@
 //! A problem made ready to solve, or refused with the cause.
 
+use crate::model::{AffineMatrix, Entry, MatrixMethod};
 use osteon_core::error::InputError;
-use osteon_core::matrix::{AffineMatrix, Entry, MatrixMethod};
-use osteon_core::problem::{bytes, list};
+use osteon_core::words::{bytes, list};
 
 use crate::Method;
 use crate::barrier::{self, Barrier};

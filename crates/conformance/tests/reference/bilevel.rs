@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use osteon_conformance::assert_close;
 use osteon_conformance::features::{self, Feature};
 use osteon_conformance::runs::optimise;
-use osteon_core::backend::Backend;
+use osteon_core::backend::*;
 use osteon_core::compliance::Compliance;
 use osteon_core::design::space::DesignSpace;
 use osteon_core::model::{CellState, Method, Model};

@@ -7,7 +7,7 @@ use osteon_core::error::Error;
 use osteon_core::model::{CellState, FilterKind, Model};
 use osteon_core::reference::Reference;
 use osteon_core::solver::conjugate_gradient::{ConjugateGradient, Goal};
-use osteon_core::{backend::Backend, run};
+use osteon_core::{backend::*, run};
 
 use crate::dense;
 

@@ -1,6 +1,6 @@
 use fastrand::Rng;
 use osteon_conformance::{assert_close, random};
-use osteon_core::backend::{Backend, Factor};
+use osteon_core::backend::*;
 use osteon_core::grid::Grid;
 use osteon_core::hierarchy::Hierarchy;
 use osteon_core::model::Model;

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use super::{Keeper, Listing, State};
+use super::{CheckpointStore, State, StateVisitor};
 use crate::error::Result;
 use crate::report::{Iteration, Status, Work};
 
@@ -14,7 +14,7 @@ const ENDINGS: [Option<Status>; 3] = [None, Some(Status::Converged), Some(Status
 
 /// Use it as `while let Some(iteration) = course.next(..)? { ..; course.record(..) }`.
 pub struct Course<'a> {
-    keeper: Option<&'a mut dyn Keeper>,
+    store: Option<&'a mut dyn CheckpointStore>,
     cap: usize,
     started: Instant,
     has_begun: bool,
@@ -33,34 +33,34 @@ struct Log {
 
 impl<'a> Course<'a> {
     /// The clock starts here.
-    pub fn new(cap: usize, keeper: Option<&'a mut (dyn Keeper + '_)>) -> Self {
-        let keeper = keeper.map(|keeper| keeper as &mut dyn Keeper);
+    pub fn new(cap: usize, store: Option<&'a mut (dyn CheckpointStore + '_)>) -> Self {
+        let store = store.map(|store| store as &mut dyn CheckpointStore);
         let (started, log) = (Instant::now(), Log::default());
-        Self { keeper, cap, started, has_begun: false, interrupted: false, log }
+        Self { store, cap, started, has_begun: false, interrupted: false, log }
     }
 
-    /// The next iteration's number, if there is one. The listing restores the state before the
+    /// The next iteration's number, if there is one. The visit restores the state before the
     /// first, and saves it now and then and after the last. `work` is that done so far.
-    pub fn next(&mut self, work: Work, listing: &mut Listing) -> Result<Option<usize>> {
+    pub fn next(&mut self, work: Work, visit: &mut StateVisitor) -> Result<Option<usize>> {
         let is_first = !std::mem::replace(&mut self.has_begun, true);
-        let Self { keeper, log, .. } = self;
-        if let Some(keeper) = keeper.as_deref().filter(|_| is_first)
-            && let Some(saved) = keeper.resumed()
+        let Self { store, log, .. } = self;
+        if let Some(store) = store.as_deref().filter(|_| is_first)
+            && let Some(saved) = store.resumed()
         {
             let mut state = State::restoring(saved)?;
             log.state(&mut state, work)?;
-            listing(&mut state)?;
-            log.ending = log.ending.filter(|_| !keeper.has_new_rule());
+            visit(&mut state)?;
+            log.ending = log.ending.filter(|_| !store.has_new_rule());
         }
         let done = log.history.len();
         let is_over = log.ending.is_some() || self.interrupted || done >= self.cap;
-        if let Some(keeper) = keeper {
+        if let Some(store) = store {
             if done == 0 {
-                keeper.keep(None)?;
-            } else if is_first || is_over || keeper.is_due() {
-                keeper.keep(Some(&mut |state| {
+                store.keep(None)?;
+            } else if is_first || is_over || store.is_due() {
+                store.keep(Some(&mut |state| {
                     log.state(state, work)?;
-                    listing(state)
+                    visit(state)
                 }))?;
             }
         }
@@ -69,7 +69,7 @@ impl<'a> Course<'a> {
 
     /// Saves the problem ahead of long work that comes before the first iteration.
     pub fn keep_problem(&mut self) -> Result<()> {
-        self.keeper.as_mut().map_or(Ok(()), |keeper| keeper.keep(None))
+        self.store.as_mut().map_or(Ok(()), |store| store.keep(None))
     }
 
     /// Since the start of the run, without its breaks.
@@ -146,7 +146,9 @@ impl Log {
             (values.len() == rows).then_some(values).ok_or_else(|| State::unfit("history"))
         };
         let objectives = column(state, "history.objective", &|row| row.objective)?;
-        let volumes = column(state, "history.volume_fraction", &|row| row.volume_fraction)?;
+        let volumes = column(state, "history.volume_fraction", &|row| {
+            row.volume_fraction.unwrap_or(f64::NAN)
+        })?;
         let changes = column(state, "history.change", &|row| row.change)?;
         let seconds = column(state, "history.seconds", &|row| row.seconds)?;
         let names: Vec<&'static str> = match self.history.first() {
@@ -166,7 +168,7 @@ impl Log {
             let row = |row: usize| Iteration {
                 iteration: row + 1,
                 objective: objectives[row],
-                volume_fraction: volumes[row],
+                volume_fraction: Some(volumes[row]).filter(|it| !it.is_nan()),
                 change: changes[row],
                 seconds: seconds[row],
                 details: names.iter().zip(&details).map(|(&name, all)| (name, all[row])).collect(),

@@ -10,7 +10,7 @@ use crate::backend::Backend;
 use crate::design::space::DesignSpace;
 use crate::error::{Error, Result};
 use crate::grid::Grid;
-use crate::model::{CellState, DesignRules, LoadCase, Method, Model, SolverSettings};
+use crate::model::{CellState, DesignRules, LoadCase, Method, Model, Objective, SolverSettings};
 use crate::run::Optimiser;
 
 /// An axis with fewer cells keeps them.
@@ -80,10 +80,15 @@ fn halved(model: &Model) -> Model {
         sharpness: 0.0,
         ..model.design.clone()
     };
-    let method = if model.minimises_worst_case() { Method::Minimax } else { Method::Multigrid };
+    let method = if model.objective == Objective::WorstCompliance {
+        Method::Minimax
+    } else {
+        Method::Multigrid
+    };
     let max_iterations = model.solver.coarse_iterations;
     let mut coarse = Model {
         material: model.material,
+        objective: model.objective.clone(),
         states: merged_states(model, &grid),
         solver: SolverSettings { max_iterations, ..SolverSettings::of(method) },
         ..Model::new(grid, design, held, model.cases.iter().map(case).collect())

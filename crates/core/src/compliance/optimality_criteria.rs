@@ -9,7 +9,7 @@ use crate::backend::Backend;
 use crate::checkpoint::State;
 use crate::design::space::DesignSpace;
 use crate::error::Result;
-use crate::model::{Method, Model};
+use crate::model::{Method, Model, Objective};
 use crate::run::{Optimiser, Progress};
 use crate::solver::conjugate_gradient::{ConjugateGradient, Goal};
 
@@ -37,7 +37,8 @@ impl<B: Backend> OptimalityCriteria<B> {
             move_limit: model.solver.move_limit.unwrap_or(MOVE_LIMIT),
             plateau: Plateau::new(model.solver.tolerance),
             update: Update::new(backend, model),
-            worst_case: model.minimises_worst_case().then(|| WorstCase::new(backend, model)),
+            worst_case: (model.objective == Objective::WorstCompliance)
+                .then(|| WorstCase::new(backend, model)),
             next: backend.cells(),
         }
     }

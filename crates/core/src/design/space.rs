@@ -270,7 +270,7 @@ impl<B: Backend> DesignSpace<B> {
         if self.moves_are_exact() {
             return Ok(());
         }
-        match self.correct(backend, model, model.is_burdened_by_mass().then_some(0.0))? {
+        match self.correct(backend, model, model.mass_matters().then_some(0.0))? {
             Some(miss) => Err(Error::Numerical(miss.refusal(model).to_string())),
             None => Ok(()),
         }

@@ -249,8 +249,7 @@ impl Part {
 /// The nodes on which a force does work, or that carry a mass.
 fn loaded(model: &Model) -> Vec<usize> {
     let forces = model.cases.iter().flat_map(|case| crate::units::loads(model, case));
-    let masses = model.vibration.iter().flat_map(|vibration| &vibration.masses);
-    let carrying = masses.map(|mass| mass.0).filter(|&node| model.can_move(node));
+    let carrying = model.masses.iter().map(|mass| mass.0).filter(|&node| model.can_move(node));
     forces.filter(|(_, force)| *force != [0.0; 3]).map(|(node, _)| node).chain(carrying).collect()
 }
 

@@ -4,11 +4,11 @@ use super::{Crumbs, Cutter, Part, cells_at};
 use crate::backend::Backend;
 use crate::error::Error;
 use crate::model::Model;
-use crate::problem::vector;
 use crate::report::{CaseResult, Report, Work};
 use crate::solver::exact::ExactOperator;
 use crate::solver::verified::{self, Effort, Start};
 use crate::units;
+use crate::words::vector;
 
 /// Empty cells are no stiffer than the default, so that they carry next to nothing.
 const VOID_STIFFNESS: [f64; 2] = [1e-9, 1e-6];
@@ -101,10 +101,10 @@ fn check_carried(model: &Model, part: &Part) -> Result<(), String> {
     if let Some(node) = super::loaded(model).into_iter().find(cut_off) {
         let at = grid.position(grid.node_shape().point(node).map(|index| index as f64));
         let at = vector(&at[..grid.dimension]);
-        let carried = if model.vibration.is_some() { "mass" } else { "load" };
+        let carried = if model.cases.is_empty() { "mass" } else { "load" };
         return Err(format!("the {carried} at {at} is cut off from the supports"));
     }
-    if model.is_burdened_by_mass() && part.bodies.iter().any(|body| body.kept && !body.held) {
+    if model.mass_matters() && part.bodies.iter().any(|body| body.kept && !body.held) {
         return Err("some of its weight is cut off from the supports".into());
     }
     Ok(())

@@ -8,7 +8,9 @@ mod matrix;
 mod operator;
 
 use self::operator::{Column, Operator, for_each_link};
-use crate::backend::{Backend, Factor, Ramp, Reduction, Tie, ratio};
+use crate::backend::{
+    CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage, Tie, ratio,
+};
 use crate::design::filter::Stencil;
 use crate::element::Lame;
 use crate::error::Result;
@@ -115,7 +117,7 @@ fn zipped(a: &Column, b: &Column, function: impl Fn(f64, f64) -> f64) -> Column 
     a.iter().zip(b).map(|(a, b)| [0, 1, 2].map(|axis| function(a[axis], b[axis]))).collect()
 }
 
-impl Backend for Reference {
+impl Storage for Reference {
     type Block = Block;
     type Array = Vec<f64>;
 
@@ -129,10 +131,6 @@ impl Backend for Reference {
 
     fn work(&self) -> Work {
         self.work
-    }
-
-    fn levels(&self) -> usize {
-        self.levels.len()
     }
 
     fn block(&mut self, level: usize, columns: usize) -> Block {
@@ -167,9 +165,11 @@ impl Backend for Reference {
     fn read_scalars(&mut self, arrays: &[&Vec<f64>]) -> Result<Vec<Vec<f64>>> {
         Ok(arrays.iter().map(|&array| array.clone()).collect())
     }
+}
 
-    fn set_stiffness(&mut self, stiffness: &Vec<f64>) {
-        self.operators = vec![Operator::fine(&self.levels[0], self.lame, stiffness)];
+impl Multigrid for Reference {
+    fn levels(&self) -> usize {
+        self.levels.len()
     }
 
     fn coarsen(&mut self) {
@@ -305,6 +305,12 @@ impl Backend for Reference {
             }
         }
     }
+}
+
+impl Physics for Reference {
+    fn set_stiffness(&mut self, stiffness: &Vec<f64>) {
+        self.operators = vec![Operator::fine(&self.levels[0], self.lame, stiffness)];
+    }
 
     fn set_mass(&mut self, cell_mass: &Vec<f64>, node_masses: &[(usize, f64)]) {
         self.mass = body::Mass { cells: cell_mass.clone(), nodes: node_masses.to_vec() };
@@ -342,16 +348,18 @@ impl Backend for Reference {
         }
     }
 
-    fn tie(&mut self, tie: Tie, axis: usize, cells: &mut Vec<f64>) {
-        *cells = cells::tie(self.cell_shape(), tie, axis, cells);
-    }
-
     fn cell_energy(&mut self, u: &Block, weights: &[f64], energy: &mut Vec<f64>) {
         let of = |cell, column| self.operators[0].unit_energy(&self.levels[0], cell, column);
         let weighted = |cell| {
             u.columns.iter().zip(weights).map(|(column, weight)| weight * of(cell, column)).sum()
         };
         *energy = self.cell_shape().points().map(weighted).collect();
+    }
+}
+
+impl CellOperations for Reference {
+    fn tie(&mut self, tie: Tie, axis: usize, cells: &mut Vec<f64>) {
+        *cells = cells::tie(self.cell_shape(), tie, axis, cells);
     }
 
     fn convolve(&mut self, stencil: &Stencil, cells: &mut Vec<f64>) {

@@ -7,7 +7,7 @@ use osteon_core::eigen::EigenScheme;
 use osteon_core::error::Result;
 use osteon_core::formula::{Formula, cell, current};
 use osteon_core::model::Model;
-use osteon_core::vibration::{self, Masses, Vibration};
+use osteon_core::vibration::{self, Masses};
 
 use super::accuracy::Accuracy;
 use super::{WEIGHTLESS, no_modes, set_design};
@@ -61,11 +61,11 @@ impl<'a, B: Backend> GridDesign<'a, B> {
     pub fn new(
         backend: &'a mut B,
         model: &'a Model,
-        vibration: &Vibration,
+        settings: &osteon_core::eigen::EigenSettings,
         epsilon: f64,
     ) -> Result<Self> {
-        let scheme = vibration.solver.eigensolver.unwrap_or(EigenScheme::Lobpcg);
-        let width = vibration.block_width(model.grid.dimension);
+        let scheme = settings.eigensolver.unwrap_or(EigenScheme::Lobpcg);
+        let width = vibration::block_width(settings, model.grid.dimension);
         let solve = Accuracy::Usual.solve(scheme);
         Ok(Self {
             space: DesignSpace::new(backend, model)?,

@@ -8,14 +8,14 @@ mod verified;
 use std::ops::ControlFlow;
 
 use osteon_core::backend::Backend;
-use osteon_core::checkpoint::{Course, Keeper};
+use osteon_core::checkpoint::{CheckpointStore, Course};
 use osteon_core::error::{Error, Result};
 use osteon_core::formula::cell;
 use osteon_core::model::Model;
 use osteon_core::part::SolidDesign;
 use osteon_core::report::{Iteration, Report, Status, Work};
 use osteon_core::run::{Viewer, read_density, volume_fraction};
-use osteon_core::vibration::{self, Masses, Vibration};
+use osteon_core::vibration::{self, Masses};
 
 use crate::optimise::{Spectral, Step, Stepper};
 use accuracy::Accuracy;
@@ -34,14 +34,13 @@ const AUDIT_INTERVAL: usize = 100;
 pub fn optimise<B: Backend>(
     mut backend: B,
     model: &Model,
-    vibration: &Vibration,
+    settings: &osteon_core::eigen::EigenSettings,
     observer: &mut dyn FnMut(&Iteration) -> ControlFlow<()>,
     mut viewer: Option<&mut dyn Viewer>,
-    keeper: Option<&mut dyn Keeper>,
+    store: Option<&mut dyn CheckpointStore>,
 ) -> Result<Report> {
-    let settings = &vibration.solver;
-    let mut course = Course::new(settings.max_iterations, keeper);
-    let mut design = GridDesign::new(&mut backend, model, vibration, EPSILON)?;
+    let mut course = Course::new(settings.max_iterations, store);
+    let mut design = GridDesign::new(&mut backend, model, settings, EPSILON)?;
     let mut state = Stepper::new(&mut design, settings)?;
     let mut failed_audits = 0usize;
     while let Some(iteration) = course.next(design.backend.work(), &mut |saved| {
@@ -76,7 +75,7 @@ pub fn optimise<B: Backend>(
         let record = Iteration {
             iteration,
             objective: step.eigenvalues[0],
-            volume_fraction: design.volume_fraction()?,
+            volume_fraction: Some(design.volume_fraction()?),
             change: step.change,
             seconds: course.seconds(),
             details,

@@ -3,7 +3,7 @@
 mod obj;
 mod stl;
 
-use osteon_core::mesh::{Mesh, MeshBuilder, Point};
+use osteon_geometry::mesh::{Mesh, MeshBuilder, Point};
 
 use crate::text;
 

@@ -1,6 +1,6 @@
 //! The vertices and faces of a Wavefront OBJ file.
 
-use osteon_core::mesh::{MeshBuilder, Point};
+use osteon_geometry::mesh::{MeshBuilder, Point};
 
 use super::{MeshError, add, point};
 

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use osteon_core::mesh::MeshBuilder;
+use osteon_geometry::mesh::MeshBuilder;
 
 use super::{MAX_TRIANGLES, MeshError, add, is_usable, point};
 use crate::text;

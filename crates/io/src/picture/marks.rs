@@ -34,7 +34,7 @@ pub fn entries(model: &Model) -> Vec<Entry> {
 }
 
 fn masses(model: &Model) -> &[(usize, f64)] {
-    model.vibration.as_ref().map_or(&[], |vibration| &vibration.masses)
+    &model.masses
 }
 
 pub fn support_entries(held: &[u8], dimension: usize) -> impl Iterator<Item = Entry> + use<> {

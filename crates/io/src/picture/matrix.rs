@@ -1,6 +1,6 @@
 //! Pictures of an affine matrix: its pattern or its potentials, its variables and its lowest mode.
 
-use osteon_core::matrix::{AffineMatrix, MatrixDesign, Schrodinger};
+use osteon_matrix::{AffineMatrix, MatrixDesign, Schrodinger};
 
 use super::image::{Colour, Image, LETTER_WIDTH, Point};
 use crate::results::plot::{Axis, rounded};

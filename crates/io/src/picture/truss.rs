@@ -3,8 +3,8 @@
 use std::array::from_fn;
 
 use osteon_core::grid::Grid;
-use osteon_core::problem::number;
-use osteon_core::truss::Truss;
+use osteon_core::words::number;
+use osteon_truss::Truss;
 
 use super::image::{Colour, Image, WHITE, distance, mixed};
 use super::legend::{Legend, Symbol};

@@ -5,7 +5,7 @@ use std::ops::Range;
 use osteon_building::{Building, Coefficient, Criterion, METHOD, Property, Response, Spectrum};
 use osteon_core::error::InputError;
 use osteon_core::model::SolverSettings;
-use osteon_core::problem::{AXES, number};
+use osteon_core::words::{AXES, number};
 
 use super::entry::{Entry, Read, Table};
 use super::tree::Value;

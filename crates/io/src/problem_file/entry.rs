@@ -1,7 +1,7 @@
 //! Typed access to the tree, with errors that name the key.
 
 use osteon_core::error::InputError;
-use osteon_core::problem::{list, number};
+use osteon_core::words::{list, number};
 
 use super::error::printable;
 use super::tree::{Node, Value};

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use osteon_core::error::InputError;
-use osteon_core::mesh::Mesh;
+use osteon_geometry::mesh::Mesh;
 
 use super::entry::{Entry, Read};
 use super::error::printable;
@@ -123,7 +123,7 @@ pub(super) fn read_at_most(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
     if !facts.is_file() {
         return Err(io::Error::other("it is not a file"));
     } else if facts.len() > limit {
-        let limit = osteon_core::problem::bytes(limit as f64);
+        let limit = osteon_core::words::bytes(limit as f64);
         return Err(io::Error::other(format!("it is over {limit} long")));
     }
     let mut bytes = Vec::new();

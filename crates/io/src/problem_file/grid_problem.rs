@@ -1,9 +1,7 @@
 //! The tables of a grid problem.
 
 use osteon_core::model::{DesignRules, FilterKind, Material, Method, SolverSettings};
-use osteon_core::problem::{
-    DEFAULT_CASE, Fill, Force, GridProblem, GridSpec, Load, Region, Support,
-};
+use osteon_problem::{DEFAULT_CASE, Fill, Force, GridProblem, GridSpec, Load, Region, Support};
 
 use super::entry::{Entry, Read, Table};
 use super::{Document, ProblemError, selection, vibration};

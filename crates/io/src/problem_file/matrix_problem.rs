@@ -1,8 +1,8 @@
 //! The tables of an affine matrix, and of a particle that is discretised as one.
 
 use osteon_core::error::InputError;
-use osteon_core::matrix::{AffineMatrix, MatrixMethod, MatrixSettings, Potentials, Schrodinger};
-use osteon_core::problem::number;
+use osteon_core::words::number;
+use osteon_matrix::{AffineMatrix, MatrixMethod, MatrixSettings, Potentials, Schrodinger};
 
 use super::entry::{Entry, Read, Table};
 use super::rows::{Rows, moderate};
@@ -91,7 +91,7 @@ fn settings(file: &Table) -> Read<MatrixSettings> {
     let method = table.optional("method", |entry| entry.keyword(&methods))?;
     let default = MatrixSettings::new(method.unwrap_or(MatrixMethod::Barrier));
     let eigen = eigen_settings::over(&table, default.eigen)?;
-    eigen.check()?;
+    osteon_problem::truss::check_solver(&eigen)?;
     Ok(MatrixSettings { eigen, ..default })
 }
 

@@ -1,7 +1,7 @@
 //! A table of numbers that is either named as a file or written as a list of rows.
 
 use osteon_core::error::InputError;
-use osteon_core::problem::number;
+use osteon_core::words::number;
 
 use super::Document;
 use super::entry::{Entry, Read};

@@ -1,6 +1,7 @@
 //! Reads a `where`.
 
-use osteon_core::problem::{AXES, Condition, Cylinder, Selection, Sphere};
+use osteon_core::words::AXES;
+use osteon_problem::{Condition, Cylinder, Selection, Sphere};
 
 use super::entry::{Entry, Read, Table};
 use super::tree::Value;

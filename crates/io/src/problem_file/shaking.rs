@@ -1,7 +1,7 @@
 //! What shakes a building: records, and the weight over frequency.
 
 use osteon_building::Record;
-use osteon_core::problem::AXES;
+use osteon_core::words::AXES;
 
 use super::Document;
 use super::building::{NOT_NEGATIVE, POSITIVE, within};

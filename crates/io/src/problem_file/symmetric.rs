@@ -1,7 +1,7 @@
 //! Symmetric matrices from lists of entries, in either triangle or both.
 
 use osteon_core::error::InputError;
-use osteon_core::matrix::Entry;
+use osteon_matrix::Entry;
 
 use super::entry::Read;
 use super::rows::Rows;

@@ -1,5 +1,5 @@
 use osteon_core::model::{FilterKind, Method};
-use osteon_core::problem::{
+use osteon_problem::{
     GridProblem, {Condition, Force, MemoryBudget},
 };
 

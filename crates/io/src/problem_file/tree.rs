@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use osteon_core::mesh::Mesh;
+use osteon_geometry::mesh::Mesh;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {

@@ -1,8 +1,8 @@
 //! The tables of a truss.
 
 use osteon_core::eigen::{EigenMethod, EigenSettings};
-use osteon_core::problem::Selection;
-use osteon_core::problem::truss::{Ground, TrussProblem};
+use osteon_problem::Selection;
+use osteon_problem::truss::{Ground, TrussProblem};
 
 use super::entry::{Entry, Read, Table};
 use super::grid_problem::{material, support};

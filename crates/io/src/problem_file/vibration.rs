@@ -1,7 +1,7 @@
 //! What a grid problem has when its objective is the frequency.
 
 use osteon_core::eigen::{EigenMethod, EigenSettings};
-use osteon_core::problem::VibrationSpec;
+use osteon_problem::VibrationSpec;
 
 use super::entry::{Entry, Read, Table};
 use super::{eigen_settings, truss_problem};

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use osteon_building::{Building, Design, Trace};
-use osteon_core::problem::AXES;
+use osteon_core::words::AXES;
 use serde_json::{Map, Value, json};
 
 use super::{Content, ResultFolder, WriteError};

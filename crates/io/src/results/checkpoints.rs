@@ -6,7 +6,7 @@ use std::sync::{MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use osteon_core::checkpoint::{Keeper, Listing};
+use osteon_core::checkpoint::{CheckpointStore, StateVisitor};
 use osteon_core::error::Result as EngineResult;
 
 use super::{ResultFolder, Staged, WriteError, staged};
@@ -87,7 +87,7 @@ impl<'a> Checkpoints<'a> {
     }
 }
 
-impl Keeper for Checkpoints<'_> {
+impl CheckpointStore for Checkpoints<'_> {
     fn resumed(&self) -> Option<&[u8]> {
         self.resumed.map(|resumed| resumed.state).filter(|state| !state.is_empty())
     }
@@ -104,11 +104,11 @@ impl Keeper for Checkpoints<'_> {
             && self.folder.is_some_and(|folder| self.interval.is_some() || is_idle(folder))
     }
 
-    fn keep(&mut self, listing: Option<&mut Listing>) -> EngineResult<()> {
+    fn keep(&mut self, visit: Option<&mut StateVisitor>) -> EngineResult<()> {
         let Some(folder) = self.folder else { return Ok(()) };
         let (began, usual) =
-            (Instant::now(), if listing.is_some() { INTERVAL } else { FIRST_INTERVAL });
-        folder.save(self.document, listing)?;
+            (Instant::now(), if visit.is_some() { INTERVAL } else { FIRST_INTERVAL });
+        folder.save(self.document, visit)?;
         self.last = Instant::now();
         self.wait = self.interval.unwrap_or(usual.max(STRETCH * (self.last - began)));
         Ok(())
@@ -141,13 +141,13 @@ impl ResultFolder {
         journal.worth_keeping = continued.map(|_| true);
     }
 
-    fn save(&self, document: &Document, listing: Option<&mut Listing>) -> EngineResult<()> {
+    fn save(&self, document: &Document, visit: Option<&mut StateVisitor>) -> EngineResult<()> {
         let mut journal = self.journal();
         journal.settle();
-        let (name, has_state) = (journal.name.unwrap_or(NEXT), listing.is_some());
+        let (name, has_state) = (journal.name.unwrap_or(NEXT), visit.is_some());
         let mut listed = Ok(());
         let staged = Staged::write(&self.path, name, |out| {
-            checkpoint::write(out, document, listing).map(|result| listed = result)
+            checkpoint::write(out, document, visit).map(|result| listed = result)
         });
         listed?;
         let started = staged.and_then(|staged| {

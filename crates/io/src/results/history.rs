@@ -12,9 +12,10 @@ pub fn write(out: &mut impl Write, history: &[Iteration]) -> io::Result<()> {
     writeln!(out)?;
     for row in history {
         write!(out, "{}", row.iteration)?;
-        let common = [row.objective, row.volume_fraction, row.change, row.seconds];
-        for value in common.into_iter().chain(row.details.iter().map(|detail| detail.1)) {
-            write!(out, ",{}", cell(value))?;
+        let common =
+            [Some(row.objective), row.volume_fraction, Some(row.change), Some(row.seconds)];
+        for value in common.into_iter().chain(row.details.iter().map(|detail| Some(detail.1))) {
+            write!(out, ",{}", value.map(cell).unwrap_or_default())?;
         }
         writeln!(out)?;
     }

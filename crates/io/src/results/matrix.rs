@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 use std::time::Instant;
 
-use osteon_core::matrix::{AffineMatrix, MatrixDesign, Schrodinger};
 use osteon_core::outcome::Outcome;
+use osteon_matrix::{AffineMatrix, MatrixDesign, Schrodinger};
 use serde_json::json;
 
 use super::history::cell;

@@ -36,8 +36,10 @@ pub fn write(out: &mut impl Write, outcome: &Outcome) -> io::Result<()> {
             panel.curves.push(|row| detail(row, EIGENVALUE_COLUMNS[1]));
             panel.curves.push(|row| detail(row, EIGENVALUE_COLUMNS[2]));
             panels.push(panel);
-        } else if last.volume_fraction.is_finite() {
-            panels.push(Panel::new("volume fraction", middle, |row| row.volume_fraction));
+        } else if last.volume_fraction.is_some() {
+            panels.push(Panel::new("volume fraction", middle, |row| {
+                row.volume_fraction.unwrap_or(f64::NAN)
+            }));
         } else {
             panels[0].bottom = middle[1];
         }

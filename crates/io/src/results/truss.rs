@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::time::Instant;
 
 use osteon_core::outcome::Outcome;
-use osteon_core::problem::AXES;
-use osteon_core::truss::Truss;
+use osteon_core::words::AXES;
+use osteon_truss::Truss;
 use serde_json::json;
 
 use super::history::cell;

@@ -7,8 +7,8 @@ mod shapes;
 mod structures;
 
 use osteon_core::eigen::{EigenMethod, EigenScheme};
-use osteon_core::matrix::MatrixMethod;
 use osteon_core::model::Method;
+use osteon_matrix::MatrixMethod;
 use serde_json::{Value, json};
 
 use shapes::*;

@@ -51,5 +51,5 @@ pub fn pair() -> Value {
 }
 
 pub fn axis() -> Value {
-    words(osteon_core::problem::AXES)
+    words(osteon_core::words::AXES)
 }

@@ -1,6 +1,6 @@
 //! Finds a table's header and separator, and splits the rows under it.
 
-use osteon_core::problem::list;
+use osteon_core::words::list;
 
 use super::{Column, Columns, TableError};
 use crate::text::printable;

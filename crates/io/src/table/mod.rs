@@ -179,7 +179,7 @@ impl Table {
             if value.fract() == 0.0 && (0.0..=f64::from(u32::MAX)).contains(&value) {
                 return Ok(value as usize);
             }
-            let message = format!("`{name}` is {}", osteon_core::problem::number(value));
+            let message = format!("`{name}` is {}", osteon_core::words::number(value));
             Err(self.fault(row, message, format!("write a whole number from 0 to {}", u32::MAX)))
         };
         self.numbers(name).iter().enumerate().map(index).collect()

@@ -3,8 +3,8 @@ use std::f64::consts::PI;
 
 use fastrand::Rng;
 use osteon_core::model::{CellState, Model};
-use osteon_core::problem::MemoryBudget;
 use osteon_io::problem_file::Document;
+use osteon_problem::MemoryBudget;
 
 use crate::shapes::*;
 

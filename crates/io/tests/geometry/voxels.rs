@@ -1,6 +1,6 @@
 use fastrand::Rng;
 use osteon_core::grid::Shape;
-use osteon_core::mesh::{Lattice, MeshBuilder};
+use osteon_geometry::mesh::{Lattice, MeshBuilder};
 
 use crate::shapes::*;
 

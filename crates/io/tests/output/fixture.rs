@@ -17,7 +17,8 @@ pub fn model(counts: &[usize]) -> Model {
         budgets: vec![],
         cases: vec![LoadCase::new("main", forces)],
         solver: Default::default(),
-        vibration: None,
+        masses: vec![],
+        objective: osteon_core::model::Objective::Compliance,
     }
 }
 
@@ -28,7 +29,7 @@ pub fn report(grid: &Grid, seed: u64) -> Report {
     let iteration = |iteration| Iteration {
         iteration,
         objective: 1e-7 / iteration as f64,
-        volume_fraction: 0.5,
+        volume_fraction: Some(0.5),
         change: 0.0,
         seconds: 0.25,
         details: vec![("v_cycles", 3.0)],

@@ -8,8 +8,8 @@ mod schrodinger;
 use std::ops::ControlFlow;
 
 use osteon_algebra::{Matrix, semidefinite};
-use osteon_core::matrix::{AffineMatrix, Entry, MatrixDesign, MatrixMethod, MatrixSettings};
 use osteon_core::outcome::Outcome;
+use osteon_matrix::{AffineMatrix, Entry, MatrixDesign, MatrixMethod, MatrixSettings};
 use osteon_matrix::{Program, optimise};
 
 const MEMORY: u64 = 4_000_000_000;

@@ -1,9 +1,9 @@
 //! Each method reaches the optimum, and its bound is not below it.
 
 use fastrand::Rng;
-use osteon_core::matrix::{AffineMatrix, MatrixMethod};
 use osteon_core::report::Status;
 use osteon_matrix::Program;
+use osteon_matrix::{AffineMatrix, MatrixMethod};
 
 use crate::{MEMORY, clarabel, problem, random, solve};
 

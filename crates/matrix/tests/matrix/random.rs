@@ -1,7 +1,7 @@
 //! Seeded problems.
 
 use fastrand::Rng;
-use osteon_core::matrix::{AffineMatrix, Entry};
+use osteon_matrix::{AffineMatrix, Entry};
 
 use crate::problem;
 

@@ -1,6 +1,6 @@
 //! Problems without an answer are refused with the cause.
 
-use osteon_core::matrix::AffineMatrix;
+use osteon_matrix::AffineMatrix;
 use osteon_matrix::Program;
 
 use crate::{MEMORY, problem};

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use osteon_core::matrix::{AffineMatrix, MatrixMethod, MatrixSettings, Potentials, Schrodinger};
+use osteon_matrix::{AffineMatrix, MatrixMethod, MatrixSettings, Potentials, Schrodinger};
 
 use crate::solve;
 

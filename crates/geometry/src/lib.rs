@@ -1,0 +1,3 @@
+//! Meshes, voxels and surfaces. Internal: depend on `osteon` instead.
+
+pub mod mesh;

@@ -1,0 +1,128 @@
+//! Fills a mesh's shells on a lattice, and combines them into bodies with cavities.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use super::rays::{self, Fixed};
+use super::shells::Shell;
+use super::{Mesh, Point};
+use osteon_core::grid::Shape;
+
+const OUTSIDE: u32 = u32::MAX;
+
+/// Evenly spaced points, in C order.
+#[derive(Clone, Copy, Debug)]
+pub struct Lattice {
+    pub first: Point,
+    pub step: Point,
+    pub counts: [usize; 3],
+}
+
+impl Lattice {
+    #[inline]
+    fn fixed(&self, point: Point) -> Fixed {
+        from_fn(|axis| rays::fixed((point[axis] - self.first[axis]) / self.step[axis]))
+    }
+}
+
+/// The points around one shell.
+struct Filled {
+    start: [usize; 3],
+    shape: Shape,
+    /// The rays that find a point inside, less those that find it outside.
+    votes: Vec<i8>,
+}
+
+impl Filled {
+    fn points(&self) -> impl Iterator<Item = [usize; 3]> {
+        let inside = self.shape.points().zip(&self.votes).filter(|(_, votes)| **votes > 0);
+        inside.map(|(at, _)| from_fn(|axis| at[axis] + self.start[axis]))
+    }
+}
+
+impl Mesh {
+    /// Per point, whether it is inside. One on a face counts as just past it along each axis.
+    pub fn inside(&self, lattice: &Lattice) -> Vec<bool> {
+        let shape = Shape(lattice.counts);
+        let vertices: Vec<Fixed> = self.vertices.iter().map(|&at| lattice.fixed(at)).collect();
+        // Per point, the first shell to fill it.
+        let mut owners = vec![OUTSIDE; shape.count()];
+        for (shell, number) in self.shells.iter().zip(0..) {
+            let Some(filled) = fill(shell, &vertices, lattice) else { continue };
+            let cavity = self.is_cavity(shell, &filled, &owners, shape);
+            filled.points().for_each(|at| {
+                let owner = &mut owners[shape.index(at)];
+                *owner = if cavity { OUTSIDE } else { number.min(*owner) };
+            });
+        }
+        owners.into_iter().map(|owner| owner != OUTSIDE).collect()
+    }
+
+    /// A shell in the material is a cavity if one body surrounds it, or if it is wound against a
+    /// body whose box surrounds it. Any other is a further body, which may overlap.
+    fn is_cavity(&self, shell: &Shell, filled: &Filled, owners: &[u32], shape: Shape) -> bool {
+        let owner_of = |at| owners[shape.index(at)];
+        let Some(owner) = filled.points().next().map(owner_of) else { return false };
+        if filled.points().any(|at| owner_of(at) == OUTSIDE) {
+            return false;
+        }
+        let body = &self.shells[owner as usize];
+        let within = |[low, high]: [Point; 2]| {
+            (0..3)
+                .all(|axis| low[axis] < shell.bounds[0][axis] && shell.bounds[1][axis] < high[axis])
+        };
+        if shell.oriented && body.oriented && shell.outward != body.outward {
+            return within([self.low, self.high]);
+        }
+        let steps = [[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]];
+        within(body.bounds)
+            && filled.points().all(|at| {
+                let mut around = steps.iter().filter_map(|&step| shape.shifted(at, step));
+                around.all(|at| owner_of(at) == owner)
+            })
+    }
+}
+
+/// One ray through each point decides a closed shell. With gaps, the three axes vote.
+fn fill(shell: &Shell, vertices: &[Fixed], lattice: &Lattice) -> Option<Filled> {
+    let [low, high] = shell.bounds.map(|corner| lattice.fixed(corner));
+    let window: [Range<i64>; 3] =
+        from_fn(|axis| rays::between(low[axis], high[axis], &(0..lattice.counts[axis] as i64)));
+    if window.iter().any(Range::is_empty) {
+        return None;
+    }
+    let shape = Shape(from_fn(|axis| (window[axis].end - window[axis].start) as usize));
+    let strides = [shape.0[1] * shape.0[2], shape.0[2], 1];
+    let mut votes = vec![0; shape.count()];
+    for axis in if shell.closed { 2..3 } else { 0..3 } {
+        let [u, v] = [(axis + 1) % 3, (axis + 2) % 3];
+        let length = shape.0[axis];
+        // Per ray, the change of its winding number before each point, and after the last.
+        let mut changes = vec![0i16; shape.0[u] * shape.0[v] * (length + 1)];
+        for triangle in &shell.triangles {
+            let corners = triangle.map(|corner| [u, v, axis].map(|k| vertices[corner as usize][k]));
+            rays::cross(corners, [&window[u], &window[v]], |[row, column, depth], side| {
+                let ray = (row - window[u].start) * shape.0[v] as i64 + column - window[v].start;
+                let depth = depth.clamp(window[axis].start, window[axis].end) - window[axis].start;
+                let change = &mut changes[ray as usize * (length + 1) + depth as usize];
+                *change = change.wrapping_add(side);
+            });
+        }
+        for (ray, changes) in changes.chunks(length + 1).enumerate() {
+            let total = changes.iter().fold(0i16, |sum, &change| sum.wrapping_add(change));
+            if total & 1 == 1 {
+                // It went through a gap, so it cannot tell inside from outside.
+                continue;
+            }
+            // Where the winding cannot be trusted, its parity still can.
+            let mask = if shell.oriented && total == 0 { !0 } else { 1 };
+            let first = ray / shape.0[v] * strides[u] + ray % shape.0[v] * strides[v];
+            let mut winding = 0i16;
+            for (depth, &change) in changes[..length].iter().enumerate() {
+                winding = winding.wrapping_add(change);
+                votes[first + depth * strides[axis]] += if winding & mask != 0 { 1 } else { -1 };
+            }
+        }
+    }
+    Some(Filled { start: window.map(|range| range.start as usize), shape, votes })
+}

@@ -1,0 +1,141 @@
+//! Problems on a grid.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Instant;
+
+use osteon_core::error::{InputError, Result as EngineResult};
+use osteon_core::model::{CellState, Model};
+use osteon_core::outcome::Outcome;
+use osteon_core::report::Report;
+use osteon_core::words::{counts, extent, number};
+use osteon_io::checkpoint;
+use osteon_io::picture::{self, Image};
+use osteon_io::problem_file::{Document, ProblemError};
+use osteon_io::results::{DENSITY, PROBLEM, ResultFolder, WriteError};
+use osteon_problem::{MemoryBudget, Picks};
+
+use super::{Design, Kind, Observer};
+use crate::{Problem, Solver, memory};
+
+struct Grid {
+    model: Arc<Model>,
+    picks: Picks,
+}
+
+pub(super) fn resolve(document: &Document) -> Result<Box<dyn Kind>, ProblemError> {
+    let memory = MemoryBudget { available: memory::limit(), needed: osteon_cpu::least_memory };
+    let resolved = document.grid_problem()?.resolve(&memory);
+    let (model, picks) = resolved.map_err(|fault| document.locate(fault))?;
+    Ok(Box::new(Grid { model: Arc::new(model), picks }))
+}
+
+impl Kind for Grid {
+    fn max_iterations(&self) -> usize {
+        self.model.solver.max_iterations
+    }
+
+    fn memory_needed(&self) -> u64 {
+        osteon_cpu::memory_needed(&self.model)
+    }
+
+    fn draw_setup(&self) -> Image {
+        picture::draw_setup(&self.model)
+    }
+
+    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Design>> {
+        Ok(GridDesign::boxed(
+            solver,
+            &self.model,
+            solver.optimise_grid(&self.model, observer, None)?,
+        ))
+    }
+
+    fn result_files(&self) -> Vec<&'static str> {
+        let part = if self.model.grid.dimension == 2 { "design.svg" } else { "design.stl" };
+        vec!["design.png", "design.vti", part, DENSITY, PROBLEM, checkpoint::NAME, checkpoint::NEXT]
+    }
+
+    fn warnings(&self) -> &[InputError] {
+        &self.picks.warnings
+    }
+
+    fn grid(&self) -> Option<&Arc<Model>> {
+        Some(&self.model)
+    }
+}
+
+impl fmt::Display for Grid {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { model, picks } = self;
+        let grid = &model.grid;
+        write!(out, "{:<11} {} elements over {}", "grid", counts(grid), extent(grid))?;
+        if grid.dimension == 2 {
+            write!(out, ", {} thick", number(grid.cell_size[2]))?;
+        }
+        let [free, solid, void] = [CellState::Free, CellState::Solid, CellState::Void]
+            .map(|wanted| model.states.iter().filter(|&&state| state == wanted).count());
+        writeln!(out, "\n{:<11} {free} to design, {solid} solid, {void} void", "cells")?;
+        let tables = [
+            ("region", &picks.regions),
+            ("support", &picks.supports),
+            ("load", &picks.loads),
+            ("mass", &picks.masses),
+        ];
+        for (table, picks) in tables {
+            for (index, pick) in picks.iter().enumerate() {
+                writeln!(out, "{:<11} {pick}", format!("{table}.{index}"))?;
+            }
+        }
+        for case in &model.cases {
+            writeln!(out, "{:<11} {:?}, weight {}", "case", case.name, number(case.weight))?;
+        }
+        Ok(())
+    }
+}
+
+pub(crate) struct GridDesign {
+    problem: Problem,
+    model: Arc<Model>,
+    report: Report,
+    outcome: Outcome,
+    /// The content of design.gif.
+    animation: Option<Vec<u8>>,
+}
+
+impl GridDesign {
+    pub fn boxed(solver: &Solver, model: &Arc<Model>, report: Report) -> Box<dyn Design> {
+        Self::animated(solver, model, report, None)
+    }
+
+    pub fn animated(
+        solver: &Solver,
+        model: &Arc<Model>,
+        report: Report,
+        animation: Option<Vec<u8>>,
+    ) -> Box<dyn Design> {
+        let problem = solver.problem.clone();
+        Box::new(Self {
+            problem,
+            model: model.clone(),
+            outcome: Outcome::from(&report),
+            report,
+            animation,
+        })
+    }
+}
+
+impl Design for GridDesign {
+    fn outcome(&self) -> &Outcome {
+        &self.outcome
+    }
+
+    fn write(&self, folder: &ResultFolder, started: Instant) -> Result<(), WriteError> {
+        let (problem, animation) = (Some(self.problem.document()), self.animation.as_deref());
+        folder.write_report(&self.model, &self.report, problem, animation, started)
+    }
+
+    fn fields(&self) -> Option<&Report> {
+        Some(&self.report)
+    }
+}

@@ -1,0 +1,90 @@
+//! Trusses.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Instant;
+
+use osteon_core::error::{InputError, Result as EngineResult};
+use osteon_core::outcome::Outcome;
+use osteon_core::words::number;
+use osteon_io::checkpoint;
+use osteon_io::picture::{self, Image};
+use osteon_io::problem_file::{Document, ProblemError};
+use osteon_io::results::{ResultFolder, WriteError};
+use osteon_problem::truss::TrussPicks;
+use osteon_truss::Truss;
+
+use super::{Design, Kind, Observer};
+use crate::{Solver, memory};
+
+struct TrussKind {
+    truss: Arc<Truss>,
+    picks: TrussPicks,
+    memory_needed: u64,
+}
+
+pub(super) fn resolve(document: &Document) -> Result<Box<dyn Kind>, ProblemError> {
+    let locate = |fault| document.locate(fault);
+    let (truss, picks) = document.truss_problem()?.resolve().map_err(locate)?;
+    let memory_needed = osteon_truss::admit(&truss, memory::limit()).map_err(locate)?;
+    Ok(Box::new(TrussKind { truss: Arc::new(truss), picks, memory_needed }))
+}
+
+impl Kind for TrussKind {
+    fn max_iterations(&self) -> usize {
+        self.truss.solver.max_iterations
+    }
+
+    fn memory_needed(&self) -> u64 {
+        self.memory_needed
+    }
+
+    fn draw_setup(&self) -> Image {
+        picture::truss::draw_setup(&self.truss)
+    }
+
+    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Design>> {
+        let (areas, outcome) =
+            osteon_truss::optimise(&self.truss, observer, Some(&mut solver.store()))?;
+        Ok(Box::new(Areas { truss: self.truss.clone(), areas, outcome }))
+    }
+
+    fn result_files(&self) -> Vec<&'static str> {
+        vec!["design.png", "bars.csv", checkpoint::NAME, checkpoint::NEXT]
+    }
+
+    fn warnings(&self) -> &[InputError] {
+        &self.picks.warnings
+    }
+}
+
+impl fmt::Display for TrussKind {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let truss = &self.truss;
+        let (nodes, bars, unknowns) = (truss.nodes.len(), truss.bars.len(), truss.unknowns());
+        writeln!(out, "{:<11} {nodes} nodes, {bars} bars, {unknowns} unknowns", "truss")?;
+        let [volume, area] = [truss.volume, truss.volume / truss.total_length()].map(number);
+        writeln!(out, "{:<11} {volume}, an area of {area} if all bars are equal", "volume")?;
+        self.picks.tables.iter().try_for_each(|(key, pick)| writeln!(out, "{key:<11} {pick}"))
+    }
+}
+
+struct Areas {
+    truss: Arc<Truss>,
+    areas: Vec<f64>,
+    outcome: Outcome,
+}
+
+impl Design for Areas {
+    fn outcome(&self) -> &Outcome {
+        &self.outcome
+    }
+
+    fn write(&self, folder: &ResultFolder, started: Instant) -> Result<(), WriteError> {
+        folder.write_truss(&self.truss, &self.areas, &self.outcome, started)
+    }
+
+    fn variables(&self) -> Option<&[f64]> {
+        Some(&self.areas)
+    }
+}

@@ -1,0 +1,102 @@
+//! A validated problem.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use osteon_core::error::Error as EngineError;
+use osteon_core::model::Model;
+use osteon_core::words::bytes;
+use osteon_io::problem_file::Document;
+
+use crate::kinds::{self, Kind};
+use crate::{Error, ErrorKind, ProblemBuilder};
+
+/// A validated problem, cheap to clone. It displays as a description for people: its size, what
+/// each support, load and region picked, and the memory needed.
+#[derive(Clone)]
+pub struct Problem(Arc<Resolved>);
+
+struct Resolved {
+    document: Document,
+    kind: Box<dyn Kind>,
+}
+
+impl Problem {
+    /// Reads and validates a problem file. To change keys first, use [`ProblemBuilder::load`].
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        ProblemBuilder::load(path)?.build()
+    }
+
+    /// Starts a problem with no keys.
+    pub fn builder() -> ProblemBuilder {
+        ProblemBuilder::default()
+    }
+
+    pub(crate) fn new(document: Document) -> Result<Self, Error> {
+        let kind = kinds::resolve(&document).map_err(Error::problem)?;
+        Ok(Self(Arc::new(Resolved { document, kind })))
+    }
+
+    /// Messages about what is valid but unlikely to be meant.
+    pub fn warnings(&self) -> Vec<String> {
+        let warnings = self.kind().warnings().iter();
+        warnings.map(|warning| self.0.document.locate(warning.clone()).to_string()).collect()
+    }
+
+    /// The element counts, two or three, if this is a grid problem.
+    pub fn elements(&self) -> Option<&[usize]> {
+        let grid = &self.kind().grid()?.grid;
+        Some(&grid.cells[..grid.dimension])
+    }
+
+    /// The cap on design iterations.
+    pub fn max_iterations(&self) -> usize {
+        self.kind().max_iterations()
+    }
+
+    /// An estimate of a run's peak memory on the CPU, in bytes.
+    pub fn memory_needed(&self) -> u64 {
+        self.kind().memory_needed()
+    }
+
+    /// Reads a density field for [`Solver::analyze`](crate::Solver::analyze) from an `.npy` file.
+    pub fn read_density(&self, path: impl AsRef<Path>) -> Result<Vec<f32>, Error> {
+        osteon_io::npy::read_density(path.as_ref(), &self.grid_for_density()?.grid)
+            .map_err(|error| Error::new(ErrorKind::Input, error))
+    }
+
+    pub(crate) fn document(&self) -> &Document {
+        &self.0.document
+    }
+
+    pub(crate) fn kind(&self) -> &dyn Kind {
+        &*self.0.kind
+    }
+
+    pub(crate) fn grid_for_density(&self) -> Result<&Arc<Model>, Error> {
+        let message = "only a problem with a [grid] has a density to analyze; run this one instead";
+        self.kind().grid().ok_or_else(|| Error::new(ErrorKind::Input, message))
+    }
+
+    /// Traces what the engine finds wrong with the problem back to its line.
+    pub(crate) fn explain(&self, error: EngineError) -> Error {
+        match error {
+            EngineError::Input(fault) => Error::problem(self.0.document.locate(fault)),
+            EngineError::Device(message) => Error::new(ErrorKind::Device, message),
+            EngineError::Numerical(message) => Error::new(ErrorKind::Numerical, message),
+        }
+    }
+}
+
+impl fmt::Debug for Problem {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Problem").field("elements", &self.elements()).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}{:<11} {} needed", self.0.kind, "memory", bytes(self.memory_needed() as f64))
+    }
+}
