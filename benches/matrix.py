@@ -5,11 +5,8 @@ See docs/matrix.md.
 """
 
 import argparse
-import csv
 import importlib
-import json
 import math
-import subprocess
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,12 +15,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, sparse
+from speed.curves import Chart, Curve, draw_charts
+from speed.osteon import ROOT, Run, build, solve
 
-ROOT = Path(__file__).resolve().parent.parent
 BLOCK = 10
 SHARED_TERMS = 5
 ACCURACY = 1e-6
-COLOURS = {"barrier": "#2563a8", "SCS": "#e08214", "Clarabel": "#4d9221"}
 
 Reals = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -85,14 +82,6 @@ def random_chain(blocks: int, local: bool, seed: int) -> Chain:
     return Chain(blocks, term, block, row, column, value, blocks if local else 1)
 
 
-@dataclass(frozen=True)
-class Run:
-    iterations: int
-    seconds: float
-    process_seconds: float
-    bound: float
-
-
 def run(osteon: Path, chain: Chain, folder: Path) -> Run:
     folder.mkdir(parents=True, exist_ok=True)
     columns = [column.tolist() for column in (chain.term, *chain.places(), chain.value)]
@@ -102,17 +91,12 @@ def run(osteon: Path, chain: Chain, folder: Path) -> Run:
         f'[matrix]\nterms = "terms.csv"\n[[constraint]]\ncoefficients = 1\nequals = {chain.total}\n'
         f"[solver]\ntolerance = {ACCURACY}\n"
     )
-    started = time.perf_counter()
-    command = [str(osteon.resolve()), "run", "chain.toml", "--quiet"]
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL, cwd=folder)
-    process_seconds = time.perf_counter() - started
     out = folder / "chain.out"
-    bound = json.loads((out / "summary.json").read_text())["bound"]
+    found = solve(osteon, folder / "chain.toml", out)
+    bound = found.summary["bound"]
     if not chain.reaches(np.load(out / "x.npy"), bound - ACCURACY * abs(bound)):
         raise SystemExit(f"barrier missed the accuracy in {folder}")
-    with (out / "history.csv").open() as file:
-        rows = list(csv.DictReader(file))
-    return Run(len(rows), float(rows[-1]["seconds"]), process_seconds, bound)
+    return found
 
 
 @dataclass(frozen=True)
@@ -230,46 +214,9 @@ class Peer:
         return best
 
 
-def plot(families: dict[str, dict[str, dict[int, float]]]) -> str:
-    """Seconds against blocks, on logarithmic axes."""
-
-    def text(x: float, y: float, anchor: str, words: str, colour: str = "#333") -> str:
-        return f'<text x="{x}" y="{y}" text-anchor="{anchor}" fill="{colour}">{words}</text>'
-
-    def height(seconds: float) -> float:
-        return round(160 - 60 * math.log10(seconds), 1)
-
-    sheet = (
-        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 900 400" '
-        'font-family="sans-serif" font-size="13"><rect width="900" height="400" fill="#fff"/>'
-    )
-    parts = [sheet]
-    for left, (family, curves) in zip((70, 510), families.items(), strict=True):
-        parts.append(text(left, 24, "start", f"{family}: seconds against blocks"))
-        for seconds in (10.0**power for power in range(-3, 3)):
-            parts.append(f'<path d="M{left} {height(seconds)}h360" stroke="#e4e4e4"/>')
-            parts.append(text(left - 8, height(seconds) + 4, "end", f"{seconds:g}"))
-        for power in range(4):
-            parts.append(
-                text(left + 120 * power, 380, "middle", f"{10 ** (power + 1):,}")
-            )
-        for line, (name, times) in enumerate(curves.items()):
-            points = " ".join(
-                f"{left + 120 * math.log10(blocks / 10):.1f},{height(seconds)}"
-                for blocks, seconds in times.items()
-                if math.isfinite(seconds)
-            )
-            stroke = f'fill="none" stroke="{COLOURS[name]}" stroke-width="2"'
-            parts.append(f'<polyline points="{points}" {stroke}/>')
-            parts.append(text(left + 4, 58 + 16 * line, "start", name, COLOURS[name]))
-    return "\n".join([*parts, "</svg>\n"])
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--osteon", type=Path, default=ROOT / "target" / "release" / "osteon"
-    )
+    parser.add_argument("--osteon", type=Path, help="default: a release build")
     parser.add_argument("--out", type=Path, default=ROOT / "target" / "bench-matrix")
     parser.add_argument("--blocks", type=int, nargs="+", default=[10, 100, 1000, 10000])
     parser.add_argument(
@@ -281,37 +228,38 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
 
-    families = {}
+    osteon, charts = options.osteon or build(), []
     for local, family in enumerate(
         [f"{SHARED_TERMS} shared variables", "one variable a block"]
     ):
         print(family)
         peers = [Peer("SCS", scs), Peer("Clarabel", clarabel)]
-        curves: dict[str, dict[int, float]] = {name: {} for name in COLOURS}
+        curves = {name: Curve(name, []) for name in ("barrier", "SCS", "Clarabel")}
         for blocks in options.blocks:
             chain = random_chain(blocks, bool(local), options.seed)
-            ours = run(options.osteon, chain, options.out / f"{local}-{blocks}")
-            curves["barrier"][blocks] = ours.seconds
+            ours = run(osteon, chain, options.out / f"{local}-{blocks}")
+            iterations, loop = len(ours.times), ours.times[-1]
+            curves["barrier"].points.append((blocks, loop))
             print(
-                f"{blocks:>7} blocks: {ours.iterations} iterations in {ours.seconds:.3f} s, "
-                f"{1e6 * ours.seconds / ours.iterations / blocks:.1f} us per iteration and block; "
-                f"{ours.process_seconds:.3f} s with all files",
+                f"{blocks:>7} blocks: {iterations} iterations in {loop:.3f} s, "
+                f"{1e6 * loop / iterations / blocks:.1f} us per iteration and block; "
+                f"{ours.process.seconds:.3f} s with all files",
                 flush=True,
             )
             for peer in peers if blocks <= options.peer_blocks else []:
-                seconds = curves[peer.name][blocks] = peer.race(
-                    chain, ours.bound, options.limit
-                )
-                over, seconds = (
-                    ("", seconds) if seconds < math.inf else ("over ", options.limit)
-                )
+                seconds = peer.race(chain, ours.summary["bound"], options.limit)
+                if seconds < math.inf:
+                    over = ""
+                    curves[peer.name].points.append((blocks, seconds))
+                else:
+                    over, seconds = "over ", options.limit
                 print(
                     f"{peer.name:>24}: {over}{seconds:.2f} s, ratio {over}"
-                    f"{seconds / ours.seconds:.1f} ({seconds / ours.process_seconds:.1f} with files)",
+                    f"{seconds / loop:.1f} ({seconds / ours.process.seconds:.1f} with files)",
                     flush=True,
                 )
-        families[family] = curves
-    (options.out / "matrix.svg").write_text(plot(families))
+        charts.append(Chart(f"{family}: seconds", "blocks", list(curves.values())))
+    (options.out / "matrix.svg").write_text(draw_charts("Chains of blocks", charts))
     print(f"plot: {options.out / 'matrix.svg'}")
 
 

@@ -5,27 +5,16 @@ See docs/bilevel.md.
 """
 
 import argparse
-import csv
-import json
-import math
 import statistics
-import subprocess
-import tempfile
-from dataclasses import dataclass
+from collections.abc import Callable
 from pathlib import Path
 
+from speed.curves import Chart, Curve, draw_charts
 from speed.machine import processor
+from speed.osteon import EXAMPLES, ROOT, Run, build, solve
+from speed.process import scratch
 
-ROOT = Path(__file__).resolve().parent.parent
-EXAMPLES = ROOT / "assets" / "examples"
-COLOURS = {
-    "multigrid": "#2563a8",
-    "oc": "#4d9221",
-    "pgd": "#e08214",
-    "cpfbto": "#d62828",
-    "pfbto": "#963cbe",
-    "fbto": "#82542c",
-}
+METHODS = ["multigrid", "oc", "pgd", "cpfbto", "pfbto", "fbto"]
 # By figure, the iterations and seconds in tables 1 and 2 of Pan, Gao and Wu.
 PAPER = {
     "2a": (14600, 584),
@@ -41,121 +30,28 @@ PAPER = {
     "1d": (42600, 5112),
     "1e": (29100, 2328),
 }
-PANEL_WIDTH, PANEL_HEIGHT = 520, 380
+# Runs an example with a method and settings.
+Runner = Callable[[str, str, list[str]], Run]
 
 
-@dataclass(frozen=True)
-class Run:
-    status: str
-    objective: float
-    # Per iteration, the seconds so far and the method's estimate.
-    history: list[tuple[float, float]]
-
-    @property
-    def seconds(self) -> float:
-        return self.history[-1][0]
-
-    @property
-    def pace(self) -> float:
-        """Seconds per iteration, without the first, which includes the set-up."""
-        return (self.seconds - self.history[0][0]) / max(len(self.history) - 1, 1)
-
-
-def run(osteon: list[str], problem: Path, method: str, settings: list[str]) -> Run:
-    with tempfile.TemporaryDirectory() as folder:
-        command = [
-            *osteon,
-            str(problem),
-            "--quiet",
-            "--method",
-            method,
-            "--out",
-            folder,
-        ]
-        command += [part for setting in settings for part in ("--set", setting)]
-        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-        summary = json.loads(Path(folder, "summary.json").read_text())
-        with Path(folder, "history.csv").open() as table:
-            rows = csv.DictReader(table)
-            history = [(float(row["seconds"]), float(row["objective"])) for row in rows]
-    return Run(summary["status"], summary["objective"], history)
-
-
-def text(
-    x: float, y: float, words: str, anchor: str = "middle", colour: str = "#333"
-) -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{colour}">{words}</text>'
-
-
-def panel(title: str, runs: dict[str, Run]) -> str:
-    """Both axes are logarithmic. A line is a method's estimate, and its dot the verified end."""
+def chart(cells: str, runs: dict[str, Run]) -> Chart:
+    """A line is a method's estimate. Its dot is the verified end, hollow if not converged."""
     best = min(one.objective for one in runs.values())
-    points = [point for one in runs.values() for point in one.history]
-    points += [(one.seconds, one.objective) for one in runs.values()]
-    first = math.floor(math.log10(min(seconds for seconds, _ in points)))
-    last = math.floor(math.log10(max(seconds for seconds, _ in points))) + 1
-    low = math.log(0.95 * min(value for _, value in points))
-    high = math.log(1.05 * max(value for _, value in points))
-    left, right, top, bottom = 60, PANEL_WIDTH - 20, 40, PANEL_HEIGHT - 50
-
-    def x(seconds: float) -> float:
-        return left + (right - left) * (math.log10(seconds) - first) / (last - first)
-
-    def y(value: float) -> float:
-        return bottom - (bottom - top) * (math.log(value) - low) / (high - low)
-
-    middle = (left + right) / 2
-    parts = [text(middle, 24, f"{title}: objective over the best, {best:.5g}")]
-    parts.append(text(middle, bottom + 38, "seconds"))
-    for power in range(first, last + 1):
-        parts.append(f'<path d="M{x(10**power):.1f} {top}V{bottom}" stroke="#ddd"/>')
-        parts.append(text(x(10**power), bottom + 18, f"{10**power:g}"))
-    for ratio in (0.2, 0.5, 1, 1.2, 1.5, 2, 3, 5, 10, 20):
-        if low <= math.log(ratio * best) <= high:
-            parts.append(
-                f'<path d="M{left} {y(ratio * best):.1f}H{right}" stroke="#ddd"/>'
-            )
-            parts.append(text(left - 8, y(ratio * best) + 4, f"{ratio:g}", "end"))
+    curves = []
     for method, one in runs.items():
-        colour = COLOURS[method]
-        pixels = {round(x(seconds)): y(value) for seconds, value in one.history}
-        line = " ".join(f"{column},{row:.1f}" for column, row in pixels.items())
-        parts.append(
-            f'<polyline points="{line}" fill="none" stroke="{colour}" stroke-width="2"/>'
-        )
-        fill = colour if one.status == "converged" else "#fff"
-        place = f'cx="{x(one.seconds):.1f}" cy="{y(one.objective):.1f}"'
-        parts.append(
-            f'<circle {place} r="4" fill="{fill}" stroke="{colour}" stroke-width="2"/>'
-        )
-    return "\n".join(parts)
+        ratios = [value / best for value in [*one.objectives, one.objective]]
+        points = list(zip([*one.times, one.times[-1]], ratios, strict=True))
+        curves.append(Curve(method, points, one.summary["status"] != "converged"))
+    title = f"{cells} cells: objective over the best, {best:.5g}"
+    return Chart(title, "seconds; a dot is the verified end, hollow at the cap", curves)
 
 
-def draw(panels: list[str], path: Path) -> None:
-    width, height = PANEL_WIDTH * len(panels), PANEL_HEIGHT + 30
-    parts = [
-        (
-            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}"'
-            ' font-family="sans-serif" font-size="13">'
-        ),
-        f'<rect width="{width}" height="{height}" fill="#fff"/>',
-    ]
-    for index, content in enumerate(panels):
-        parts.append(f'<g transform="translate({index * PANEL_WIDTH})">{content}</g>')
-    for index, (method, colour) in enumerate(COLOURS.items()):
-        parts.append(text(60 + 80 * index, height - 14, method, "start", colour))
-    key = "line: the estimate; dot: the verified end, hollow if not converged"
-    parts.append(text(width - 20, height - 14, key, "end"))
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text("\n".join([*parts, "</svg>\n"]))
-
-
-def compare_methods(osteon: list[str], caps: list[str], plot: Path) -> None:
+def compare_methods(run: Runner, caps: list[str], plot: Path) -> None:
     print(
         "| Cells | Method | Status | Iterations | Objective | Seconds | Over multigrid's |"
     )
     print("|---|---|---|---|---|---|---|")
-    panels = []
+    charts = []
     for length, height in ((8, 4), (64, 32)):
         cells = f"{length} x {height}"
         settings = [
@@ -164,18 +60,19 @@ def compare_methods(osteon: list[str], caps: list[str], plot: Path) -> None:
         ]
         settings += ["design.volume_fraction=0.4", "design.filter_radius=2", *caps]
         runs: dict[str, Run] = {}
-        for method in COLOURS:
-            one = runs[method] = run(osteon, EXAMPLES / "pan-2g.toml", method, settings)
+        for method in METHODS:
+            one = runs[method] = run("pan-2g", method, settings)
             print(
-                f"| {cells} | `{method}` | {one.status} | {len(one.history)} | {one.objective:.5g}"
-                f" | {one.seconds:.3g} | {one.seconds / runs['multigrid'].seconds:.1f} |"
+                f"| {cells} | `{method}` | {one.summary['status']} | {len(one.times)} | {one.objective:.5g}"
+                f" | {one.times[-1]:.3g} | {one.times[-1] / runs['multigrid'].times[-1]:.1f} |"
             )
-        panels.append(panel(f"{cells} cells", runs))
-    draw(panels, plot)
+        charts.append(chart(cells, runs))
+    plot.parent.mkdir(parents=True, exist_ok=True)
+    plot.write_text(draw_charts("The compliance methods", charts))
     print(f"\nplot: {plot}\n")
 
 
-def compare_load_cases(osteon: list[str], repeats: int) -> None:
+def compare_load_cases(run: Runner, repeats: int) -> None:
     """Equal names make the example's four loads one case."""
     four = ["solver.tolerance=0", "solver.max_iterations=30"]
     one = (
@@ -186,10 +83,7 @@ def compare_load_cases(osteon: list[str], repeats: int) -> None:
     for method in ("cpfbto", "multigrid"):
         ratios = []
         for _ in range(repeats):
-            paces = [
-                run(osteon, EXAMPLES / "pan-10.toml", method, s).pace
-                for s in (one, four)
-            ]
+            paces = [run("pan-10", method, s).pace for s in (one, four)]
             ratios.append(paces[1] / paces[0])
         ratio = statistics.median(ratios)
         print(
@@ -197,16 +91,16 @@ def compare_load_cases(osteon: list[str], repeats: int) -> None:
         )
 
 
-def compare_with_paper(osteon: list[str], caps: list[str], figures: list[str]) -> None:
+def compare_with_paper(run: Runner, caps: list[str], figures: list[str]) -> None:
     print("| Figure | The paper | `cpfbto` | `multigrid` |\n|---|---|---|---|")
     for figure in figures:
         iterations, seconds = PAPER[figure]
         row = [figure, f"{iterations} in {seconds} s"]
         for method in ("cpfbto", "multigrid"):
-            one = run(osteon, EXAMPLES / f"pan-{figure}.toml", method, caps)
-            capped = "" if one.status == "converged" else " (cap)"
+            one = run(f"pan-{figure}", method, caps)
+            capped = "" if one.summary["status"] == "converged" else " (cap)"
             row.append(
-                f"{len(one.history)}{capped} in {one.seconds:.3g} s: {one.objective:.5g}"
+                f"{len(one.times)}{capped} in {one.times[-1]:.3g} s: {one.objective:.5g}"
             )
         print(f"| {' | '.join(row)} |", flush=True)
 
@@ -232,20 +126,22 @@ def main() -> None:
         help="instead, these figures' problems; none is all",
     )
     options = parser.parse_args()
-    if options.osteon is None:
-        subprocess.run(
-            ["cargo", "build", "--release", "--locked"], cwd=ROOT, check=True
-        )
-    binary = options.osteon or ROOT / "target" / "release" / "osteon"
-    osteon = [str(binary), "run", "--device", options.device]
-    osteon += ["--threads", str(options.threads)] if options.threads else []
+    osteon = options.osteon or build()
+
+    def run(example: str, method: str, settings: list[str]) -> Run:
+        flags = ["--device", options.device, "--method", method]
+        flags += ["--threads", options.threads] if options.threads else []
+        flags += [f"--set={setting}" for setting in settings]
+        with scratch() as folder:
+            return solve(osteon, EXAMPLES / f"{example}.toml", folder, *flags)
+
     caps = [f"solver.max_iterations={options.iterations}"] if options.iterations else []
     print(f"{processor()}, device {options.device}\n")
     if options.paper is None:
-        compare_methods(osteon, caps, options.plot)
-        compare_load_cases(osteon, options.repeats)
+        compare_methods(run, caps, options.plot)
+        compare_load_cases(run, options.repeats)
     else:
-        compare_with_paper(osteon, caps, options.paper or list(PAPER))
+        compare_with_paper(run, caps, options.paper or list(PAPER))
 
 
 if __name__ == "__main__":

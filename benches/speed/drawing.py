@@ -3,7 +3,7 @@
 import textwrap
 from html import escape
 
-from .report import Panel
+from .report import Bar, Panel
 
 INK, FAINT, TRACK = "#1f2933", "#616e7c", "#edf0f3"
 OURS, REFERENCE, WARNING = "#1f6fb2", "#a5afba", "#b42318"
@@ -66,10 +66,22 @@ def draw(title: str, subtitle: str, panels: list[Panel]) -> str:
             shapes += drawn
             ends.append(end)
         top = max(ends) + 16
-    width = 2 * MARGIN + columns * (PANEL_WIDTH + GAP) - GAP
+    return sheet(title, 2 * MARGIN + columns * (PANEL_WIDTH + GAP) - GAP, top, shapes)
+
+
+def sheet(title: str, width: int, height: int, shapes: list[str]) -> str:
     opening = (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{top}" '
-        f'viewBox="0 0 {width} {top}" font-family="Helvetica, Arial, sans-serif" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        f'viewBox="0 0 {width} {height}" font-family="Helvetica, Arial, sans-serif" '
         f'font-size="12" role="img"><title>{escape(title)}</title>'
     )
-    return "\n".join([opening, box(0, 0, width, top, "#ffffff"), *shapes, "</svg>\n"])
+    return "\n".join(
+        [opening, box(0, 0, width, height, "#ffffff"), *shapes, "</svg>\n"]
+    )
+
+
+def draw_ratios(title: str, ratios: dict[str, float], goal: float) -> str:
+    bars = [Bar(name, ratio, f"{ratio:.1f}") for name, ratio in ratios.items()]
+    panel = Panel(title, [f"The track behind each bar ends at {goal}."], bars, goal)
+    shapes, bottom = draw_panel(panel, MARGIN, MARGIN)
+    return sheet(title, 2 * MARGIN + PANEL_WIDTH, bottom + MARGIN, shapes)

@@ -9,13 +9,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .process import execute, scratch
+from .process import Process, execute, scratch
 
 ROOT = Path(__file__).resolve().parents[2]
+EXAMPLES = ROOT / "assets" / "examples"
 
 
 def problem_file(name: str) -> Path:
     return ROOT / "benches" / "problems" / f"{name}.toml"
+
+
+def on_cpu(settings: Sequence[str]) -> list[str]:
+    return ["--device", "cpu", *(f"--set={each}" for each in settings)]
 
 
 def build() -> Path:
@@ -23,6 +28,39 @@ def build() -> Path:
     command.append("--message-format=json-render-diagnostics")
     messages = map(json.loads, execute(command, ROOT).output.splitlines())
     return next(Path(line["executable"]) for line in messages if line.get("executable"))
+
+
+@dataclass(frozen=True)
+class Run:
+    """What one `osteon run` took and wrote."""
+
+    process: Process
+    summary: dict[str, Any]
+    # Of each iteration: the seconds so far, and the method's estimate.
+    times: list[float]
+    objectives: list[float]
+
+    @property
+    def objective(self) -> float:
+        return float(self.summary["objective"])
+
+    @property
+    def pace(self) -> float:
+        """Seconds per iteration, without the first, which includes the set-up."""
+        return (self.times[-1] - self.times[0]) / max(len(self.times) - 1, 1)
+
+
+def solve(binary: Path, problem: Path, out: Path, *flags: object) -> Run:
+    command = [binary.absolute(), "run", problem, "--quiet", "--out", out, *flags]
+    process = execute(command, Path.cwd())
+    table = (out / "history.csv").read_text(encoding="utf-8")
+    rows = list(csv.DictReader(table.splitlines()))
+    return Run(
+        process,
+        json.loads((out / "summary.json").read_bytes()),
+        [float(row["seconds"]) for row in rows],
+        [float(row["objective"]) for row in rows],
+    )
 
 
 @dataclass(frozen=True)
@@ -47,31 +85,26 @@ class Osteon:
         words += ("--quiet", "--threads", len(self.cores))
         return [str(word) for word in (self.binary, *words)]
 
-    def on_cpu(self, verb: str, problem: str, settings: Sequence[str]) -> list[str]:
-        command = self.command(verb, problem_file(problem), "--device", "cpu")
-        return [*command, "--out", "out", *(f"--set={each}" for each in settings)]
-
     def run(
         self, problem: str, iterations: int, settings: Sequence[str] = ()
     ) -> Result:
-        command = [*self.on_cpu("run", problem, settings), "--iterations", iterations]
+        flags = ["--threads", len(self.cores), "--iterations", iterations]
+        flags += on_cpu(settings)
         with scratch() as folder:
-            process = execute(command, folder)
-            summary = json.loads((folder / "out" / "summary.json").read_bytes())
-            table = (folder / "out" / "history.csv").read_text(encoding="utf-8")
-        history = list(csv.DictReader(table.splitlines()))
+            run = solve(self.binary, problem_file(problem), folder / "out", *flags)
         return Result(
-            process.seconds,
-            summary["iterations"],
-            summary["objective"],
-            process.peak_memory_bytes,
-            float(history[-1]["seconds"]) / len(history),
-            float(history[0]["objective"]),
+            run.process.seconds,
+            run.summary["iterations"],
+            run.objective,
+            run.process.peak_memory_bytes,
+            run.times[-1] / len(run.times),
+            run.objectives[0],
         )
 
     def memory_estimate(self, problem: str, settings: Sequence[str]) -> int | None:
         """In bytes, or None if Osteon refuses the problem for lack of memory."""
-        command = [*self.on_cpu("check", problem, settings), "--progress", "json"]
+        command = self.command("check", problem_file(problem), *on_cpu(settings))
+        command += ["--out", "out", "--progress", "json"]
         with scratch() as folder:
             done = subprocess.run(
                 command, cwd=folder, capture_output=True, text=True, check=False
