@@ -22,7 +22,7 @@ use crate::layout::{AxisOrder, Layout, by_role};
 use crate::operator::{Cells, Finish, Operator};
 use crate::planes::Measure;
 use crate::simd::{Simd, with_isa};
-use crate::{blocks, cells, convolve, full_grid, parallel, tie, vectors};
+use crate::{blocks, cells, convolve, full_grid, ghosts, parallel, tie, vectors};
 
 /// Runs on the rayon pool that it is called from.
 pub struct Cpu {
@@ -306,7 +306,7 @@ impl Physics for Cpu {
 
     fn set_mass(&mut self, cell_mass: &Buffer, node_masses: &[(usize, f64)]) {
         let layout = &self.operators[0].layout;
-        full_grid::add_ghosts(layout, cell_mass, &mut self.mass.cells);
+        ghosts::add_ghosts(layout, cell_mass, &mut self.mass.cells);
         self.mass.nodes = vec![vec![]; layout.planes];
         for &(node, mass) in node_masses {
             let node = self.order.arrange(&self.grid.node_shape().point(node));
@@ -327,7 +327,7 @@ impl Physics for Cpu {
     }
 
     fn add_body_force(&mut self, cells: &Buffer, vectors: &[[f64; 3]], forces: &mut Block) {
-        full_grid::add_ghosts(&self.operators[0].layout, cells, &mut self.body_cells);
+        ghosts::add_ghosts(&self.operators[0].layout, cells, &mut self.body_cells);
         for (forces, vector) in forces.columns.iter_mut().zip(vectors) {
             full_grid::add_body_force(
                 &self.operators[0],

@@ -1,50 +1,13 @@
 //! Between cells and nodes on the full grid: masses, body forces and measures per cell.
 
 use crate::buffer::{Buffer, with_scratch};
-use crate::layout::Layout;
+use crate::front::Between;
+use crate::ghosts::sum_around_nodes;
 use crate::operator::Operator;
 use crate::planes::{Measure, inertia};
-use crate::simd::{Simd, with_isa, with_isa_and_dimension};
-use crate::sweep::{Between, SWEEP_COST, sweep};
+use crate::simd::{with_isa, with_isa_and_dimension};
+use crate::sweep::{SWEEP_COST, sweep};
 use crate::{parallel, vectors};
-
-/// Copies an array of cells to the layout of the kernels, whose ghosts stay zero.
-pub fn add_ghosts(layout: &Layout, cells: &[f32], padded: &mut Buffer) {
-    let [planes, rows, row] = layout.cells().0;
-    if padded.is_empty() {
-        *padded = Buffer::zeros(planes * layout.span);
-    }
-    parallel::planes(padded, layout.span, layout.span, |plane, padded| {
-        let source = cells[plane * rows * row..][..rows * row].chunks_exact(row);
-        padded
-            .chunks_mut(layout.row)
-            .zip(source)
-            .for_each(|(target, source)| target[..row].copy_from_slice(source));
-    });
-}
-
-/// For each node of a plane, the sum over the cells around it.
-pub fn sum_around_nodes(
-    simd: Simd,
-    layout: &Layout,
-    padded: &[f32],
-    plane: usize,
-    sums: &mut [f32],
-) {
-    let offsets = [0, 1, layout.row, layout.row + 1];
-    with_scratch(layout.span, |both| {
-        both.fill(0.0);
-        sums.fill(0.0);
-        with_isa!(simd, isa => {
-            for cells in padded.chunks_exact(layout.span).take(plane + 1).skip(plane.max(1) - 1) {
-                vectors::combine(isa, both, 1.0, 1.0, cells);
-            }
-            for &offset in &offsets[..1 << (layout.dimension - 1)] {
-                vectors::combine(isa, &mut sums[offset..][..layout.span], 1.0, 1.0, both);
-            }
-        });
-    });
-}
 
 /// Per cell and without ghosts, the sum of each column's measure.
 pub fn measure(operator: &Operator, columns: &[Buffer], measures: &[Measure], result: &mut [f32]) {

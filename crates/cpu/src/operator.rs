@@ -6,11 +6,12 @@ use osteon_core::hierarchy::{Level, SPRING_BOUND};
 use osteon_core::unrolled;
 
 use crate::buffer::Buffer;
+use crate::front::{Between, Front, components, prefetch};
 use crate::layout::Layout;
 use crate::planes::{CoarsePlane, FinePlane, moment_index};
 use crate::simd::{Isa, Pack, Simd, WIDEST, with_isa, with_isa_and_dimension};
-use crate::sweep::{Between, Front, components, prefetch, sweep};
-use crate::{full_grid, parallel, staged, vectors};
+use crate::sweep::sweep;
+use crate::{ghosts, parallel, staged, vectors};
 
 pub struct Operator {
     pub simd: Simd,
@@ -259,7 +260,7 @@ impl Operator {
     /// Takes the full grid's stiffness from an array without ghosts.
     pub fn set_stiffness(&mut self, stiffness: &[f32]) {
         let (layout, Cells::Fine(fine)) = (&self.layout, &mut self.cells) else { return };
-        full_grid::add_ghosts(layout, stiffness, &mut fine.stiffness);
+        ghosts::add_ghosts(layout, stiffness, &mut fine.stiffness);
         if staged::suits(layout.dimension, self.simd.lanes()) {
             fine.is_full = parallel::map(layout.planes - 1, layout.span / WIDEST, |plane| {
                 let vectors = fine.stiffness[plane * layout.span..][..layout.span].chunks(WIDEST);
@@ -279,7 +280,7 @@ impl Operator {
                     layout.component,
                     layout.plane(),
                     |plane, sums| {
-                        full_grid::sum_around_nodes(simd, layout, &fine.stiffness, plane, sums);
+                        ghosts::sum_around_nodes(simd, layout, &fine.stiffness, plane, sums);
                         with_isa!(simd, _ => vectors::invert(sums));
                     },
                 );

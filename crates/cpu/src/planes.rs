@@ -5,9 +5,9 @@ use osteon_core::element::moments::{self, Moments};
 use osteon_core::element::uniform::{UniformCell, inertial_forces, modal_product};
 use osteon_core::unrolled;
 
+use crate::front::{Between, Front, prefetch};
 use crate::simd::{Isa, Pack, WIDEST};
 use crate::staged;
-use crate::sweep::{Between, Front, prefetch};
 
 /// A plane of cells of the full grid.
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ impl FinePlane<'_> {
         finish: impl FnMut(usize, usize, Pack<S>) -> Pack<S>,
     ) {
         if staged::suits(D, Pack::<S>::LANES) && self.is_full {
-            return staged::forces(isa, self, x, front, result, finish);
+            return staged::forces(isa, *self.cell, self.stiffness, x, front, result, finish);
         }
         front.advance::<S, D>(
             isa,

@@ -8,10 +8,9 @@ use osteon_core::element::uniform::UniformCell;
 use osteon_core::element::{Lane, to_corners_along};
 use osteon_core::unrolled;
 
+use crate::front::{Between, Front, prefetch};
 use crate::layout::Layout;
-use crate::planes::FinePlane;
 use crate::simd::{Isa, Pack, WIDEST};
-use crate::sweep::{Between, Front, prefetch};
 
 const RUN: usize = 128;
 /// A run's last cell needs one more node.
@@ -41,17 +40,18 @@ pub fn scratch_length(layout: &Layout) -> usize {
     24 * LINE + 6 * (lead + slack)
 }
 
-/// What [`FinePlane::forces`] gives, without skipping void.
+/// Gives the same forces as [`Front::advance`] does for uniform cells, but does not skip void.
 #[inline(always)]
 pub fn forces<S: Isa>(
     isa: S,
-    cells: FinePlane,
+    cell: UniformCell<f32>,
+    stiffness: &[f32],
     x: Between,
     front: &mut Front,
     result: &mut [f32],
     mut finish: impl FnMut(usize, usize, Pack<S>) -> Pack<S>,
 ) {
-    let (layout, lanes, cell) = (x.layout, Pack::<S>::LANES, *cells.cell);
+    let (layout, lanes) = (x.layout, Pack::<S>::LANES);
     let (len, row, (lead, slack)) = (layout.component, layout.row, queue_parts(&layout));
     let (stages, queues) = front.pending[..scratch_length(&layout)].split_at_mut(24 * LINE);
     let [lines, far]: &mut Stages =
@@ -65,7 +65,7 @@ pub fn forces<S: Isa>(
             line[WIDEST - 1] = if first == 0 { 0.0 } else { line[LINE - 1] };
         }
         if count > 0 {
-            let stiffness = &cells.stiffness[first..][..count];
+            let stiffness = &stiffness[first..][..count];
             unrolled!(axis component < 3 => {
                 let planes = [x.component(0, component), x.component(1, component)];
                 to_lines(isa, planes, first, count, row, &mut lines[component]);

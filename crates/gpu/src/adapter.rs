@@ -3,7 +3,7 @@
 use osteon_core::error::{Error, Result};
 use wgpu::DeviceType;
 
-use crate::Context;
+use crate::context::Context;
 
 #[derive(Clone, Debug)]
 pub struct Adapter {

@@ -14,38 +14,19 @@ use osteon_shaders::Kernel;
 
 use crate::cells::{self, Convolver};
 use crate::context::Context;
-use crate::fit::{Fitter, Projection};
+use crate::fit::Fitter;
 use crate::generate::{Formulas, Generator};
 use crate::levels::{DIRECT_UNKNOWNS, Finish, Levels, unknowns};
 use crate::params::Params;
 use crate::recorder::{Groups, Recorder, Usage};
 use crate::storage::{Array, Block};
+use crate::tuning::Tuning;
 use crate::vectors::{self, Reducer};
 
 /// An invocation walks a whole line to extrude it, and some drivers end loops at 65,535 turns.
 const MAX_CELLS_ALONG_AXIS: usize = 30_000;
 /// Their weights travel in one `List`.
 const MAX_CASES: usize = 900;
-
-/// Choices that only tests and benchmarks change.
-#[derive(Clone, Copy, Debug)]
-pub struct Tuning {
-    pub projection: Projection,
-    /// Small enough that a last, partial row wastes little.
-    pub workgroups_per_axis: usize,
-    /// More than this counts as out of memory.
-    pub memory_bytes: u64,
-}
-
-impl Default for Tuning {
-    fn default() -> Self {
-        Self {
-            projection: Projection::default(),
-            workgroups_per_axis: 1024,
-            memory_bytes: u64::MAX,
-        }
-    }
-}
 
 pub struct Gpu {
     recorder: Recorder,

@@ -6,17 +6,8 @@ use crate::generate::Formulas;
 use crate::params::Params;
 use crate::recorder::{Groups, Recorder};
 use crate::storage::Array;
+use crate::tuning::Projection;
 use crate::vectors::workgroups;
-
-/// How the multiplier of the budget is found.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Projection {
-    /// Six passes over the cells, each trying sixteen values. It moves about a sixth of the bytes.
-    #[default]
-    Search,
-    /// A radix sort of the breakpoints and a prefix scan (Pan, Gao and Wu, Algorithm 4).
-    Sort,
-}
 
 /// The first candidates; see `ramp.wgsl`.
 const FIRST: [f32; 16] =

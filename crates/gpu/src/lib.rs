@@ -13,10 +13,11 @@ mod levels;
 mod params;
 mod recorder;
 mod storage;
+mod tuning;
 mod vectors;
 
 pub use adapter::{Adapter, adapters, may_have_hardware};
-pub use backend::{Gpu, Tuning};
+pub use backend::Gpu;
 pub use context::Context;
-pub use fit::Projection;
 pub use recorder::Usage;
+pub use tuning::{Projection, Tuning};

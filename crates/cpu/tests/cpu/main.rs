@@ -1,4 +1,5 @@
 mod bilevel;
+mod void;
 
 use fastrand::Rng;
 use osteon_conformance::runs::{self, optimise};
@@ -92,22 +93,6 @@ fn runs_follow_the_reference_and_keep_regions_and_budget() {
             assert!(*state == CellState::Free || density == f32::from(*state == CellState::Solid));
         }
     }
-}
-
-#[test]
-fn leaving_much_void_out_of_the_iterations_changes_no_result() {
-    let mut skipping = cases::cantilever_of([24, 6, 20], 20);
-    skipping.design.min_stiffness = 1e-6;
-    for (state, [_, _, z]) in skipping.states.iter_mut().zip(skipping.grid.cell_shape().points()) {
-        *state = if z >= 8 { CellState::Void } else { CellState::Free };
-    }
-    skipping.design.volume_fraction = 0.5;
-    let mut keeping = skipping.clone();
-    keeping.design.min_stiffness = 1.001e-6;
-    let report = run(&skipping);
-    assert_close("design", &[report.objective], &[run(&keeping).objective], 2e-3);
-    let exact = analyze(Reference::new(&skipping), &skipping, report.density).unwrap();
-    assert_close("solve", &[report.objective], &[exact.objective], 1e-6);
 }
 
 #[test]

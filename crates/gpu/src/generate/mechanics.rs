@@ -2,16 +2,15 @@
 
 use osteon_core::element::moments::{self, Moments};
 use osteon_core::element::uniform::{UniformCell, inertial_forces, modal_product};
-use osteon_core::element::{Corners, Lane, to_corners, to_modes};
+use osteon_core::element::{Corners, Lame, Lane, to_corners, to_modes};
 
-use super::Generator;
 use super::symbol::{Symbol, Trace};
 
 /// An unknown name gives no code, which shows when the shader is validated.
-pub fn function<const D: usize>(generator: &Generator, name: &str) -> String {
+pub fn function<const D: usize>(lame: Lame, widths: [f64; 3], name: &str) -> String {
     let trace = &Trace::default();
-    let (lame, zero) = (generator.lame, trace.zero());
-    let cell = UniformCell::new(D, lame, generator.widths);
+    let zero = trace.zero();
+    let cell = UniformCell::new(D, lame, widths);
     let lift = |value| zero.constant(value);
     let number = |name: &str| trace.name(name.into());
     let vector = |name: &str| std::array::from_fn(|axis| trace.name(format!("{name}[{axis}]")));

@@ -41,8 +41,8 @@ impl Generator {
             "fold" => format!("const FOLD = {}u;", self.fold),
             "list" => format!("alias List = array<vec4f, {LIST_ENTRIES}>;"),
             "formulas" => formulas.into(),
-            _ if self.dimension == 2 => mechanics::function::<2>(self, name),
-            _ => mechanics::function::<3>(self, name),
+            _ if self.dimension == 2 => mechanics::function::<2>(self.lame, self.widths, name),
+            _ => mechanics::function::<3>(self.lame, self.widths, name),
         })
     }
 }

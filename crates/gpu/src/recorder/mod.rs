@@ -10,11 +10,11 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use osteon_shaders::Kernel;
 use wgpu::BufferUsages;
 
-use crate::backend::Tuning;
 use crate::context::{Context, Pipeline};
 use crate::generate::{Formulas, Generator};
 use crate::params::{LIST_ENTRIES, PARAMS_BYTES, Params};
 use crate::storage::{Array, Released};
+use crate::tuning::Tuning;
 
 /// A batch ends at any of these, long before Windows would reset a slow GPU.
 const BATCH_COMMANDS: usize = 256;

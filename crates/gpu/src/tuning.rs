@@ -1,0 +1,30 @@
+//! Choices that only tests and benchmarks change.
+
+/// How the multiplier of the budget is found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Projection {
+    /// Six passes over the cells, each trying sixteen values. It moves about a sixth of the bytes.
+    #[default]
+    Search,
+    /// A radix sort of the breakpoints and a prefix scan (Pan, Gao and Wu, Algorithm 4).
+    Sort,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    pub projection: Projection,
+    /// Small enough that a last, partial row wastes little.
+    pub workgroups_per_axis: usize,
+    /// More than this counts as out of memory.
+    pub memory_bytes: u64,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            projection: Projection::default(),
+            workgroups_per_axis: 1024,
+            memory_bytes: u64::MAX,
+        }
+    }
+}
