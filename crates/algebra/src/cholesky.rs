@@ -7,7 +7,7 @@ use faer::sparse::linalg::cholesky::{
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, Par, Side};
 
-use crate::Matrix;
+use crate::matrix::Matrix;
 
 pub struct SparseCholesky {
     starts: Vec<usize>,

@@ -50,14 +50,14 @@ impl Matrix {
 
     pub fn times(&self, other: &Self) -> Self {
         let mut product = Self::zeros(self.rows, other.columns);
-        add_product(product.view_mut(), 1.0, self.view(), other.view());
+        add_product(product.view_mut(), self.view(), other.view());
         product
     }
 
     /// `transpose(self) other`.
     pub fn gram(&self, other: &Self) -> Self {
         let mut product = Self::zeros(self.columns, other.columns);
-        add_product(product.view_mut(), 1.0, self.view().transpose(), other.view());
+        add_product(product.view_mut(), self.view().transpose(), other.view());
         product
     }
 
@@ -66,10 +66,33 @@ impl Matrix {
         if keep != 1.0 {
             self.values.iter_mut().for_each(|at| *at = if keep == 0.0 { 0.0 } else { keep * *at });
         }
-        add_product(self.view_mut(), 1.0, a.view(), b.view());
+        add_product(self.view_mut(), a.view(), b.view());
     }
 
-    /// Of a symmetric matrix; `None` if it is not finite.
+    pub(crate) fn from_diagonal(values: &[f64]) -> Self {
+        Self::from_fn(values.len(), values.len(), |i, j| if i == j { values[i] } else { 0.0 })
+    }
+
+    /// `self + factor * other`.
+    pub(crate) fn plus(mut self, factor: f64, other: &Self) -> Self {
+        self.values.iter_mut().zip(&other.values).for_each(|(sum, value)| *sum += factor * value);
+        self
+    }
+
+    pub(crate) fn transposed(&self) -> Self {
+        Self::from_fn(self.columns, self.rows, |i, j| self[(j, i)])
+    }
+
+    pub(crate) fn symmetrised(&self) -> Self {
+        Self::from_fn(self.rows, self.rows, |i, j| 0.5 * (self[(i, j)] + self[(j, i)]))
+    }
+
+    /// The eigenvalues of a symmetric matrix, ascending. `None` if it is not finite.
+    pub(crate) fn eigenvalues(&self) -> Option<Vec<f64>> {
+        Some(symmetric_eigen(self.view(), false)?.0)
+    }
+
+    /// The eigenpairs of a symmetric matrix. `None` if it is not finite.
     pub fn eigen(&self) -> Option<Eigen> {
         let (values, vectors) = symmetric_eigen(self.view(), true)?;
         Some(descending(values, vectors.as_ref()))
@@ -112,18 +135,39 @@ impl IndexMut<(usize, usize)> for Matrix {
     }
 }
 
+/// A dense Cholesky factor, in the lower triangle.
+pub(crate) struct Cholesky(Matrix);
+
+impl Cholesky {
+    /// Reads the lower triangle. `None` unless the matrix is positive definite.
+    pub fn new(mut matrix: Matrix) -> Option<Self> {
+        factorise(matrix.view_mut())?;
+        Some(Self(matrix))
+    }
+
+    pub fn lower(&self) -> Matrix {
+        Matrix::from_fn(self.0.rows, self.0.rows, |i, j| if i < j { 0.0 } else { self.0[(i, j)] })
+    }
+
+    pub fn solve(&self, mut columns: Matrix) -> Matrix {
+        solve_lower_triangular_in_place(self.0.view(), columns.view_mut(), Par::Seq);
+        solve_upper_triangular_in_place(self.0.view().transpose(), columns.view_mut(), Par::Seq);
+        columns
+    }
+}
+
 fn descending(mut values: Vec<f64>, vectors: MatRef<f64>) -> Eigen {
     let size = values.len();
     values.reverse();
     Eigen { values, vectors: Matrix::from_fn(size, size, |row, at| vectors[(row, size - 1 - at)]) }
 }
 
-pub(crate) fn add_product(sum: MatMut<f64>, factor: f64, a: MatRef<f64>, b: MatRef<f64>) {
-    matmul(sum, Accum::Add, a, b, factor, Par::Seq);
+fn add_product(sum: MatMut<f64>, a: MatRef<f64>, b: MatRef<f64>) {
+    matmul(sum, Accum::Add, a, b, 1.0, Par::Seq);
 }
 
 /// Replaces the lower triangle by its Cholesky factor.
-pub(crate) fn factorise(matrix: MatMut<f64>) -> Option<()> {
+fn factorise(matrix: MatMut<f64>) -> Option<()> {
     let scratch = cholesky_in_place_scratch::<f64>(matrix.nrows(), Par::Seq, Default::default());
     let mut memory = MemBuffer::new(scratch);
     let stack = MemStack::new(&mut memory);
@@ -132,11 +176,11 @@ pub(crate) fn factorise(matrix: MatMut<f64>) -> Option<()> {
 }
 
 /// Ascending, from the lower triangle.
-pub(crate) fn symmetric_eigen(matrix: MatRef<f64>, vectors: bool) -> Option<(Vec<f64>, Mat<f64>)> {
+fn symmetric_eigen(matrix: MatRef<f64>, vectors: bool) -> Option<(Vec<f64>, Mat<f64>)> {
     let size = matrix.nrows();
     let mut lower = Mat::from_fn(size, size, |i, j| matrix[(i.max(j), i.min(j))]);
     let (mut values, mut basis) = (vec![0.0; size], Mat::zeros(size, size));
-    if !is_finite(lower.as_ref()) {
+    if !lower.col_iter().all(|column| column.iter().all(|value| value.is_finite())) {
         return None;
     }
     if size == 0 {
@@ -158,8 +202,4 @@ pub(crate) fn symmetric_eigen(matrix: MatRef<f64>, vectors: bool) -> Option<(Vec
     .ok()?;
     values.iter_mut().for_each(|value| *value *= scale);
     Some((values, basis))
-}
-
-pub(crate) fn is_finite(matrix: MatRef<f64>) -> bool {
-    matrix.col_iter().all(|column| column.iter().all(|value| value.is_finite()))
 }

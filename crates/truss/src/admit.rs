@@ -29,7 +29,7 @@ pub fn admit(truss: &Truss, available: u64) -> Result<u64, InputError> {
     let mut needed = 2e7 + per_bar * truss.bars.len() as f64 + 4e3 * unknowns as f64;
     fit(needed, "truss", fewer)?;
     if truss.solver.method == EigenMethod::Bisection {
-        let with_program = needed + semidefinite::memory_needed(unknowns);
+        let with_program = needed + semidefinite::memory_needed(unknowns, truss.bars.len());
         needed = fit(with_program, "solver.method", "use s-apg, or fewer nodes")?;
     }
     let mut matrices = Matrices::new(Bars::new(truss))

@@ -45,9 +45,9 @@ impl Bisection {
         let [low, high] = self.interval;
         let trial = low.sqrt() * high.sqrt();
         let (program, units) = subproblem(design, trial);
-        let found = program.solve(TOLERANCE).map_err(|status| {
-            Error::Numerical(format!("the semidefinite solver ended with {status}; use s-apg"))
-        })?;
+        let found = program
+            .solve(TOLERANCE, &|| false)
+            .map_err(|failure| Error::Numerical(format!("{failure}; use s-apg")))?;
 
         let volumes = found.x.iter().zip(&design.budget.lengths).map(|(x, l)| x.max(0.0) * l);
         let areas = design.budget.divide(&volumes.collect::<Vec<_>>());

@@ -1,4 +1,4 @@
-//! The methods against clarabel, dense eigenvalues and closed forms.
+//! The methods against a dense interior-point solver, dense eigenvalues and closed forms.
 
 mod methods;
 mod random;
@@ -70,7 +70,7 @@ fn eigenvalues(problem: &AffineMatrix, x: &[f64]) -> Vec<f64> {
     matrix.eigen_relative_to(&metric).unwrap().values.into_iter().rev().collect()
 }
 
-fn clarabel(problem: &AffineMatrix) -> f64 {
+fn interior_point(problem: &AffineMatrix) -> f64 {
     let program = semidefinite::Program {
         size: problem.size,
         constant: problem.terms[0].clone(),
@@ -78,5 +78,5 @@ fn clarabel(problem: &AffineMatrix) -> f64 {
         metric: mass(problem),
         equalities: problem.equalities.clone(),
     };
-    program.solve(1e-9).unwrap().t
+    program.solve(1e-9, &|| false).unwrap().t
 }

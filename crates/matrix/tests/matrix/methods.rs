@@ -5,7 +5,7 @@ use osteon_core::report::Status;
 use osteon_matrix::Program;
 use osteon_matrix::{AffineMatrix, MatrixMethod};
 
-use crate::{MEMORY, clarabel, problem, random, solve};
+use crate::{MEMORY, interior_point, problem, random, solve};
 
 fn assert_reaches(problem: &AffineMatrix, method: MatrixMethod, optimum: f64) {
     let outcome = solve(problem, method).1;
@@ -21,11 +21,11 @@ fn assert_all_reach(problem: &AffineMatrix, optimum: f64) {
 }
 
 #[test]
-fn all_agree_with_clarabel_on_chains_and_lattices_with_masses_and_equalities() {
+fn all_agree_with_interior_point_on_chains_and_lattices_with_masses_and_equalities() {
     for seed in 0..20 {
         let problem = random::any(seed);
         assert_eq!(Program::new(&problem, MEMORY).unwrap().blocks().is_some(), seed % 5 < 3);
-        assert_all_reach(&problem, clarabel(&problem));
+        assert_all_reach(&problem, interior_point(&problem));
     }
 }
 
@@ -40,7 +40,7 @@ fn the_blocks_of_a_chain_are_found() {
 fn units_do_not_matter() {
     for seed in 100..106 {
         let (mut problem, random) = (random::any(seed), &mut Rng::with_seed(seed));
-        let optimum = clarabel(&problem);
+        let optimum = interior_point(&problem);
         let mut unit = || 10f64.powi(random.i32(-9..=9));
         let (stiffness, rows) = (unit(), (0..problem.size).map(|_| unit()).collect::<Vec<_>>());
         let columns: Vec<_> =
@@ -94,7 +94,7 @@ fn an_unbounded_set_may_have_an_optimum() {
         let places = random::blocks([4; 6]).concat();
         let mut problem = random::global(&mut Rng::with_seed(seed), &places, 8);
         problem.equalities[0].0[..1 + seed as usize].fill(if seed % 2 == 0 { 0.0 } else { -1.0 });
-        assert_reaches(&problem, MatrixMethod::Barrier, clarabel(&problem));
+        assert_reaches(&problem, MatrixMethod::Barrier, interior_point(&problem));
     }
     // The first variable is free to grow, to no effect beyond 1.
     let idle = problem(2, vec![vec![(1, 1, 1.0)], vec![(0, 0, 1.0)]], &[]);
