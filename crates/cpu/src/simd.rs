@@ -1,7 +1,7 @@
 //! The instruction set in use, and its vectors as lanes of the cell code.
 
+use fearless_simd::Level;
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch};
 use osteon_core::element::Lane;
 
 pub use fearless_simd::Simd as Isa;
@@ -32,6 +32,9 @@ impl Simd {
             best.as_avx2().map(|isa| (Level::Avx2(isa), "AVX2")),
             #[cfg(target_arch = "aarch64")]
             best.as_neon().map(|isa| (Level::Neon(isa), "NEON")),
+            #[cfg(target_arch = "x86_64")]
+            best.as_sse2().map(|isa| (Level::Sse2(isa), "portable")),
+            #[cfg(not(target_arch = "x86_64"))]
             Some((if best.is_fallback() { best } else { Level::baseline() }, "portable")),
         ];
         levels.into_iter().flatten().map(|(level, name)| Self { level, name }).collect()
@@ -43,7 +46,7 @@ impl Simd {
 
     /// The f32 numbers in a vector.
     pub fn lanes(&self) -> usize {
-        dispatch!(self.level, isa => lanes(isa))
+        with_isa!(self, isa => lanes(isa))
     }
 }
 
@@ -56,7 +59,22 @@ pub fn lanes<S: Isa>(_: S) -> usize {
 /// to be compiled for that set.
 macro_rules! with_isa {
     ($simd:expr, $isa:pat => $body:expr) => {
-        fearless_simd::dispatch!($simd.level, $isa => $body)
+        match $simd.level {
+            // `dispatch!` would compile every kernel for SSE4.2 too, which is never chosen.
+            #[cfg(target_arch = "x86_64")]
+            level => $crate::simd::with_isa!(@one_of level, $isa => $body; Avx512 Avx2 Sse2),
+            #[cfg(not(target_arch = "x86_64"))]
+            level => fearless_simd::dispatch!(level, $isa => $body),
+        }
+    };
+    (@one_of $level:ident, $isa:pat => $body:expr; $($name:ident)*) => {
+        match $level {
+            $(fearless_simd::Level::$name(token) => {
+                let $isa = token;
+                $crate::simd::Isa::vectorize(token, #[inline(always)] || $body)
+            })*
+            _ => unreachable!("`Simd::available` offers no other level"),
+        }
     };
 }
 pub(crate) use with_isa;
@@ -75,6 +93,8 @@ macro_rules! with_isa_and_dimension {
 }
 pub(crate) use with_isa_and_dimension;
 
+// Without optimisation every inlined operation keeps stack slots of its own, and one kernel would
+// take megabytes. So these are inlined only where `build.rs` says that the optimiser runs.
 macro_rules! lane_type {
     ($name:ident, $vector:ident, $number:ty) => {
         #[derive(Clone, Copy)]
@@ -83,29 +103,29 @@ macro_rules! lane_type {
         impl<S: Isa> $name<S> {
             pub const LANES: usize = S::$vector::LEN;
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             pub fn splat(isa: S, value: $number) -> Self {
                 Self(S::$vector::splat(isa, value))
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             pub fn load(isa: S, values: &[$number], at: usize) -> Self {
                 Self(S::$vector::from_slice(isa, &values[at..at + Self::LANES]))
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             pub fn store(self, values: &mut [$number], at: usize) {
                 self.0.store_slice(&mut values[at..at + Self::LANES]);
             }
         }
 
         impl<S: Isa> Lane for $name<S> {
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn constant(self, value: f64) -> Self {
                 Self::splat(self.0.token(), value as $number)
             }
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn times_plus(self, factor: Self, term: Self) -> Self {
                 Self(self.0.mul_add(factor.0, term.0))
             }
@@ -119,7 +139,7 @@ macro_rules! lane_type {
         impl<S: Isa> std::ops::$operator for $name<S> {
             type Output = Self;
 
-            #[inline(always)]
+            #[cfg_attr(optimised, inline(always))]
             fn $method(self, other: Self) -> Self {
                 Self(std::ops::$operator::$method(self.0, other.0))
             }
@@ -132,7 +152,7 @@ lane_type!(DoublePack, f64s, f64);
 
 impl<S: Isa> Pack<S> {
     /// Every lane moved up by one, with the last lane of `before` in front.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn after(self, before: Self) -> Self {
         Self(match Self::LANES {
             16 => before.0.slide::<15>(self.0),
@@ -142,32 +162,32 @@ impl<S: Isa> Pack<S> {
     }
 
     /// The even and the odd ones of the numbers from `at`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn load_pairs(isa: S, values: &[f32], at: usize) -> (Self, Self) {
         Self::load(isa, values, at).pairs_with(Self::load(isa, values, at + Self::LANES))
     }
 
     /// The even and the odd lanes of two vectors.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn pairs_with(self, next: Self) -> (Self, Self) {
         let (even, odd) = self.0.deinterleave(next.0);
         (Self(even), Self(odd))
     }
 
     /// The reverse of [`Self::load_pairs`].
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn store_pairs(even: Self, odd: Self, values: &mut [f32], at: usize) {
         let (first, second) = even.0.interleave(odd.0);
         Self(first).store(values, at);
         Self(second).store(values, at + Self::LANES);
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn is_zero(self) -> bool {
         self.0.simd_eq(0.0).all_true()
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn total(self) -> f64 {
         f64::from(self.0.reduce_sum())
     }
