@@ -3,6 +3,7 @@
 use osteon_cpu::Simd;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::placement::describe_gpus;
 use crate::{Error, ErrorKind};
 
 const MAX_THREADS: usize = 4096;
@@ -16,7 +17,8 @@ pub enum Device {
     Auto,
     /// The CPU.
     Cpu,
-    /// The best GPU adapter, even a software one. Without one, solving is an error.
+    /// The best GPU adapter, even a software one. Without one, or without the `gpu` feature,
+    /// solving is an error.
     Gpu,
 }
 
@@ -44,14 +46,7 @@ impl Options {
 
 /// One line for people about the CPU and each GPU adapter, as it would be used with these options.
 pub fn devices(options: &Options) -> Result<Vec<String>, Error> {
-    let mut lines = vec![describe_cpu(&options.thread_pool()?)];
-    lines.extend(
-        osteon_gpu::adapters().iter().map(|adapter| format!("gpu ({})", adapter.description())),
-    );
-    if lines.len() == 1 {
-        lines.push("gpu (none: no Vulkan, Metal or DirectX 12 adapter was found)".into());
-    }
-    Ok(lines)
+    Ok([vec![describe_cpu(&options.thread_pool()?)], describe_gpus()].concat())
 }
 
 pub(crate) fn describe_cpu(pool: &ThreadPool) -> String {

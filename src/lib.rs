@@ -35,6 +35,7 @@ mod kinds;
 mod memory;
 mod part;
 mod pictures;
+#[cfg_attr(not(feature = "gpu"), path = "without_gpu.rs")]
 mod placement;
 mod problem;
 mod solution;

@@ -9,6 +9,14 @@ use osteon_gpu::{Adapter, Context, Gpu};
 
 use crate::Device;
 
+pub(crate) fn describe_gpus() -> Vec<String> {
+    let adapters = osteon_gpu::adapters();
+    if adapters.is_empty() {
+        return vec!["gpu (none: no Vulkan, Metal or DirectX 12 adapter was found)".into()];
+    }
+    adapters.iter().map(|adapter| format!("gpu ({})", adapter.description())).collect()
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Placement {
     /// With its description.
