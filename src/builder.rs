@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use osteon_io::problem_file::{self, Document};
+use osteon_problem::file::{self, Document};
 
 use crate::{Error, Problem};
 
@@ -46,13 +46,13 @@ impl ProblemBuilder {
 
 /// The value of a key: made from a number, text, a boolean, or an array or vector of these.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Value(problem_file::Value);
+pub struct Value(file::Value);
 
 macro_rules! from_numbers {
     ($($number:ty),*) => {$(
         impl From<$number> for Value {
             fn from(number: $number) -> Self {
-                Self(problem_file::Value::Number(number as f64))
+                Self(file::Value::Number(number as f64))
             }
         }
     )*};
@@ -62,13 +62,13 @@ from_numbers!(f32, f64, i32, i64, u32, u64, usize);
 
 impl From<bool> for Value {
     fn from(truth: bool) -> Self {
-        Self(problem_file::Value::Boolean(truth))
+        Self(file::Value::Boolean(truth))
     }
 }
 
 impl From<String> for Value {
     fn from(text: String) -> Self {
-        Self(problem_file::Value::Text(text))
+        Self(file::Value::Text(text))
     }
 }
 
@@ -80,7 +80,7 @@ impl From<&str> for Value {
 
 impl<T: Into<Self>> From<Vec<T>> for Value {
     fn from(items: Vec<T>) -> Self {
-        Self(problem_file::Value::list(items.into_iter().map(|item| item.into().0)))
+        Self(file::Value::list(items.into_iter().map(|item| item.into().0)))
     }
 }
 

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use osteon_io::checkpoint::{self, CheckpointError, Saved};
-use osteon_io::problem_file::{Document, Value};
 use osteon_io::results::{self, Checkpoints, Resumed};
+use osteon_problem::file::{Document, Value};
 
 use crate::{Error, ErrorKind, Options, Problem, ResultFolder, Solver};
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use osteon_io::problem_file::ProblemError;
+use osteon_problem::file::ProblemError;
 
 /// Why a problem was refused or a run failed. It displays as a message for the problem's author.
 #[derive(Clone, Debug)]

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use osteon_io::part;
-use osteon_io::problem_file::Document;
-use osteon_io::results::{self, DENSITY, Format, PROBLEM, SUMMARY};
+use osteon_geometry::part;
+use osteon_io::results::{DENSITY, PROBLEM, SUMMARY};
+use osteon_problem::file::Document;
+use osteon_report::export::{self, Format};
 
 use crate::{Device, Error, ErrorKind, Options, Problem, Solver};
 
@@ -44,7 +45,7 @@ impl Export {
             let message = format!("the threshold is {threshold}; use a density from 0 to below 1");
             return Err(Error::new(ErrorKind::Input, message));
         }
-        if !results::is_free_for_export(to) {
+        if !osteon_io::signature::is_free_for_export(to) {
             return Err(wrong(to, "this file is not Osteon's; move it, or choose another name"));
         }
         let problem = stored_problem(folder)?;
@@ -62,17 +63,17 @@ impl Export {
 
         let (caption, solution);
         let export = match format {
-            Format::Stl => results::Export::Stl,
-            Format::Svg => results::Export::Svg,
+            Format::Stl => export::Export::Stl,
+            Format::Svg => export::Export::Svg,
             Format::Png => {
                 caption = format!("volume fraction {volume_fraction:.3}");
-                results::Export::Png { caption: &caption }
+                export::Export::Png { caption: &caption }
             }
             Format::Vti => {
                 let options = Options { device: Device::Cpu, ..Options::default() };
                 solution = Solver::new(&problem, &options)?.analyze(density)?;
                 let no_fields = || wrong(folder, "this design has no fields");
-                results::Export::Vti { solved: solution.design.fields().ok_or_else(no_fields)? }
+                export::Export::Vti { solved: solution.design.fields().ok_or_else(no_fields)? }
             }
         };
         export.write(to, model, &part).map_err(|error| Error::new(ErrorKind::Output, error))?;

@@ -39,10 +39,19 @@ impl ResultFolder {
         pool.install(|| design.write(&self.0, *started)).map_err(unwritten)
     }
 
+    /// Returns a function for any thread to call just before the process exits early. It waits for
+    /// a checkpoint or a set of results that is being put in place, deletes the unfinished files,
+    /// and makes later writes fail. It does not keep the folder open, and does nothing once that
+    /// is closed.
+    pub fn abandon_handle(&self) -> impl Fn() + Clone + Send + Sync + use<> {
+        let folder = Arc::downgrade(&self.0);
+        move || folder.upgrade().iter().for_each(|folder| folder.abandon())
+    }
+
     /// Draws the solver's problem, with its regions, supports and loads, as `setup.png`.
     pub fn write_setup(&self, solver: &Solver) -> Result<(), Error> {
         let image = solver.pool.install(|| solver.problem.kind().draw_setup());
-        self.0.write_setup(&image).map_err(unwritten)
+        self.0.write_file("setup.png", |out| image.write_png(out)).map_err(unwritten)
     }
 }
 

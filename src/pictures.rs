@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
 use osteon_core::error::Error as EngineError;
-use osteon_io::results::Wishes;
+use osteon_report::preview::{self, PictureSettings};
 
 use crate::kinds::GridDesign;
 use crate::{Error, Iteration, ResultFolder, Solution, Solver};
@@ -44,7 +44,7 @@ impl Solver {
         };
         self.solve(|| {
             let (report, animation) =
-                folder.0.watch(model, Wishes { preview, animate }, |viewer| {
+                preview::watch(&folder.0, model, PictureSettings { preview, animate }, |viewer| {
                     self.optimise_grid(
                         model,
                         &mut |step| observer(&Iteration::new(step)),

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use osteon_core::error::Error as EngineError;
 use osteon_core::model::Model;
 use osteon_core::words::bytes;
-use osteon_io::problem_file::Document;
+use osteon_problem::file::Document;
 
 use crate::kinds::{self, Kind};
 use crate::{Error, ErrorKind, ProblemBuilder};

@@ -8,9 +8,9 @@ use osteon_building::Building;
 use osteon_core::error::{InputError, Result as EngineResult};
 use osteon_core::outcome::Outcome;
 use osteon_core::words::number;
-use osteon_io::picture::{self, Image};
-use osteon_io::problem_file::{Document, ProblemError};
 use osteon_io::results::{ResultFolder, WriteError};
+use osteon_problem::file::{Document, ProblemError};
+use osteon_report::picture::{self, Image};
 
 use super::{Design, Kind, Observer};
 use crate::Solver;
@@ -103,7 +103,7 @@ impl Design for Isolated {
     }
 
     fn write(&self, folder: &ResultFolder, started: Instant) -> Result<(), WriteError> {
-        folder.write_building(&self.building, &self.design, started)
+        osteon_report::results::write_building(folder, &self.building, &self.design, started)
     }
 
     fn variables(&self) -> Option<&[f64]> {

@@ -9,11 +9,11 @@ use osteon_core::model::{CellState, Model};
 use osteon_core::outcome::Outcome;
 use osteon_core::report::Report;
 use osteon_core::words::{counts, extent, number};
-use osteon_io::checkpoint;
-use osteon_io::picture::{self, Image};
-use osteon_io::problem_file::{Document, ProblemError};
 use osteon_io::results::{DENSITY, PROBLEM, ResultFolder, WriteError};
+use osteon_problem::file::{Document, ProblemError};
 use osteon_problem::{MemoryBudget, Picks};
+use osteon_report::picture::{self, Image};
+use osteon_report::results::write_grid;
 
 use super::{Design, Kind, Observer};
 use crate::{Problem, Solver, memory};
@@ -53,7 +53,7 @@ impl Kind for Grid {
 
     fn result_files(&self) -> Vec<&'static str> {
         let part = if self.model.grid.dimension == 2 { "design.svg" } else { "design.stl" };
-        vec!["design.png", "design.vti", part, DENSITY, PROBLEM, checkpoint::NAME, checkpoint::NEXT]
+        vec!["design.png", "design.vti", part, DENSITY, PROBLEM]
     }
 
     fn warnings(&self) -> &[InputError] {
@@ -131,8 +131,8 @@ impl Design for GridDesign {
     }
 
     fn write(&self, folder: &ResultFolder, started: Instant) -> Result<(), WriteError> {
-        let (problem, animation) = (Some(self.problem.document()), self.animation.as_deref());
-        folder.write_report(&self.model, &self.report, problem, animation, started)
+        let (problem, animation) = (self.problem.document(), self.animation.as_deref());
+        write_grid(folder, &self.model, &self.report, Some(problem), animation, started)
     }
 
     fn fields(&self) -> Option<&Report> {

@@ -7,11 +7,11 @@ use std::time::Instant;
 use osteon_core::error::{InputError, Result as EngineResult};
 use osteon_core::outcome::Outcome;
 use osteon_core::words::number;
-use osteon_io::picture::{self, Image};
-use osteon_io::problem_file::{Document, ProblemError};
 use osteon_io::results::{ResultFolder, WriteError};
 use osteon_matrix::Program;
 use osteon_matrix::{AffineMatrix, MatrixDesign};
+use osteon_problem::file::{Document, ProblemError};
+use osteon_report::picture::{self, Image};
 
 use super::{Design, Kind, Observer};
 use crate::Solver;
@@ -109,7 +109,13 @@ impl Design for Weights {
     }
 
     fn write(&self, folder: &ResultFolder, started: Instant) -> Result<(), WriteError> {
-        folder.write_matrix(&self.problem, &self.design, &self.outcome, started)
+        osteon_report::results::write_matrix(
+            folder,
+            &self.problem,
+            &self.design,
+            &self.outcome,
+            started,
+        )
     }
 
     fn details(&self) -> Vec<(&'static str, String)> {

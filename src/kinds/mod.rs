@@ -1,5 +1,5 @@
-//! The kinds of problem. Each has a module here and a row in [`KINDS`], and in `osteon-io` a
-//! module for its tables and one for its result files.
+//! The kinds of problem. Each has a module here and a row in [`KINDS`], a module in
+//! `osteon-problem` for its keys, and one in `osteon-report` for its result files.
 
 mod building;
 mod grid;
@@ -15,9 +15,9 @@ use osteon_core::error::{InputError, Result as EngineResult};
 use osteon_core::model::Model;
 use osteon_core::outcome::Outcome;
 use osteon_core::report::{Iteration, Report};
-use osteon_io::picture::Image;
-use osteon_io::problem_file::{Document, ProblemError};
 use osteon_io::results::{ResultFolder, WriteError};
+use osteon_problem::file::{Document, ProblemError};
+use osteon_report::picture::Image;
 
 use crate::Solver;
 pub(crate) use grid::GridDesign;
@@ -48,7 +48,7 @@ pub(crate) trait Kind: Display + Send + Sync {
     /// Runs inside the solver's thread pool.
     fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Design>>;
 
-    /// Those that a run writes besides the summary and the history.
+    /// Those that a run writes besides the summary, the history and the checkpoint.
     fn result_files(&self) -> Vec<&'static str> {
         vec!["design.png", "x.npy"]
     }

@@ -7,11 +7,10 @@ use std::time::Instant;
 use osteon_core::error::{InputError, Result as EngineResult};
 use osteon_core::outcome::Outcome;
 use osteon_core::words::number;
-use osteon_io::checkpoint;
-use osteon_io::picture::{self, Image};
-use osteon_io::problem_file::{Document, ProblemError};
 use osteon_io::results::{ResultFolder, WriteError};
+use osteon_problem::file::{Document, ProblemError};
 use osteon_problem::truss::TrussPicks;
+use osteon_report::picture::{self, Image};
 use osteon_truss::Truss;
 
 use super::{Design, Kind, Observer};
@@ -50,7 +49,7 @@ impl Kind for TrussKind {
     }
 
     fn result_files(&self) -> Vec<&'static str> {
-        vec!["design.png", "bars.csv", checkpoint::NAME, checkpoint::NEXT]
+        vec!["design.png", "bars.csv"]
     }
 
     fn warnings(&self) -> &[InputError] {
@@ -81,7 +80,13 @@ impl Design for Areas {
     }
 
     fn write(&self, folder: &ResultFolder, started: Instant) -> Result<(), WriteError> {
-        folder.write_truss(&self.truss, &self.areas, &self.outcome, started)
+        osteon_report::results::write_truss(
+            folder,
+            &self.truss,
+            &self.areas,
+            &self.outcome,
+            started,
+        )
     }
 
     fn variables(&self) -> Option<&[f64]> {

@@ -9,8 +9,6 @@ use std::path::{Path, PathBuf};
 use osteon_core::checkpoint::{State, StateVisitor};
 use osteon_core::error::Result as EngineResult;
 
-use crate::problem_file::Document;
-
 pub const NAME: &str = "checkpoint";
 /// The name under which a run saves while another run's checkpoint stands in the folder.
 pub const NEXT: &str = "checkpoint.next";
@@ -27,10 +25,20 @@ pub struct CheckpointError {
     pub fix: &'static str,
 }
 
+/// A problem that can be stored as bytes, with all the files that it names.
+pub trait Archive: Sync {
+    fn write_archive(&self, out: &mut dyn Write) -> io::Result<()>;
+
+    /// An error is the cause, as a clause.
+    fn from_archive(bytes: &[u8]) -> Result<Self, &'static str>
+    where
+        Self: Sized;
+}
+
 /// The content of a checkpoint, with its checksum verified.
 #[derive(Debug)]
-pub struct Saved {
-    pub document: Document,
+pub struct Saved<D> {
+    pub document: D,
     /// Empty if the run had not yet finished an iteration.
     pub state: Vec<u8>,
     pub iterations: usize,
@@ -56,7 +64,7 @@ impl From<io::Error> for Fault {
     }
 }
 
-impl Saved {
+impl<D: Archive> Saved<D> {
     pub fn load(path: &Path) -> Result<Self, CheckpointError> {
         Self::read(path).map_err(|Fault(cause, fix)| CheckpointError {
             path: path.into(),
@@ -100,7 +108,7 @@ impl Saved {
         if found.finalize().to_le_bytes() != sum {
             return Err(damaged());
         }
-        let document = Document::from_archive(&problem).map_err(|_| damaged())?;
+        let document = D::from_archive(&problem).map_err(|_| damaged())?;
         let iterations = match state.is_empty() {
             true => 0,
             false => State::restoring(&state).and_then(State::iterations).map_err(|_| damaged())?,
@@ -139,7 +147,7 @@ impl<W: Write> Write for Summed<W> {
 /// The inner error is the visitor's, and leaves the file unfinished.
 pub(crate) fn write(
     out: impl Write,
-    document: &Document,
+    document: &dyn Archive,
     visit: Option<&mut StateVisitor>,
 ) -> io::Result<EngineResult<()>> {
     let mut out = Summed { out, sum: crc32fast::Hasher::new(), length: 0 };

@@ -1,6 +1,6 @@
 //! Records of ground acceleration, as tables or in PEER's AT2 format.
 
-use crate::problem_file::Document;
+use crate::files::Files;
 use crate::table::{Columns, Table, TableError};
 use crate::text::printable;
 
@@ -16,12 +16,12 @@ pub struct Samples {
 /// Reads the columns `names` beside `time`. Those that the file gives in g are multiplied by
 /// `gravity`.
 pub fn read(
-    document: &Document,
+    files: &Files,
     name: &str,
     names: &[&str],
     gravity: f64,
 ) -> Result<Samples, TableError> {
-    let (file, text) = (printable(name), document.data_text(name)?);
+    let (file, text) = (printable(name), files.text(name)?);
     let required = [&["time"], names].concat();
     // A table made from such a file may keep its title, so the names below that decide.
     let is_peer = peer_header(&text).is_some_and(|(line, _)| {

@@ -1,16 +1,14 @@
 //! Binary STL files of a surface.
 
 use std::array::from_fn;
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::path::Path;
+use std::io::{self, Seek, SeekFrom, Write};
 
 use osteon_core::grid::Grid;
+use osteon_geometry::surface::{Surface, Triangle, Vertex, plane_position};
+use osteon_geometry::vector::{cross, difference, unit};
 
-use crate::surface::{Surface, Triangle, Vertex, plane_position};
-use crate::vector::{cross, difference, unit};
+use crate::signature::STL_SIGNATURE;
 
-const SIGNATURE: &[u8] = b"Osteon design surface";
 const HEADER_BYTES: usize = 80;
 
 /// What to add to the file's coordinates to get the problem's. It is zero except along an axis on
@@ -28,7 +26,7 @@ pub fn write<F: Fn(usize) -> f32 + Sync>(
     surface: &Surface<F>,
 ) -> io::Result<()> {
     let mut header = [b' '; HEADER_BYTES + 4];
-    header[..SIGNATURE.len()].copy_from_slice(SIGNATURE);
+    header[..STL_SIGNATURE.len()].copy_from_slice(STL_SIGNATURE.as_bytes());
     out.write_all(&header)?;
     let planes = Planes::new(surface.grid());
     let mut count = 0;
@@ -40,14 +38,6 @@ pub fn write<F: Fn(usize) -> f32 + Sync>(
         .map_err(|_| io::Error::other("the surface has more triangles than STL can hold"))?;
     out.seek(SeekFrom::Start(HEADER_BYTES as u64))?;
     out.write_all(&count.to_le_bytes())
-}
-
-/// Whether [`write`] wrote this file.
-pub(crate) fn is_ours(path: &Path) -> bool {
-    let mut start = [0; SIGNATURE.len()];
-    path.is_file()
-        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start == SIGNATURE
 }
 
 /// The file's coordinates of the lattice's planes along each axis.

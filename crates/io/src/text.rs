@@ -40,7 +40,7 @@ pub fn decode(bytes: &[u8]) -> String {
 }
 
 /// Short, and without characters that a terminal would act on.
-pub(crate) fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let shown = |c: char| if c.is_control() && c != '\t' { '\u{fffd}' } else { c };
     let rest = text.chars().nth(MAX_SHOWN).map(|_| '…');
     text.chars().take(MAX_SHOWN).map(shown).chain(rest).collect()

@@ -6,7 +6,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 use osteon_core::grid::{Grid, Shape};
 use osteon_core::report::Report;
 
-use crate::results::XML_SIGNATURE;
+use crate::signature::XML_SIGNATURE;
 
 struct Array<'a> {
     name: String,

@@ -3,6 +3,7 @@
 mod bodies;
 mod budgets;
 mod contact;
+pub mod file;
 mod gravity;
 mod loads;
 mod meshes;
@@ -10,6 +11,7 @@ mod picks;
 mod ranges;
 mod regions;
 mod rigid;
+pub mod schema;
 mod select;
 mod spec;
 mod supports;

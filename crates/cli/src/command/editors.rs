@@ -13,5 +13,5 @@ pub fn completions(shell: Shell) -> Outcome {
 }
 
 pub fn schema() -> Outcome {
-    console::result(&format!("{:#}", osteon_io::schema::problem_file()))
+    console::result(&format!("{:#}", osteon_problem::schema::problem_file()))
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::Path;
 use std::time::Duration;
 
-use super::WriteError;
+use super::error::WriteError;
 
 /// A process that has just been killed holds its lock for a moment longer.
 const RETRIES: usize = 15;

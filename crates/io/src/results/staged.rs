@@ -3,41 +3,84 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
-use super::WriteError;
+use super::error::WriteError;
 
 const PARTIAL: &str = ".osteon-partial";
 
 pub type Output = BufWriter<File>;
 
-/// A complete file under a temporary name. Dropping it deletes it.
+/// Creates the temporary files of a locked folder. The lock allows them fixed names.
+#[derive(Debug)]
+pub struct Staging {
+    pub folder: PathBuf,
+    is_closed: Mutex<bool>,
+}
+
+impl Staging {
+    pub fn new(folder: &Path) -> Self {
+        Self { folder: folder.into(), is_closed: Mutex::new(false) }
+    }
+
+    pub fn write(
+        &self,
+        name: &str,
+        content: impl FnOnce(&mut Output) -> io::Result<()>,
+    ) -> Result<Staged, WriteError> {
+        let temporary = self.folder.join(format!(".{name}{PARTIAL}"));
+        // Held until the file exists, so that `close` cannot miss it.
+        let is_closed = self.is_closed.lock().unwrap_or_else(PoisonError::into_inner);
+        if *is_closed {
+            return Err(WriteError::Abandoned(self.folder.clone()));
+        }
+        remove_if_present(&temporary)?;
+        let (staged, file) = Staged::create(temporary, self.folder.join(name))?;
+        drop(is_closed);
+        staged.fill(file, content)
+    }
+
+    /// Deletes all temporary files, and refuses new ones.
+    pub fn close(&self) {
+        *self.is_closed.lock().unwrap_or_else(PoisonError::into_inner) = true;
+        self.remove_leftovers();
+    }
+
+    /// Deletes all temporary files, such as those of a run that was killed.
+    pub fn remove_leftovers(&self) {
+        for entry in fs::read_dir(&self.folder).into_iter().flatten().flatten() {
+            let name = entry.file_name();
+            if name.to_str().is_some_and(|name| name.starts_with('.') && name.ends_with(PARTIAL)) {
+                let _ = fs::remove_file(entry.path());
+            }
+        }
+    }
+}
+
+/// A file under a temporary name. Dropping it deletes it.
 pub struct Staged {
     temporary: PathBuf,
     destination: PathBuf,
 }
 
 impl Staged {
-    /// The caller holds the folder's lock, so the temporary name can be a fixed one.
-    pub fn write(
-        folder: &Path,
-        name: &str,
-        content: impl FnOnce(&mut Output) -> io::Result<()>,
-    ) -> Result<Self, WriteError> {
-        let temporary = folder.join(format!(".{name}{PARTIAL}"));
-        let staged = Self { temporary, destination: folder.join(name) };
-        remove_if_present(&staged.temporary)?;
-        staged.fill(content).map_err(WriteError::at(&staged.destination))?;
-        Ok(staged)
+    fn create(temporary: PathBuf, destination: PathBuf) -> Result<(Self, File), WriteError> {
+        // Checked early, so that it cannot stop a set of files halfway through their renaming.
+        if destination.is_dir() {
+            return Err(WriteError::at(&destination)(ErrorKind::IsADirectory.into()));
+        }
+        let file = File::create_new(&temporary).map_err(WriteError::at(&destination))?;
+        Ok((Self { temporary, destination }, file))
     }
 
-    fn fill(&self, content: impl FnOnce(&mut Output) -> io::Result<()>) -> io::Result<()> {
-        // Found now, this cannot stop a set of files halfway through their renaming.
-        if self.destination.is_dir() {
-            return Err(ErrorKind::IsADirectory.into());
-        }
-        let mut out = BufWriter::with_capacity(1 << 16, File::create_new(&self.temporary)?);
-        content(&mut out)?;
-        out.flush()
+    fn fill(
+        self,
+        file: File,
+        content: impl FnOnce(&mut Output) -> io::Result<()>,
+    ) -> Result<Self, WriteError> {
+        let mut out = BufWriter::with_capacity(1 << 16, file);
+        content(&mut out).and_then(|()| out.flush()).map_err(WriteError::at(&self.destination))?;
+        Ok(self)
     }
 
     pub fn publish(self) -> Result<(), WriteError> {
@@ -63,14 +106,16 @@ impl Drop for Staged {
     }
 }
 
-/// Clears what killed runs left. The caller holds the folder's lock.
-pub fn remove_leftovers(folder: &Path) {
-    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        let name = entry.file_name();
-        if name.to_str().is_some_and(|name| name.starts_with('.') && name.ends_with(PARTIAL)) {
-            let _ = fs::remove_file(entry.path());
-        }
-    }
+/// Writes a file in a folder that is not locked. An earlier one is replaced only by a complete one.
+pub fn replace_file(
+    path: &Path,
+    content: impl FnOnce(&mut Output) -> io::Result<()>,
+) -> Result<(), WriteError> {
+    let mut temporary = path.as_os_str().to_owned();
+    temporary.push(format!(".{}{PARTIAL}", std::process::id()));
+    fs::create_dir_all(path.parent().unwrap_or(path)).map_err(WriteError::at(path))?;
+    let (staged, file) = Staged::create(temporary.into(), path.into())?;
+    staged.fill(file, content)?.publish()
 }
 
 pub fn remove_if_present(path: &Path) -> Result<(), WriteError> {

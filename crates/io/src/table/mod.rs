@@ -9,12 +9,9 @@ use std::fmt;
 
 use osteon_core::error::InputError;
 
-use crate::problem_file::Document;
-use crate::text::{decode_checked, printable};
+use crate::text::printable;
 use header::Header;
 use number::Marks;
-
-pub const MAX_FILE_BYTES: u64 = 1_000_000_000;
 
 /// The columns to read, by their names in lower case. A heading matches in any letter case, and
 /// may end in a unit in brackets.
@@ -88,21 +85,6 @@ impl fmt::Display for TableError {
 }
 
 impl std::error::Error for TableError {}
-
-impl Document {
-    /// A table that the problem names.
-    pub fn table(&self, name: &str, wanted: Columns) -> Result<Table, TableError> {
-        Table::parse(&printable(name), &self.data_text(name)?, wanted)
-    }
-
-    /// The text of a data file that the problem names.
-    pub(crate) fn data_text(&self, name: &str) -> Result<String, TableError> {
-        self.file(name, MAX_FILE_BYTES).and_then(|bytes| decode_checked(&bytes)).map_err(|error| {
-            let fix = "give the path of a CSV file, relative to the problem file";
-            TableError::new(&printable(name), None, format!("cannot read this file: {error}"), fix)
-        })
-    }
-}
 
 impl Table {
     /// `text` has been through [`crate::text::decode`]; `file` is the name to show in errors.

@@ -1,8 +1,4 @@
-//! Result files, pictures and densities read back.
+//! Densities and surfaces, written and read back.
 
-mod fixture;
-mod folder;
 mod npy;
-mod picture;
 mod stl;
-mod vti;

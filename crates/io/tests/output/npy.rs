@@ -47,7 +47,8 @@ fn errors_name_the_file_and_the_cause() {
 #[test]
 fn a_written_file_reads_back_and_a_damaged_one_gives_an_error_or_valid_densities() {
     let grid = Grid::unit(&[2, 3, 4]);
-    let density = crate::fixture::report(&grid, 1).density;
+    let mut random = fastrand::Rng::with_seed(1);
+    let density: Vec<_> = (0..grid.cell_count()).map(|_| random.f32()).collect();
     let mut bytes = Vec::new();
     write_density(&mut bytes, &grid, &density).unwrap();
     assert_eq!(read(&bytes, &grid.cells).unwrap(), density);

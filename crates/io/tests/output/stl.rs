@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 use std::io::Cursor;
 
 use osteon_core::grid::Grid;
+use osteon_geometry::surface::{Surface, usable_threshold};
 use osteon_io::stl;
-use osteon_io::surface::{Surface, usable_threshold};
 
 /// Checks that the file is a closed, oriented manifold inside the box, and returns its volume.
 fn checked_volume(grid: &Grid, density: &[f32]) -> f64 {

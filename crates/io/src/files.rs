@@ -1,0 +1,90 @@
+//! The files that a problem names. Their bytes are kept, so that a run can store them with it.
+
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::table::{Columns, Table, TableError};
+use crate::text::{decode_checked, printable};
+
+const MAX_TABLE_BYTES: u64 = 1_000_000_000;
+
+/// Each file's bytes, by its path as the problem writes it.
+pub type Contents = BTreeMap<String, Arc<Vec<u8>>>;
+
+#[derive(Debug)]
+pub struct Files {
+    /// The folder that paths are relative to. Without one, nothing is read from the disk.
+    folder: Option<PathBuf>,
+    read: Mutex<Contents>,
+}
+
+impl Clone for Files {
+    fn clone(&self) -> Self {
+        Self { folder: self.folder.clone(), read: Mutex::new(self.contents()) }
+    }
+}
+
+impl Files {
+    pub fn beside(problem: &Path) -> Self {
+        Self { folder: Some(problem.parent().unwrap_or(problem).into()), read: Mutex::default() }
+    }
+
+    pub fn in_memory(contents: Contents) -> Self {
+        Self { folder: None, read: Mutex::new(contents) }
+    }
+
+    /// The files that have been read so far.
+    pub fn contents(&self) -> Contents {
+        self.read.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// Refuses a file that is longer than `limit`.
+    pub fn bytes(&self, name: &str, limit: u64) -> io::Result<Arc<Vec<u8>>> {
+        let mut read = self.read.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(bytes) = read.get(name) {
+            return Ok(bytes.clone());
+        }
+        let folder = self.folder.as_ref().ok_or(io::ErrorKind::NotFound)?;
+        // The problem may have been written on Windows.
+        let path = Some(folder.join(name)).filter(|path| path.exists());
+        let path = path.unwrap_or_else(|| folder.join(name.replace('\\', "/")));
+        let bytes = Arc::new(read_at_most(&path, limit)?);
+        read.insert(name.into(), bytes.clone());
+        Ok(bytes)
+    }
+
+    pub fn table(&self, name: &str, wanted: Columns) -> Result<Table, TableError> {
+        Table::parse(&printable(name), &self.text(name)?, wanted)
+    }
+
+    pub(crate) fn text(&self, name: &str) -> Result<String, TableError> {
+        self.bytes(name, MAX_TABLE_BYTES).and_then(|bytes| decode_checked(&bytes)).map_err(
+            |error| {
+                let fix = "give the path of a CSV file, relative to the problem file";
+                TableError::new(
+                    &printable(name),
+                    None,
+                    format!("cannot read this file: {error}"),
+                    fix,
+                )
+            },
+        )
+    }
+}
+
+/// Refuses a long file unread, and a pipe or a device, which may never end.
+pub fn read_at_most(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    let facts = std::fs::metadata(path)?;
+    if !facts.is_file() {
+        return Err(io::Error::other("it is not a file"));
+    } else if facts.len() > limit {
+        let limit = osteon_core::words::bytes(limit as f64);
+        return Err(io::Error::other(format!("it is over {limit} long")));
+    }
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(facts.len() as usize)?;
+    std::fs::File::open(path)?.take(limit).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}

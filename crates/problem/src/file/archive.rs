@@ -1,0 +1,120 @@
+//! A document with all that it depends on, as one run of bytes: a line with the format's version,
+//! a line of JSON, the files that the JSON lists, and a CRC-32 of all these.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use osteon_core::error::InputError;
+use osteon_io::checkpoint::Archive;
+use osteon_io::files::{self, Contents, Files};
+use serde_json::{Value as Json, json};
+
+use super::error::Place;
+use super::tree::{Node, Origin, Value};
+use super::{Document, ProblemError};
+
+const SIGNATURE: &str = "Osteon problem ";
+const VERSION: &str = "1";
+const MAX_BYTES: u64 = 8_000_000_000;
+
+/// A value that was laid over the text.
+#[derive(Clone, Debug)]
+pub(super) struct Change {
+    pub key: String,
+    pub value: Value,
+    pub label: Option<String>,
+}
+
+impl Document {
+    pub fn load_archive(path: &Path) -> Result<Self, ProblemError> {
+        let bytes = files::read_at_most(path, MAX_BYTES).map_err(|cause| cause.to_string());
+        bytes.and_then(|bytes| Self::from_archive(&bytes).map_err(String::from)).map_err(|cause| {
+            let message = format!("cannot read this stored problem: {cause}");
+            let fix = "give a folder that `osteon run` or `osteon analyze` has written";
+            let place = Place { file: Some(path.display().to_string()), ..Place::default() };
+            ProblemError::new(place, InputError::new("", message, fix))
+        })
+    }
+}
+
+impl Archive for Document {
+    /// Holds the files that were read so far, which are all once the problem has been resolved.
+    fn write_archive(&self, out: &mut dyn Write) -> io::Result<()> {
+        let contents = self.files.contents();
+        let change = |change: &Change| json!([change.key, to_json(&change.value), change.label]);
+        let head = json!({
+            "file": self.file,
+            "text": self.text,
+            "changes": self.changes.iter().map(change).collect::<Json>(),
+            "files": contents.iter().map(|(name, bytes)| json!([name, bytes.len()])).collect::<Json>(),
+        });
+        let head = format!("{SIGNATURE}{VERSION}\n{head}\n").into_bytes();
+        let mut sum = crc32fast::Hasher::new();
+        for bytes in std::iter::once(&head).chain(contents.values().map(|bytes| &**bytes)) {
+            sum.update(bytes);
+            out.write_all(bytes)?;
+        }
+        out.write_all(&sum.finalize().to_le_bytes())
+    }
+
+    /// The document reads nothing from the disk.
+    fn from_archive(bytes: &[u8]) -> Result<Self, &'static str> {
+        const DAMAGED: &str = "it is cut short or altered";
+        let (body, sum) = bytes.split_last_chunk().ok_or(DAMAGED)?;
+        let rest = body.strip_prefix(SIGNATURE.as_bytes()).ok_or("Osteon did not write it")?;
+        let mut lines = rest.splitn(3, |&byte| byte == b'\n');
+        if lines.next() != Some(VERSION.as_bytes()) {
+            return Err("it is in the format of another version of Osteon");
+        } else if crc32fast::hash(body) != u32::from_le_bytes(*sum) {
+            return Err(DAMAGED);
+        }
+        lines.next().zip(lines.next()).and_then(|(head, rest)| unpack(head, rest)).ok_or(DAMAGED)
+    }
+}
+
+fn unpack(head: &[u8], mut rest: &[u8]) -> Option<Document> {
+    let head: Json = serde_json::from_slice(head).ok()?;
+    let (file, text) = (head["file"].as_str().map(String::from), head["text"].as_str()?);
+    let mut document = Document::parse(file, text.into()).ok()?;
+    for change in head["changes"].as_array()? {
+        document.set(change[0].as_str()?, from_json(&change[1])?, change[2].as_str()).ok()?;
+    }
+    let mut contents = Contents::new();
+    for file in head["files"].as_array()? {
+        let bytes = rest.split_off(..usize::try_from(file[1].as_u64()?).ok()?)?;
+        contents.insert(file[0].as_str()?.into(), Arc::new(bytes.to_vec()));
+    }
+    Some(Document { files: Files::in_memory(contents), ..document })
+}
+
+/// A number is stored as text, which keeps every bit and the infinities.
+fn to_json(value: &Value) -> Json {
+    match value {
+        Value::Number(number) => json!({ "number": format!("{number:?}") }),
+        Value::Text(text) => json!(text),
+        Value::Boolean(truth) => json!(truth),
+        Value::Date | Value::Mesh(_) => Json::Null,
+        Value::List(items) => items.iter().map(|item| to_json(&item.value)).collect(),
+        Value::Table(entries) => {
+            let pairs = entries.iter().map(|(key, node)| json!([key, to_json(&node.value)]));
+            json!({ "table": pairs.collect::<Json>() })
+        }
+    }
+}
+
+fn from_json(json: &Json) -> Option<Value> {
+    let node = |json| Some(Node { value: from_json(json)?, origin: Origin::Unknown });
+    Some(match json {
+        Json::Null => Value::Date,
+        Json::Bool(truth) => Value::Boolean(*truth),
+        Json::String(text) => Value::Text(text.clone()),
+        Json::Array(items) => Value::List(items.iter().map(node).collect::<Option<_>>()?),
+        _ if json["number"].is_string() => Value::Number(json["number"].as_str()?.parse().ok()?),
+        _ => {
+            let pairs = json["table"].as_array()?.iter();
+            let entries = pairs.map(|pair| Some((pair[0].as_str()?.into(), node(&pair[1])?)));
+            Value::Table(entries.collect::<Option<_>>()?)
+        }
+    })
+}

@@ -1,0 +1,93 @@
+//! The strip below the design: the axes, the meaning of the marks and a caption.
+
+use osteon_geometry::vector::along;
+
+use super::image::{Colour, Image, LETTER_WIDTH, Point, distance, moved};
+use super::marks::draw_support;
+use super::view::{View, WIDTH, flat};
+
+const INK: Colour = [40, 46, 56];
+const GREY: Colour = [104, 112, 124];
+const LEFT: f32 = 140.0;
+const LINE: f32 = 28.0;
+const SYMBOL_WIDTH: f32 = 38.0;
+const LONGEST_LABEL: usize = 32;
+const MOST_ENTRIES: usize = 24;
+
+#[derive(Clone, Copy)]
+pub enum Symbol {
+    /// The held axes, and the grid's dimension.
+    Support(u8, usize),
+    Arrow(Colour),
+    Swatch(Colour),
+    Disc(Colour),
+    /// The colours of the values from 0 to 1.
+    Scale(fn(f32) -> Colour),
+    None,
+}
+
+pub type Entry = (Symbol, String);
+
+pub struct Legend {
+    /// Each with its place from the strip's top left corner.
+    entries: Vec<(Point, Entry)>,
+    pub height: usize,
+}
+
+impl Legend {
+    pub fn new(mut entries: Vec<Entry>) -> Self {
+        if entries.len() > MOST_ENTRIES {
+            let rest = entries.drain(MOST_ENTRIES - 1..).count();
+            entries.push((Symbol::None, format!("and {rest} more")));
+        }
+        let mut next = [LEFT, 14.0 + LINE];
+        let placed = entries.into_iter().map(|(symbol, mut label)| {
+            if label.chars().count() > LONGEST_LABEL {
+                label = label.chars().take(LONGEST_LABEL - 3).chain("...".chars()).collect();
+            }
+            let width = SYMBOL_WIDTH + (label.chars().count() + 3) as f32 * LETTER_WIDTH;
+            if next[0] + width > WIDTH as f32 {
+                next = [LEFT, next[1] + LINE];
+            }
+            let place = next;
+            next[0] += width;
+            (place, (symbol, label))
+        });
+        Self { entries: placed.collect(), height: (next[1] + LINE) as usize }
+    }
+
+    pub fn draw(&self, image: &mut Image, view: &View, dimension: usize, caption: &str) {
+        let top = view.height as f32;
+        image.text([LEFT, top + 14.0], caption, INK);
+        for ([x, y], (symbol, label)) in &self.entries {
+            let (x, y) = (*x, top + y);
+            match *symbol {
+                Symbol::Support(axes, dimension) => {
+                    draw_support(image, ([x + 18.0, y - 7.0], [0.0, -1.0]), axes, dimension, 1.0);
+                }
+                Symbol::Arrow(colour) => image.arrow([[x, y], [x + 30.0, y]], 2.6, colour, |_| 1.0),
+                Symbol::Swatch(colour) => draw_swatch(image, [x, y], |_| colour),
+                Symbol::Disc(colour) => image.line([[x + 18.0, y]; 2], 16.0, colour, 1.0),
+                Symbol::Scale(colour) => draw_swatch(image, [x, y], colour),
+                Symbol::None => {}
+            }
+            image.text([x + SYMBOL_WIDTH, y], label, GREY);
+        }
+        let origin = [44.0, top + 34.0];
+        for (axis, name) in ["x", "y", "z"].into_iter().enumerate().take(dimension) {
+            let direction = flat(view.turned(along(axis)));
+            let tip = moved(origin, direction, 42.0);
+            image.arrow([origin, tip], 1.6, GREY, |_| 1.0);
+            let [x, y] = moved(tip, direction, 11.0 / distance(direction, [0.0; 2]));
+            image.text([x - 0.5 * LETTER_WIDTH, y - 1.0], name, INK);
+        }
+    }
+}
+
+fn draw_swatch(image: &mut Image, [x, y]: Point, colour: impl Fn(f32) -> Colour) {
+    image.rectangle([[x, y - 8.0], [x + 30.0, y + 8.0]], GREY);
+    for step in 0..28u8 {
+        let left = x + 1.0 + f32::from(step);
+        image.rectangle([[left, y - 7.0], [left + 1.0, y + 7.0]], colour(f32::from(step) / 27.0));
+    }
+}

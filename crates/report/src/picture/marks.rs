@@ -1,0 +1,248 @@
+//! Supports and loads, drawn over the design.
+
+use std::array::from_fn;
+use std::collections::HashSet;
+
+use osteon_core::grid::Grid;
+use osteon_core::model::{LoadCase, Model};
+use osteon_geometry::vector::{along, unit};
+
+use super::MASS;
+use super::image::{Colour, Image, Point, WHITE, distance, moved};
+use super::legend::{Entry, Symbol};
+use super::raster::Raster;
+use super::view::{View, flat};
+
+pub const CASE_COLOURS: [Colour; 6] =
+    [[214, 40, 40], [240, 140, 0], [150, 60, 190], [226, 70, 160], [130, 84, 44], [20, 90, 230]];
+/// By the set of held axes, less one.
+const SUPPORT_COLOURS: [Colour; 6] =
+    [[0, 150, 170], [120, 150, 0], [90, 90, 200], [0, 170, 120], [90, 100, 110], [160, 70, 110]];
+const FIXED_COLOUR: Colour = [16, 128, 72];
+const ARROW_PIXELS: f32 = 68.0;
+
+/// The legend's entries for the marks of a model.
+pub fn entries(model: &Model) -> Vec<Entry> {
+    let supports = support_entries(&model.held, model.grid.dimension);
+    let cases = model.cases.iter().zip(CASE_COLOURS.iter().cycle());
+    let loads = cases.filter(|(case, _)| !case.forces.is_empty()).map(|(case, &colour)| {
+        let name = if model.cases.len() == 1 { "load" } else { &case.name };
+        (Symbol::Arrow(colour), name.to_owned())
+    });
+    let mass = (!masses(model).is_empty()).then(|| (Symbol::Disc(MASS), "mass".into()));
+    supports.chain(loads).chain(mass).collect()
+}
+
+fn masses(model: &Model) -> &[(usize, f64)] {
+    &model.masses
+}
+
+pub fn support_entries(held: &[u8], dimension: usize) -> impl Iterator<Item = Entry> + use<> {
+    held_sets(held, dimension).map(move |axes| {
+        let names: Vec<_> =
+            (0..3).filter(|a| axes >> a & 1 == 1).map(|a| ["x", "y", "z"][a]).collect();
+        (Symbol::Support(axes, dimension), format!("held in {}", names.join(", ")))
+    })
+}
+
+/// The sets of axes along which some node is held.
+fn held_sets(held: &[u8], dimension: usize) -> impl Iterator<Item = u8> + use<> {
+    let all = (1 << dimension) - 1;
+    let present = held.iter().fold(0u8, |present, axes| present | 1 << (axes & all));
+    (1..=all).rev().filter(move |axes| present >> axes & 1 == 1)
+}
+
+fn support_colour(axes: u8, dimension: usize) -> Colour {
+    let fixed = axes.count_ones() as usize == dimension;
+    if fixed { FIXED_COLOUR } else { SUPPORT_COLOURS[usize::from(axes) - 1] }
+}
+
+/// A wedge that points at a node: filled if the node is fixed, hollow if it can slide.
+pub fn draw_support(
+    image: &mut Image,
+    aim: (Point, Point),
+    axes: u8,
+    dimension: usize,
+    opacity: f32,
+) {
+    const SIZE: [f32; 2] = [14.0, 13.0];
+    let colour = support_colour(axes, dimension);
+    image.wedge(aim, SIZE, 1.0, WHITE, |_| 0.7 * opacity);
+    image.wedge(aim, SIZE, 0.0, colour, |_| opacity);
+    if colour != FIXED_COLOUR {
+        image.wedge(aim, SIZE, -1.8, WHITE, |_| opacity);
+    }
+}
+
+pub struct Marks<'a> {
+    pub model: &'a Model,
+    pub view: &'a View,
+    /// What hides a mark, which is then drawn faintly.
+    pub surface: Option<&'a Raster>,
+}
+
+type Node = [usize; 3];
+
+impl Marks<'_> {
+    pub fn draw(&self, image: &mut Image) {
+        for axes in held_sets(&self.model.held, self.model.grid.dimension) {
+            self.draw_supports(image, axes);
+        }
+        for (case, &colour) in self.model.cases.iter().zip(CASE_COLOURS.iter().cycle()) {
+            self.draw_loads(image, case, colour);
+        }
+        self.draw_masses(image);
+    }
+
+    fn draw_masses(&self, image: &mut Image) {
+        let (shape, masses) = (self.model.grid.node_shape(), masses(self.model));
+        let contains = |node| masses.binary_search_by_key(&shape.index(node), |it| it.0).is_ok();
+        let nodes = masses.iter().map(|mass| shape.point(mass.0));
+        self.draw_extent(image, nodes.clone(), &contains, MASS);
+        for node in self.spread(nodes, &contains, 56.0) {
+            let (place, opacity) = self.place(node);
+            image.line([place; 2], 17.0, WHITE, 0.8 * opacity);
+            image.line([place; 2], 14.0, MASS, opacity);
+        }
+    }
+
+    fn draw_supports(&self, image: &mut Image, axes: u8) {
+        let Model { grid, held, .. } = self.model;
+        let shape = grid.node_shape();
+        let is_held = |node: usize| held[node] & ((1 << grid.dimension) - 1) == axes;
+        let nodes = (0..held.len()).filter(|&node| is_held(node)).map(|node| shape.point(node));
+        let contains = |node| is_held(shape.index(node));
+        self.draw_extent(image, nodes.clone(), &contains, support_colour(axes, grid.dimension));
+        let spacing = if grid.dimension == 2 { 26.0 } else { 64.0 };
+        for node in self.spread(nodes, &contains, spacing) {
+            // From outside the box, across the support's own extent, and along a held axis.
+            let rank = |&axis: &usize| {
+                let across = self.neighbours(node, axis, &contains) == [false; 2];
+                (outward(grid, node, axis) != 0.0, across, axes >> axis & 1)
+            };
+            let axis = (0..grid.dimension).max_by_key(rank).unwrap_or(0);
+            let sign = if outward(grid, node, axis) > 0.0 { -1.0 } else { 1.0 };
+            let direction = flat(self.view.turned(along(axis)));
+            let direction = direction.map(|part| sign * part / distance(direction, [0.0; 2]));
+            let (place, opacity) = self.place(node);
+            draw_support(image, (place, direction), axes, grid.dimension, opacity);
+        }
+    }
+
+    fn draw_loads(&self, image: &mut Image, case: &LoadCase, colour: Colour) {
+        let grid = &self.model.grid;
+        let shape = grid.node_shape();
+        let force = |node: Node| {
+            let found = case.forces.binary_search_by_key(&shape.index(node), |load| load.0);
+            found.map_or([0.0; 3], |at| case.forces[at].1)
+        };
+        let contains = |node| force(node) != [0.0; 3];
+        let loaded = case.forces.iter().filter(|load| load.1 != [0.0; 3]);
+        let nodes = loaded.map(|load| shape.point(load.0));
+        self.draw_extent(image, nodes.clone(), &contains, colour);
+        for node in self.spread(nodes, &contains, 56.0) {
+            let direction = unit(force(node));
+            let seen = flat(self.view.turned(direction));
+            let length = distance(seen, [0.0; 2]);
+            // An arrow that points almost at the viewer is still long enough to be read.
+            let reach = ARROW_PIXELS * length.max(0.5) / length.max(1e-6);
+            let pull: f64 = (0..3).map(|axis| direction[axis] * outward(grid, node, axis)).sum();
+            let (place, opacity) = self.place(node);
+            let ends = if pull > 0.0 {
+                [place, moved(place, seen, reach)]
+            } else {
+                [moved(place, seen, -reach), place]
+            };
+            // An arrow at a hidden node is faint only until it comes out from behind the surface.
+            let nearness = self.view.project(node.map(|index| index as f64))[2];
+            image.arrow(ends, 3.2, colour, |pixel| self.opacity(pixel, nearness).max(opacity));
+        }
+    }
+
+    /// Shows exactly which nodes a set has, by joining those on its rim to their neighbours.
+    fn draw_extent(
+        &self,
+        image: &mut Image,
+        nodes: impl Iterator<Item = Node>,
+        contains: &impl Fn(Node) -> bool,
+        colour: Colour,
+    ) {
+        let on_rim = |node: Node| {
+            let crosses = |&axis: &usize| self.neighbours(node, axis, contains) == [true; 2];
+            (0..3).filter(crosses).count() < 2
+        };
+        for node in nodes.filter(|&node| on_rim(node)) {
+            let (place, opacity) = self.place(node);
+            for axis in 0..3 {
+                let next = from_fn(|other| node[other] + usize::from(other == axis));
+                if self.neighbours(node, axis, contains)[1] && on_rim(next) {
+                    image.line([place, self.place(next).0], 2.2, colour, opacity);
+                }
+            }
+        }
+    }
+
+    /// Picks nodes of a set in a regular pattern about `spacing` pixels wide. Every separate part
+    /// of the set gets a mark, unless one is already drawn there.
+    fn spread(
+        &self,
+        nodes: impl Iterator<Item = Node>,
+        contains: &impl Fn(Node) -> bool,
+        spacing: f32,
+    ) -> Vec<Node> {
+        let cells = self.model.grid.cells;
+        let on_pattern = |node: Node, axis: usize| {
+            let steps = cells[axis] as f64 * self.view.cell_pixels[axis] / f64::from(spacing);
+            let step = (cells[axis] as f64 / steps.round().max(1.0)).round().max(1.0);
+            node[axis].is_multiple_of(step as usize)
+        };
+        let mut squares = HashSet::new();
+        let mut candidates: Vec<_> = nodes
+            .filter_map(|node| {
+                let mut inner_axes = 0;
+                for axis in 0..3 {
+                    if self.neighbours(node, axis, contains) == [true; 2] {
+                        inner_axes += on_pattern(node, axis).then_some(1)?;
+                    }
+                }
+                // One candidate to a small square of the picture bounds the work below.
+                let square = self.place(node).0.map(|part| (part / 6.0) as i32);
+                squares.insert((square, inner_axes)).then_some((inner_axes, node))
+            })
+            .collect();
+        // Corners first, then rims, then the inside.
+        candidates.sort_unstable();
+        let mut picked: Vec<(Node, Point)> = Vec::new();
+        for (_, node) in candidates {
+            let (place, _) = self.place(node);
+            if picked.iter().all(|other| distance(other.1, place) > 0.42 * spacing) {
+                picked.push((node, place));
+            }
+        }
+        picked.into_iter().map(|(node, _)| node).collect()
+    }
+
+    /// Whether a set has the nodes before and after one along an axis.
+    fn neighbours(&self, node: Node, axis: usize, contains: &impl Fn(Node) -> bool) -> [bool; 2] {
+        [-1, 1].map(|step| {
+            let offset = from_fn(|other| if other == axis { step } else { 0 });
+            self.model.grid.node_shape().shifted(node, offset).is_some_and(contains)
+        })
+    }
+
+    /// Where a node is in the picture, and the opacity of a mark there.
+    fn place(&self, node: Node) -> (Point, f32) {
+        let [x, y, nearness] = self.view.project(node.map(|index| index as f64));
+        ([x, y], self.opacity([x, y], nearness))
+    }
+
+    fn opacity(&self, pixel: Point, nearness: f32) -> f32 {
+        let hidden = self.surface.is_some_and(|surface| surface.hides(pixel, nearness, 12.0));
+        if hidden { 0.42 } else { 1.0 }
+    }
+}
+
+/// The box's outward normal along an axis at a node: -1, 1, or 0 inside.
+fn outward(grid: &Grid, node: Node, axis: usize) -> f64 {
+    f64::from(i8::from(node[axis] == grid.cells[axis]) - i8::from(node[axis] == 0))
+}

@@ -1,0 +1,136 @@
+//! A depth buffer of a lit surface, with two by two samples in each pixel.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use osteon_geometry::surface::{Surface, Triangle};
+use rayon::prelude::*;
+
+use super::image::Point;
+use super::view::{View, WIDTH};
+
+/// Samples in a row.
+pub const COLUMNS: usize = 2 * WIDTH;
+pub const DEPTH_STEPS_PER_PIXEL: f32 = 256.0;
+/// Added to a nearness to make it positive; no box is deeper than this many pixels.
+const BACK: f32 = 8192.0;
+const BAND_ROWS: usize = 64;
+
+/// Nearness above eight bits of brightness; zero where there is no surface. The larger of two
+/// samples is the visible one, so the order of drawing does not matter.
+pub type Sample = u32;
+
+#[inline]
+pub fn depth_steps(sample: Sample) -> i32 {
+    (sample >> 8) as i32
+}
+
+pub struct Raster {
+    pub samples: Vec<Sample>,
+}
+
+impl Raster {
+    pub fn new<F: Fn(usize) -> f32 + Sync>(view: &View, surface: &Surface<F>) -> Self {
+        // Written out now: a page that is zeroed lazily faults twice, on reading and on writing.
+        let mut samples = Vec::new();
+        samples.par_extend(rayon::iter::repeat_n(0, COLUMNS * 2 * view.height));
+        for batch in surface.batches(|triangle| Facet::new(view, surface, triangle)) {
+            samples.par_chunks_mut(COLUMNS * BAND_ROWS).enumerate().for_each(|(index, band)| {
+                let rows = index * BAND_ROWS..index * BAND_ROWS + band.len() / COLUMNS;
+                for facet in batch.iter().flatten() {
+                    if facet.rows.start < rows.end && facet.rows.end > rows.start {
+                        facet.draw(band, &rows);
+                    }
+                }
+            });
+        }
+        Self { samples }
+    }
+
+    /// Whether the surface is more than `slack` pixels in front of a point.
+    pub fn hides(&self, [x, y]: Point, nearness: f32, slack: f32) -> bool {
+        let sample = self.samples.get((2.0 * y) as usize * COLUMNS + (2.0 * x) as usize);
+        let limit = (nearness + slack + BACK) * DEPTH_STEPS_PER_PIXEL;
+        sample.is_some_and(|&sample| depth_steps(sample) as f32 > limit)
+    }
+}
+
+/// A triangle that faces the viewer.
+struct Facet {
+    /// From the top down: x and y in samples, depth steps and brightness.
+    corners: [[f32; 4]; 3],
+    rows: Range<usize>,
+}
+
+impl Facet {
+    #[inline]
+    fn new<F: Fn(usize) -> f32 + Sync>(
+        view: &View,
+        surface: &Surface<F>,
+        triangle: &Triangle,
+    ) -> Option<Self> {
+        let places: [_; 3] = from_fn(|at| view.project(surface.position(&triangle.vertices[at])));
+        let [a, b, c] = places;
+        if (b[0] - a[0]) * (c[1] - a[1]) >= (b[1] - a[1]) * (c[0] - a[0]) {
+            return None;
+        }
+        let mut corners: [_; 3] = from_fn(|at| {
+            let normal =
+                triangle.box_normal.unwrap_or_else(|| surface.normal(&triangle.vertices[at]));
+            let [x, y, nearness] = places[at];
+            let depth = (nearness + BACK) * DEPTH_STEPS_PER_PIXEL;
+            [2.0 * x, 2.0 * y, depth, 255.0 * brightness(view.turned(normal))]
+        });
+        corners.sort_unstable_by(|a, b| a[1].total_cmp(&b[1]));
+        Some(Self { rows: first_after(corners[0][1])..first_after(corners[2][1]), corners })
+    }
+
+    fn draw(&self, band: &mut [Sample], rows: &Range<usize>) {
+        let [top, middle, bottom] = self.corners;
+        // Facets that share an edge compute it from the same ends, so no sample falls between them.
+        let slope = |from: [f32; 4], to: [f32; 4]| -> [f32; 4] {
+            from_fn(|part| (to[part] - from[part]) / (to[1] - from[1]))
+        };
+        let slopes = [slope(top, bottom), slope(top, middle), slope(middle, bottom)];
+        for row in self.rows.start.max(rows.start)..self.rows.end.min(rows.end) {
+            let y = row as f32 + 0.5;
+            let cut = |from: [f32; 4], slope: [f32; 4]| -> [f32; 4] {
+                from_fn(|part| from[part] + (y - from[1]) * slope[part])
+            };
+            let long = cut(top, slopes[0]);
+            let short = if y <= middle[1] { cut(top, slopes[1]) } else { cut(middle, slopes[2]) };
+            let (left, right) = if long[0] < short[0] { (long, short) } else { (short, long) };
+            let columns = first_after(left[0])..first_after(right[0]);
+            // Stepped in fixed point, with eight bits of fraction.
+            let per_sample = 1.0 / (right[0] - left[0]);
+            let stepping = |part: usize| {
+                let step = (right[part] - left[part]) * per_sample;
+                let first = left[part] + (columns.start as f32 + 0.5 - left[0]) * step;
+                ((256.0 * first) as i32, (256.0 * step) as i32)
+            };
+            let ((mut depth, depth_step), (mut light, light_step)) = (stepping(2), stepping(3));
+            let line = &mut band[(row - rows.start) * COLUMNS..][..COLUMNS];
+            for sample in line.get_mut(columns).unwrap_or_default() {
+                *sample = (*sample).max(((depth & !255) | (light >> 8 & 255)) as Sample);
+                depth = depth.wrapping_add(depth_step);
+                light = light.wrapping_add(light_step);
+            }
+        }
+    }
+}
+
+/// The first sample whose centre lies beyond a coordinate.
+#[inline]
+fn first_after(coordinate: f32) -> usize {
+    (coordinate + 0.5) as u32 as usize
+}
+
+/// From 0 to 1, for a normal in the view's frame: a key light from the upper left, a weaker one
+/// from the right, and a soft highlight.
+#[inline]
+fn brightness([right, down, near]: [f32; 3]) -> f32 {
+    let key = (-0.38 * right - 0.70 * down + 0.60 * near).max(0.0);
+    let fill = (0.60 * right + 0.10 * down + 0.79 * near).max(0.0);
+    let highlight = (-0.21 * right - 0.39 * down + 0.895 * near).max(0.0).powi(16);
+    (0.10 + 0.66 * key + 0.20 * fill + 0.12 * highlight).min(1.0)
+}

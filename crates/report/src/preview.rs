@@ -1,0 +1,156 @@
+//! Pictures of a design while it evolves. Another thread draws them, and the solver never waits.
+
+use std::io;
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use osteon_core::model::Model;
+use osteon_core::outcome::hertz;
+use osteon_core::part::Part;
+use osteon_core::report::{Iteration, Report};
+use osteon_core::run::Viewer;
+use osteon_geometry::part;
+use osteon_geometry::surface::DEFAULT_THRESHOLD;
+use osteon_io::results::ResultFolder;
+
+use crate::picture::{self, Animation, Image};
+use crate::plot;
+
+/// Frames lie this share of the run so far apart, as a design changes most at first. That makes
+/// 47 frames of 200 iterations, and under 250 of the longest run.
+const FRAME_SPACING: usize = 12;
+/// While the densities that wait to be drawn take more than this, frames are left out.
+const MAX_WAITING_BYTES: usize = 64 << 20;
+
+#[derive(Clone, Copy, Debug)]
+pub struct PictureSettings {
+    /// Iterations between rewrites of design.png.
+    pub preview: Option<NonZeroUsize>,
+    pub animate: bool,
+}
+
+/// The content of design.gif, if an animation was asked for.
+type Gif = io::Result<Option<Vec<u8>>>;
+
+struct Shot {
+    density: Vec<f32>,
+    caption: String,
+    preview: bool,
+    frame: bool,
+}
+
+#[derive(Default)]
+struct Backlog {
+    bytes: AtomicUsize,
+    has_preview: AtomicBool,
+}
+
+struct Camera<'a> {
+    settings: PictureSettings,
+    shots: Sender<Shot>,
+    backlog: &'a Backlog,
+    next_frame: usize,
+    /// What the iteration that was last asked about is wanted for: a preview, a frame.
+    wanted: [bool; 2],
+}
+
+impl Viewer for Camera<'_> {
+    fn wants(&mut self, iteration: usize) -> bool {
+        let PictureSettings { preview, animate } = self.settings;
+        let preview = preview.is_some_and(|every| iteration % every == 0);
+        let frame = animate && iteration >= self.next_frame;
+        self.wanted = [
+            preview && !self.backlog.has_preview.load(Relaxed),
+            frame && self.backlog.bytes.load(Relaxed) < MAX_WAITING_BYTES,
+        ];
+        self.wanted.contains(&true)
+    }
+
+    fn show(&mut self, step: &Iteration, density: Vec<f32>) {
+        let [preview, frame] = self.wanted;
+        if frame {
+            self.next_frame = step.iteration + 1 + step.iteration / FRAME_SPACING;
+        }
+        self.backlog.has_preview.fetch_or(preview, Relaxed);
+        self.backlog.bytes.fetch_add(size_of_val(density.as_slice()), Relaxed);
+        let objective = plot::rounded(step.objective);
+        let caption = format!("iteration {}   objective about {objective}", step.iteration);
+        // A painter that has stopped says why when it is joined.
+        let _ = self.shots.send(Shot { density, caption, preview, frame });
+    }
+}
+
+/// Lets `optimise` run with a viewer. Returns its report, and the animation if one was asked for.
+pub fn watch<E>(
+    folder: &ResultFolder,
+    model: &Model,
+    settings: PictureSettings,
+    optimise: impl FnOnce(&mut dyn Viewer) -> Result<Report, E>,
+) -> Result<(Report, Gif), E> {
+    let (backlog, (shots, queue)) = (&Backlog::default(), channel());
+    std::thread::scope(|scope| {
+        let painter = std::thread::Builder::new().spawn_scoped(scope, move || {
+            // A pool of its own, so that drawing takes one core at most.
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
+            pool.map(|pool| pool.install(move || paint(folder, model, queue, backlog)))
+        });
+        let mut camera = Camera { settings, shots, backlog, next_frame: 1, wanted: [false; 2] };
+        let report = optimise(&mut camera);
+        drop(camera);
+        let report = report?;
+        let animation = painter.and_then(|painter| {
+            let painted = painter.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            let mut animation = painted.map_err(io::Error::other)?;
+            let file = settings.animate.then(|| {
+                animation.push(&draw_result(
+                    model,
+                    &report,
+                    &part::cut(model, &report.density, None).0,
+                ));
+                animation.encode().map_err(io::Error::other)
+            });
+            file.transpose()
+        });
+        Ok((report, animation))
+    })
+}
+
+fn paint(
+    folder: &ResultFolder,
+    model: &Model,
+    queue: Receiver<Shot>,
+    backlog: &Backlog,
+) -> Animation {
+    let mut animation = Animation::default();
+    for Shot { density, caption, preview, frame } in queue {
+        let image = picture::draw_design(model, &density, DEFAULT_THRESHOLD, &caption);
+        if preview {
+            // A lost preview is no reason to lose the run; the last write reports a lasting fault.
+            let _ = folder.write_file("design.png", |out| image.write_png(out));
+            backlog.has_preview.store(false, Relaxed);
+        }
+        if frame {
+            animation.push(&image);
+        }
+        backlog.bytes.fetch_sub(size_of_val(density.as_slice()), Relaxed);
+    }
+    animation
+}
+
+/// The picture that ends a run.
+pub(super) fn draw_result(model: &Model, report: &Report, part: &Part) -> Image {
+    let objective = plot::rounded(report.objective);
+    let result = match report.modes.first() {
+        Some(mode) => {
+            let frequency = plot::rounded(hertz(mode.eigenvalue));
+            format!("eigenvalue {objective}   frequency {frequency} Hz")
+        }
+        None => format!("objective {objective}"),
+    };
+    let caption = format!("{result}   volume fraction {:.3}", report.volume_fraction);
+    match model.grid.dimension {
+        2 => picture::draw_design(model, &report.density, DEFAULT_THRESHOLD, &caption),
+        _ => picture::draw_part(model, part, &caption),
+    }
+}

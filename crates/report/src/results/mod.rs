@@ -1,0 +1,12 @@
+//! The result files of each kind of problem.
+
+mod building;
+mod common;
+mod grid;
+mod matrix;
+mod truss;
+
+pub use building::write_building;
+pub use grid::write_grid;
+pub use matrix::write_matrix;
+pub use truss::write_truss;

@@ -1,0 +1,6 @@
+//! Result files and pictures, read back.
+
+mod fixture;
+mod folder;
+mod picture;
+mod vti;
