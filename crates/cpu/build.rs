@@ -1,4 +1,7 @@
 //! Tells the kernels whether they are optimised, for which Rust has no `cfg` of its own.
+//!
+//! Without the optimiser, each inlined call keeps stack slots of its own, and one kernel would take
+//! megabytes. So vector operations and whole sweeps are inlined only under `cfg(optimised)`.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");

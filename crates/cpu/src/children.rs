@@ -61,7 +61,7 @@ impl Children {
     }
 
     /// The same out of a coarse plane.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn moments<S: Isa, const D: usize>(
         &self,
         isa: S,

@@ -29,7 +29,7 @@ impl<'a> Between<'a> {
     }
 
     /// The modes of the vector of cells from `at`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn modes<S: Isa, const D: usize>(&self, isa: S, at: usize) -> Corners<Pack<S>> {
         let layout = &self.layout;
         assert!(at + Pack::<S>::LANES <= layout.span && layout.dimension == D);
@@ -109,7 +109,7 @@ impl Front<'_> {
     /// a cell gives none, as outside a mesh; in 3D such vectors are not computed.
     ///
     /// Neighbours are joined after each stage of the transform, which halves all that follows.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn advance<S: Isa, const D: usize>(
         &mut self,
         isa: S,

@@ -93,8 +93,6 @@ macro_rules! with_isa_and_dimension {
 }
 pub(crate) use with_isa_and_dimension;
 
-// Without optimisation every inlined operation keeps stack slots of its own, and one kernel would
-// take megabytes. So these are inlined only where `build.rs` says that the optimiser runs.
 macro_rules! lane_type {
     ($name:ident, $vector:ident, $number:ty) => {
         #[derive(Clone, Copy)]

@@ -41,7 +41,7 @@ pub fn scratch_length(layout: &Layout) -> usize {
 }
 
 /// Gives the same forces as [`Front::advance`] does for uniform cells, but does not skip void.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn forces<S: Isa>(
     isa: S,
     cell: UniformCell<f32>,

@@ -7,6 +7,8 @@ use osteon_core::error::{Error, Result};
 
 use crate::params::PARAMS_BYTES;
 
+const NATIVE: &str = "wgpu is built with native back ends only";
+
 /// Cheap to clone; clones share the device.
 #[derive(Clone, Debug)]
 pub struct Context {
@@ -73,6 +75,25 @@ impl Context {
         self.failure
             .get()
             .map_or(Ok(()), |what| Err(Error::Device(format!("the GPU {} {what}", self.name))))
+    }
+
+    /// Returns the index to wait for, unless the device has failed.
+    pub(crate) fn submit(&self, encoder: wgpu::CommandEncoder) -> Option<u64> {
+        self.queue.as_core().expect(NATIVE).submit(&[encoder.finish().as_core().expect(NATIVE)])
+    }
+
+    /// Waits for a submission, or for all. wgpu's own `poll` panics if the driver resets meanwhile,
+    /// so this goes to the layer below, which returns an error.
+    pub(crate) fn wait(&self, submission_index: Option<u64>) {
+        if self.has_failed() {
+            return;
+        }
+        let wait = wgpu::wgt::PollType::Wait { submission_index, timeout: None };
+        if let Err(cause) = self.device.as_core().expect(NATIVE).poll(wait) {
+            self.fail(
+                cause.to_poll_error().map_or("was lost".into(), |it| format!("failed: {it}")),
+            );
+        }
     }
 
     pub(crate) fn pipeline(&self, name: &str, source: String) -> Pipeline {

@@ -4,7 +4,6 @@
 mod transfer;
 
 use std::collections::{HashMap, VecDeque};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use osteon_shaders::Kernel;
@@ -73,7 +72,7 @@ pub struct Recorder {
     params: Vec<u32>,
     params_buffer: wgpu::Buffer,
     staging: Option<wgpu::Buffer>,
-    in_flight: VecDeque<wgpu::SubmissionIndex>,
+    in_flight: VecDeque<u64>,
 }
 
 fn create_buffer(context: &Context, size: u64, usage: BufferUsages) -> wgpu::Buffer {
@@ -298,10 +297,10 @@ impl Recorder {
                 }
             }
         }
-        self.in_flight.extend(self.context.queue.submit([encoder.finish()]));
+        self.in_flight.extend(self.context.submit(encoder));
         if self.in_flight.len() > BATCHES_IN_FLIGHT {
             let oldest = self.in_flight.pop_front();
-            self.wait(oldest);
+            self.context.wait(oldest);
         }
     }
 
@@ -309,19 +308,6 @@ impl Recorder {
     pub fn finish(&mut self) {
         self.submit();
         self.in_flight.clear();
-        self.wait(None);
-    }
-
-    fn wait(&self, submission_index: Option<wgpu::SubmissionIndex>) {
-        if self.context.has_failed() {
-            return;
-        }
-        // wgpu panics if the driver resets during the wait. Nothing uses the device after that.
-        let wait = wgpu::PollType::Wait { submission_index, timeout: None };
-        match catch_unwind(AssertUnwindSafe(|| self.context.device.poll(wait))) {
-            Ok(Ok(_)) => {}
-            Ok(Err(cause)) => self.context.fail(format!("stopped answering: {cause}")),
-            Err(_) => self.context.fail("was lost".into()),
-        }
+        self.context.wait(None);
     }
 }

@@ -88,7 +88,7 @@ impl Recorder {
         let (sender, receiver) = channel();
         staging.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| drop(sender.send(outcome)));
         self.in_flight.clear();
-        self.wait(None);
+        self.context.wait(None);
         self.context.check()?;
         // The callback may run on another thread that polls the same device.
         let mapped = receiver.recv().is_ok_and(|outcome| outcome.is_ok());
