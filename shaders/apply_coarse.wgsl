@@ -4,11 +4,6 @@
 // generate stored_moments
 // generate coarse_forces
 
-@group(0) @binding(0) var<storage, read> params: Params;
-@group(0) @binding(1) var<storage, read> x: array<f32>;
-@group(0) @binding(2) var<storage, read> b: array<f32>;
-@group(0) @binding(3) var<storage, read_write> result: array<f32>;
-@group(0) @binding(4) var<storage, read> inverse_diagonal: array<f32>;
 @group(0) @binding(5) var<storage, read> moments: array<f32>;
 @group(0) @binding(6) var<storage, read> springs: array<f32>;
 @group(0) @binding(7) var<storage, read> places: array<Place>;

@@ -3,11 +3,6 @@
 // include held
 // generate uniform_forces
 
-@group(0) @binding(0) var<storage, read> params: Params;
-@group(0) @binding(1) var<storage, read> x: array<f32>;
-@group(0) @binding(2) var<storage, read> b: array<f32>;
-@group(0) @binding(3) var<storage, read_write> result: array<f32>;
-@group(0) @binding(4) var<storage, read> inverse_diagonal: array<f32>;
 @group(0) @binding(5) var<storage, read> stiffness: array<f32>;
 @group(0) @binding(6) var<storage, read> held: array<u32>;
 

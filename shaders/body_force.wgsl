@@ -9,7 +9,6 @@ struct Params {
     vectors: List,
 }
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<storage, read> cells: array<f32>;
 @group(0) @binding(2) var<storage, read_write> forces: array<f32>;
 @group(0) @binding(3) var<storage, read> held: array<u32>;

@@ -16,7 +16,6 @@ struct Params {
     @align(16) weights: List,
 }
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<storage, read> u: array<f32>;
 @group(0) @binding(2) var<storage, read_write> result: array<f32>;
 

@@ -7,7 +7,6 @@ struct Params {
     constants: List,
 }
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<storage, read_write> result: array<f32>;
 // generate formulas
 

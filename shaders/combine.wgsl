@@ -9,7 +9,6 @@ struct Params {
     column_length: u32,
 }
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<storage, read_write> y: array<f32>;
 @group(0) @binding(2) var<storage, read> x: array<f32>;
 @group(0) @binding(3) var<storage, read> keep_numerator: array<f32>;

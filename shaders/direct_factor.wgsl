@@ -10,7 +10,6 @@ struct Params {
     unknowns: u32,
 }
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<storage, read_write> matrix: array<f32>;
 
 var<workgroup> pivot_row: array<f32, SIZE>;

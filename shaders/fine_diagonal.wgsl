@@ -6,7 +6,6 @@ struct Params {
     level: Level,
 }
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<storage, read> cells: array<f32>;
 @group(0) @binding(2) var<storage, read_write> inverse_diagonal: array<f32>;
 

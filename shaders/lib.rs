@@ -2,9 +2,9 @@
 //!
 //! A line `// include NAME` takes in `shared/NAME.wgsl`, once. A line `// generate NAME` takes in
 //! code that the back end writes: the cell mechanics, which it traces from the same functions that
-//! the CPU runs, and formulas. Binding 0 of every kernel is its `params`: read-only storage, since
-//! Mesa 22's software driver copies a large shader, and never frees it, whenever a uniform that
-//! steers a branch changes.
+//! the CPU runs, and formulas. Every kernel defines `Params`, which is bound at 0 as `params`. That
+//! is storage and not a uniform, because Mesa 22's software driver leaks a copy of the shader
+//! whenever a uniform that steers a branch changes.
 
 macro_rules! kernels {
     ($($variant:ident $file:literal,)*) => {
@@ -97,7 +97,7 @@ impl Kernel {
 
     /// The whole source, given the code for each `generate` line.
     pub fn source(self, generate: &dyn Fn(&str) -> String) -> String {
-        let mut source = String::new();
+        let mut source = "@group(0) @binding(0) var<storage, read> params: Params;\n".to_owned();
         expand(self.text(), generate, &mut vec![], &mut source);
         source
     }

@@ -3,7 +3,6 @@
 // include ramp
 // include breakpoints
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<storage, read> pairs: array<vec2u>;
 @group(0) @binding(2) var<storage, read> tile_sums: array<Item>;
 @group(0) @binding(3) var<uniform> search: Search;

@@ -2,7 +2,6 @@
 // include dispatch
 // include breakpoints
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<storage, read> pairs: array<vec2u>;
 @group(0) @binding(2) var<storage, read_write> tile_sums: array<Item>;
 

@@ -1,7 +1,6 @@
 // How often each digit occurs in each tile.
 // include radix
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<storage, read> source: array<vec2u>;
 @group(0) @binding(2) var<storage, read_write> counts: array<u32>;
 

@@ -1,7 +1,6 @@
 // Turns the counts, digit after digit, into where each tile's pairs of each digit go. One workgroup.
 // include radix
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<storage, read_write> counts: array<u32>;
 
 @compute @workgroup_size(LANES)

@@ -1,7 +1,6 @@
 // Moves each pair to its place, keeping the order of equal digits.
 // include radix
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<storage, read> source: array<vec2u>;
 @group(0) @binding(2) var<storage, read> offsets: array<u32>;
 @group(0) @binding(3) var<storage, read_write> sorted: array<vec2u>;

@@ -12,7 +12,6 @@ struct Params {
     @align(16) constants: List,
 }
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<uniform> search: Search;
 @group(0) @binding(2) var<uniform> wanted: vec4f;
 @group(0) @binding(3) var<storage, read_write> pairs: array<vec2u>;

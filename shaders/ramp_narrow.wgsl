@@ -6,7 +6,6 @@ struct Params {
     workgroups: u32,
 }
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<storage, read> partials: array<f32>;
 @group(0) @binding(2) var<storage, read_write> search: Search;
 @group(0) @binding(3) var<storage, read> wanted: array<f32>;

@@ -9,7 +9,6 @@ struct Params {
     @align(16) constants: List,
 }
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<uniform> search: Search;
 @group(0) @binding(2) var<storage, read_write> partials: array<mat4x4f>;
 // generate formulas

@@ -5,7 +5,6 @@ struct Params {
     reduction: Reduction,
 }
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<storage, read_write> result: array<f32>;
 @group(0) @binding(2) var<storage, read> partials: array<f32>;
 

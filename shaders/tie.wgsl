@@ -11,7 +11,6 @@ struct Params {
     extrude: u32,
 }
 
-@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var<storage, read_write> cells: array<f32>;
 
 @compute @workgroup_size(PLAIN)

@@ -1,4 +1,4 @@
-// A sweep that gives K x, the residual, or a smoothing step, for a kernel that defines `x` and `b`.
+// A sweep that gives K x, the residual, or a smoothing step.
 // include sweep
 
 const PRODUCT = 0u;
@@ -11,6 +11,11 @@ struct Params {
     weights: vec3f,
     mode: u32,
 }
+
+@group(0) @binding(1) var<storage, read> x: array<f32>;
+@group(0) @binding(2) var<storage, read> b: array<f32>;
+@group(0) @binding(3) var<storage, read_write> result: array<f32>;
+@group(0) @binding(4) var<storage, read> inverse_diagonal: array<f32>;
 
 fn displacement(column: u32, node: u32) -> vec3f {
     let at = entries(params.level, column, node);

@@ -39,9 +39,8 @@ fn random_programs_end_feasible_and_without_a_duality_gap() {
         let unit = 10f64.powi(random.i32(-3..=3));
         let mut sparse = || -> Vec<Entry> {
             let places = (0..size).flat_map(|j| (0..=j).map(move |i| (i, j)));
-            places
-                .filter_map(|(i, j)| random.bool().then(|| (i, j, unit * (random.f64() - 0.5))))
-                .collect()
+            let entries = places.map(|(i, j)| (i, j, unit * (2.0 * random.f64() - 1.0)));
+            entries.filter(|entry| entry.2.abs() < 0.5 * unit).collect()
         };
         let program = Program {
             size,
