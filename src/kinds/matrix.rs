@@ -27,10 +27,7 @@ struct MatrixKind {
 }
 
 pub(super) fn resolve(document: &Document) -> Result<Box<dyn Kind>, ProblemError> {
-    let (problem, warnings) = match document.has_table("matrix") {
-        true => document.matrix_problem()?,
-        false => document.schrodinger_problem()?,
-    };
+    let (problem, warnings) = document.matrix_problem()?;
     let program =
         Program::new(&problem, memory::limit()).map_err(|fault| document.locate(fault))?;
     Ok(Box::new(MatrixKind { problem: Arc::new(problem), program, warnings }))

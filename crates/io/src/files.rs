@@ -26,6 +26,12 @@ impl Clone for Files {
     }
 }
 
+impl Default for Files {
+    fn default() -> Self {
+        Self::beside(Path::new(""))
+    }
+}
+
 impl Files {
     pub fn beside(problem: &Path) -> Self {
         Self { folder: Some(problem.parent().unwrap_or(problem).into()), read: Mutex::default() }

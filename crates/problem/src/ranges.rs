@@ -1,259 +1,40 @@
-//! The limits on every number of a problem.
+//! Range checks on numbers.
 
-use super::words::{self, number};
-use super::{Checked, GridSpec};
 use osteon_core::error::InputError;
-use osteon_core::grid::Grid;
-use osteon_core::model::{DesignRules, FilterKind, Material, SolverSettings};
+use osteon_core::words::{AXES, number, plural};
 
-/// Of any physical quantity; with its reciprocal, this keeps products far inside f64.
-pub(super) const LARGEST: f64 = 1e30;
-/// Cells and nodes are numbered in 32 bits.
-const MAX_NODES: f64 = 4e9;
-const MAX_CELL_ASPECT: f64 = 1e4;
-/// Any further from zero, in cells, and rounding exceeds the tolerance of selections.
-const MAX_ORIGIN_IN_CELLS: f64 = 1e9;
-const MIN_RELATIVE_STIFFNESS: f64 = 1e-15;
-const MAX_SHARPNESS: f64 = 1024.0;
-const MAX_CONE_WEIGHTS: f64 = 3e5;
+pub type Checked<T> = Result<T, InputError>;
 
-/// How much memory there is, and how much a back end takes for a grid and a count of load cases.
-#[derive(Clone, Copy)]
-pub struct MemoryBudget {
-    pub available: u64,
-    pub needed: fn(&Grid, usize) -> u64,
-}
+/// The largest physical quantity. Products of such numbers stay far inside f64.
+pub const LARGEST: f64 = 1e30;
+pub const SMALLEST: f64 = 1e-30;
 
-impl MemoryBudget {
-    pub(super) fn admit(&self, grid: &Grid, case_count: usize) -> Checked<()> {
-        let nodes: f64 = grid.cells[..grid.dimension].iter().map(|&n| n as f64 + 1.0).product();
-        let needed = if nodes <= MAX_NODES {
-            (self.needed)(grid, case_count) as f64
-        } else {
-            // The back end's own sums could overflow, so scale up those of a smaller grid.
-            let sample = Grid::unit(&[256; 3][..grid.dimension]);
-            (self.needed)(&sample, case_count) as f64 * nodes / sample.node_count() as f64
-        };
-        let available = self.available as f64;
-        let counts = words::counts(grid);
-        if needed > available {
-            let shrink = (needed / available).powf(1.0 / grid.dimension as f64);
-            return Err(InputError::new(
-                "grid.elements",
-                format!(
-                    "a grid of {counts} elements needs {} of memory, but the limit here is {}",
-                    words::bytes(needed),
-                    words::bytes(available)
-                ),
-                format!("divide each count by {} or more", number((shrink * 10.0).ceil() / 10.0)),
-            ));
-        }
-        if nodes > MAX_NODES {
-            let message = format!("a grid of {counts} elements has over {MAX_NODES:e} nodes");
-            return Err(InputError::new("grid.elements", message, "use fewer elements"));
-        }
-        Ok(())
-    }
+pub fn refuse<T>(key: &str, message: impl Into<String>, fix: impl Into<String>) -> Checked<T> {
+    Err(InputError::new(key, message, fix))
 }
 
 /// Refuses NaN too.
-pub(super) fn within(key: &str, value: f64, low: f64, high: f64) -> Checked<f64> {
-    let fix = || format!("use a number from {} to {}", number(low), number(high));
-    if (low..=high).contains(&value) { Ok(value) } else { Err(out_of_range(key, value, fix())) }
+pub fn within(key: &str, value: f64, low: f64, high: f64) -> Checked<f64> {
+    if (low..=high).contains(&value) {
+        return Ok(value);
+    }
+    let fix = format!("use a number from {} to {}", number(low), number(high));
+    refuse(key, format!("{} is out of range", number(value)), fix)
 }
 
-fn out_of_range(key: &str, value: f64, fix: impl Into<String>) -> InputError {
-    InputError::new(key, format!("{} is out of range", number(value)), fix)
+pub fn axes(dimension: usize) -> &'static [usize] {
+    &[0, 1, 2][..dimension]
 }
 
-pub(super) fn positive(key: &str, value: f64) -> Checked<f64> {
-    within(key, value, 1e-30, LARGEST)
-}
-
-pub(super) fn finite(key: &str, value: f64) -> Checked<f64> {
-    within(key, value, -LARGEST, LARGEST)
-}
-
-/// One finite number for each of `axes`, placed along them.
-pub(super) fn components(key: &str, values: &[f64], axes: &[usize]) -> Checked<[f64; 3]> {
+/// A vector from one number for each of `axes`.
+pub fn components(key: &str, values: &[f64], axes: &[usize]) -> Checked<[f64; 3]> {
     if values.len() != axes.len() {
-        let names: Vec<_> = axes.iter().map(|&axis| words::AXES[axis]).collect();
-        let given = words::plural(values.len(), "number");
-        let message = format!("{given} given, but {} needed", axes.len());
-        return Err(InputError::new(key, message, format!("write [{}]", names.join(", "))));
+        let names: Vec<_> = axes.iter().map(|&axis| AXES[axis]).collect();
+        let message =
+            format!("{} given, but {} needed", plural(values.len(), "number"), axes.len());
+        return refuse(key, message, format!("write [{}]", names.join(", ")));
     }
     let mut placed = [0.0; 3];
-    for (&axis, &value) in axes.iter().zip(values) {
-        placed[axis] = finite(key, value)?;
-    }
+    axes.iter().zip(values).for_each(|(&axis, &value)| placed[axis] = value);
     Ok(placed)
-}
-
-pub(super) fn axes_of(grid: &Grid) -> &'static [usize] {
-    &[0, 1, 2][..grid.dimension]
-}
-
-pub(super) fn grid(spec: &GridSpec) -> Checked<Grid> {
-    if !matches!(spec.elements.len(), 2 | 3) {
-        let message = format!("{} given", words::plural(spec.elements.len(), "count"));
-        let fix = "give two counts for a plate or three for a solid";
-        return Err(InputError::new("grid.elements", message, fix));
-    }
-    if spec.elements.contains(&0) {
-        return Err(out_of_range("grid.elements", 0.0, "use 1 or more elements along each axis"));
-    }
-    let mut grid = Grid::unit(&spec.elements);
-    let axes = axes_of(&grid);
-    if let Some(size) = &spec.size {
-        let size = components("grid.size", size, axes)?;
-        for &axis in axes {
-            grid.cell_size[axis] = positive("grid.size", size[axis])? / grid.cells[axis] as f64;
-        }
-    }
-    let sides = axes.iter().map(|&axis| grid.cell_size[axis]);
-    let aspect = sides.clone().fold(0.0, f64::max) / sides.fold(f64::INFINITY, f64::min);
-    if aspect > MAX_CELL_ASPECT {
-        return Err(InputError::new(
-            "grid.size",
-            format!("the cells are {} times as long as they are wide", number(aspect)),
-            format!("choose a size and counts that keep this under {MAX_CELL_ASPECT}"),
-        ));
-    }
-    if let Some(origin) = &spec.origin {
-        grid.origin = components("grid.origin", origin, axes)?;
-        near_zero("grid.origin", &grid)?;
-    }
-    if let Some(thickness) = spec.thickness {
-        if grid.dimension == 3 {
-            let fix = "remove it, or give two element counts";
-            return Err(InputError::new("grid.thickness", "only a plate has a thickness", fix));
-        }
-        grid.cell_size[2] = positive("grid.thickness", thickness)?;
-    }
-    Ok(grid)
-}
-
-pub(super) fn near_zero(key: &str, grid: &Grid) -> Checked<()> {
-    if axes_of(grid).iter().any(|&a| grid.origin[a].abs() > MAX_ORIGIN_IN_CELLS * grid.cell_size[a])
-    {
-        let message = "so far from zero, rounding would blur the positions of the cells";
-        let fix = format!("move the origin to within {MAX_ORIGIN_IN_CELLS:e} cells of zero");
-        return Err(InputError::new(key, message, fix));
-    }
-    Ok(())
-}
-
-pub(super) fn material(material: &Material, grid: &Grid) -> Checked<()> {
-    positive("material.youngs_modulus", material.youngs_modulus)?;
-    // At 0.5 a solid's stiffness is infinite; that of a plate in plane stress is not.
-    let highest = if grid.dimension == 2 { 0.5 } else { 0.4999 };
-    within("material.poisson_ratio", material.poisson_ratio, -0.999, highest)?;
-    material.density.map(|density| positive("material.density", density)).transpose()?;
-    Ok(())
-}
-
-/// Returns the rules with the filter's radius in cells.
-pub(super) fn design(design: &DesignRules, grid: &Grid) -> Checked<DesignRules> {
-    within("design.sharpness", design.sharpness, 0.0, MAX_SHARPNESS)?;
-    within("design.volume_fraction", design.volume_fraction, 1e-6, 1.0)?;
-    within("design.penalty", design.penalty, 1.0, 20.0)?;
-    within("design.mass_penalty", design.mass_penalty, 1.0, 20.0)?;
-    within("design.min_stiffness", design.min_stiffness, 0.0, 0.999)?;
-    within("design.min_density", design.min_density, 0.0, 0.999)?;
-    if design.min_density > design.volume_fraction {
-        return Err(InputError::new(
-            "design.min_density",
-            format!("even the lightest design exceeds the budget of {}", design.volume_fraction),
-            "lower min_density or raise volume_fraction",
-        ));
-    }
-    if design.min_stiffness + design.min_density.powf(design.penalty) < MIN_RELATIVE_STIFFNESS {
-        return Err(InputError::new(
-            "design.min_stiffness",
-            "empty cells would have next to no stiffness, which leaves the equations singular",
-            "use a min_stiffness such as 1e-9, or a min_density such as 0.01",
-        ));
-    }
-    let mut design = design.clone();
-    if let Some(length) = design.feature_size {
-        let sides = || axes_of(grid).iter().map(|&axis| grid.cell_size[axis]);
-        let least = 0.001 * sides().fold(0.0, f64::max);
-        let most = widest_filter(grid) * sides().fold(f64::INFINITY, f64::min);
-        within("design.feature_size", length, least, most)?;
-        for &axis in axes_of(grid) {
-            // Rounded, so that 0.3 in cells of 0.1 reaches three cells and not two.
-            design.filter_radius[axis] = (length / grid.cell_size[axis] * 1e9).round() / 1e9;
-        }
-        design.filter_radius[2] = design.filter_radius[grid.dimension - 1];
-    }
-    filter(&design, grid)?;
-    Ok(design)
-}
-
-fn widest_filter(grid: &Grid) -> f64 {
-    grid.cells.into_iter().fold(10, usize::max) as f64
-}
-
-fn filter_key(design: &DesignRules) -> &'static str {
-    if design.feature_size.is_some() { "design.feature_size" } else { "design.filter_radius" }
-}
-
-fn filter(design: &DesignRules, grid: &Grid) -> Checked<()> {
-    let (key, longest) = (filter_key(design), widest_filter(grid));
-    let mut weights = 1.0;
-    for &axis in axes_of(grid) {
-        let radius = within(key, design.filter_radius[axis], 0.001, longest).map_err(|error| {
-            let fix = format!("{}; the radius counts elements, and 1.5 to 4 is usual", error.fix);
-            InputError { fix, ..error }
-        })?;
-        weights *= 2.0 * radius.floor().min(grid.cells[axis] as f64 - 1.0) + 1.0;
-    }
-    if design.filter == FilterKind::Cone && weights > MAX_CONE_WEIGHTS {
-        let message = format!("a cone this wide sums {} cells for every cell", number(weights));
-        return Err(InputError::new(key, message, "lower it, or use filter = \"gaussian\""));
-    }
-    Ok(())
-}
-
-/// A radius given as a length, not in elements, tends to switch the filter off.
-pub(super) fn idle_filter(design: &DesignRules) -> Option<InputError> {
-    let radius = design.filter_radius.into_iter().fold(0.0, f64::max);
-    (radius < 1.0 || radius == 1.0 && design.filter == FilterKind::Cone).then(|| {
-        InputError::new(
-            filter_key(design),
-            "the filter reaches no neighbouring cell, so expect checkerboards",
-            match design.feature_size {
-                Some(_) => "use 1.5 times a cell's side or more",
-                None => "the radius counts elements: use 1.5 or more",
-            },
-        )
-    })
-}
-
-pub(super) fn solver(solver: &SolverSettings) -> Checked<()> {
-    within("solver.max_iterations", solver.max_iterations as f64, 1.0, 1e9)?;
-    within("solver.tolerance", solver.tolerance, 0.0, 1.0)?;
-    solver.move_limit.map(|limit| within("solver.move_limit", limit, 1e-6, 1.0)).transpose()?;
-    solver.step.map(|step| within("solver.step", step, 1e-9, 1e6)).transpose()?;
-    within("solver.coarse_iterations", solver.coarse_iterations as f64, 0.0, 1e3)?;
-    if let Some(dimension) = solver.krylov_dimension {
-        within("solver.krylov_dimension", dimension as f64, 1.0, 1e4)?;
-    }
-    Ok(())
-}
-
-/// Result fields are f32. The margins leave room for slender parts and nearly empty cells.
-pub(super) fn result_scales(key: &str, force: f64, grid: &Grid, modulus: f64) -> Checked<()> {
-    let longest = axes_of(grid).iter().map(|&axis| grid.cell_size[axis]).fold(0.0, f64::max);
-    let stress = force * longest / grid.cell_volume();
-    for (field, scale) in [("stresses", stress), ("displacements", stress * longest / modulus)] {
-        if !(1e-24..=1e20).contains(&scale) {
-            return Err(InputError::new(
-                key,
-                format!("{field} of the order of {scale:.0e} are beyond what the results can hold"),
-                "check the units of the force, grid.size and material.youngs_modulus",
-            ));
-        }
-    }
-    Ok(())
 }

@@ -1,30 +1,21 @@
-//! A document with all that it depends on, as one run of bytes: a line with the format's version,
+//! Stores a document with the files that it names. The format is a line with the version,
 //! a line of JSON, the files that the JSON lists, and a CRC-32 of all these.
 
 use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use osteon_core::error::InputError;
 use osteon_io::checkpoint::Archive;
 use osteon_io::files::{self, Contents, Files};
 use serde_json::{Value as Json, json};
 
-use super::error::Place;
-use super::tree::{Node, Origin, Value};
-use super::{Document, ProblemError};
+use super::document::{Document, Override};
+use super::error::ProblemError;
+use super::tree::{Node, Value};
 
 const SIGNATURE: &str = "Osteon problem ";
 const VERSION: &str = "1";
 const MAX_BYTES: u64 = 8_000_000_000;
-
-/// A value that was laid over the text.
-#[derive(Clone, Debug)]
-pub(super) struct Change {
-    pub key: String,
-    pub value: Value,
-    pub label: Option<String>,
-}
 
 impl Document {
     pub fn load_archive(path: &Path) -> Result<Self, ProblemError> {
@@ -32,21 +23,20 @@ impl Document {
         bytes.and_then(|bytes| Self::from_archive(&bytes).map_err(String::from)).map_err(|cause| {
             let message = format!("cannot read this stored problem: {cause}");
             let fix = "give a folder that `osteon run` or `osteon analyze` has written";
-            let place = Place { file: Some(path.display().to_string()), ..Place::default() };
-            ProblemError::new(place, InputError::new("", message, fix))
+            ProblemError::of_file(path, message, fix)
         })
     }
 }
 
 impl Archive for Document {
-    /// Holds the files that were read so far, which are all once the problem has been resolved.
+    /// Stores the files that have been read, so call it after the problem has been resolved.
     fn write_archive(&self, out: &mut dyn Write) -> io::Result<()> {
         let contents = self.files.contents();
-        let change = |change: &Change| json!([change.key, to_json(&change.value), change.label]);
+        let change = |change: &Override| json!([change.key, to_json(&change.value), change.label]);
         let head = json!({
             "file": self.file,
             "text": self.text,
-            "changes": self.changes.iter().map(change).collect::<Json>(),
+            "changes": self.overrides.iter().map(change).collect::<Json>(),
             "files": contents.iter().map(|(name, bytes)| json!([name, bytes.len()])).collect::<Json>(),
         });
         let head = format!("{SIGNATURE}{VERSION}\n{head}\n").into_bytes();
@@ -94,7 +84,7 @@ fn to_json(value: &Value) -> Json {
         Value::Number(number) => json!({ "number": format!("{number:?}") }),
         Value::Text(text) => json!(text),
         Value::Boolean(truth) => json!(truth),
-        Value::Date | Value::Mesh(_) => Json::Null,
+        Value::Date => Json::Null,
         Value::List(items) => items.iter().map(|item| to_json(&item.value)).collect(),
         Value::Table(entries) => {
             let pairs = entries.iter().map(|(key, node)| json!([key, to_json(&node.value)]));
@@ -104,7 +94,7 @@ fn to_json(value: &Value) -> Json {
 }
 
 fn from_json(json: &Json) -> Option<Value> {
-    let node = |json| Some(Node { value: from_json(json)?, origin: Origin::Unknown });
+    let node = |json| Some(Node::from(from_json(json)?));
     Some(match json {
         Json::Null => Value::Date,
         Json::Bool(truth) => Value::Boolean(*truth),

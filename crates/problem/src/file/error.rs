@@ -1,19 +1,19 @@
 //! A fault in a problem, with the place where it was written.
 
 use std::fmt;
+use std::path::Path;
 
 use osteon_core::error::InputError;
-
-pub(super) use osteon_io::text::printable;
+use osteon_io::text::printable;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Place {
     pub file: Option<String>,
-    /// Its number, from 1, and its text.
+    /// The line's number, from 1, and its text.
     pub line: Option<(usize, String)>,
     /// The setting that gave the key.
     pub setting: Option<String>,
-    /// Settings of other keys, which may be why a line that looks right is wrong.
+    /// All settings are shown, because one of them may make a correct line fail.
     pub settings: Vec<String>,
 }
 
@@ -26,6 +26,12 @@ pub struct ProblemError {
 impl ProblemError {
     pub(super) fn new(place: Place, fault: InputError) -> Self {
         Self { place: Box::new(place), fault }
+    }
+
+    /// An error about a file as a whole.
+    pub(super) fn of_file(path: &Path, message: String, fix: &str) -> Self {
+        let place = Place { file: Some(path.display().to_string()), ..Place::default() };
+        Self::new(place, InputError::new("", message, fix))
     }
 
     pub fn key(&self) -> Option<&str> {

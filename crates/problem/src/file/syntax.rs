@@ -11,7 +11,7 @@ pub(super) fn document(text: &str) -> Result<Node, (Origin, InputError)> {
         let fault = InputError::new("", not_toml(&error), fix(text, offset, error.message()));
         (offset.map_or(Origin::Unknown, Origin::Text), fault)
     })?;
-    Ok(Node { value: table(root.get_ref(), Origin::Text), origin: Origin::Unknown })
+    Ok(table(root.get_ref(), Origin::Text).into())
 }
 
 /// One value that is not part of the document's text.

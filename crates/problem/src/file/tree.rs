@@ -1,25 +1,19 @@
 //! The values of a problem, with where each came from.
 
-use std::sync::Arc;
-
-use osteon_geometry::mesh::Mesh;
-
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
-    /// Whole or not: a count may be written `64.0`, and a real `1`.
+    /// Integers and floats are alike: a count may be written `64.0`, and a real `1`.
     Number(f64),
     Text(String),
     Boolean(bool),
     Date,
-    /// In the place of a file's name, once it has been read.
-    Mesh(Arc<Mesh>),
     List(Vec<Node>),
     Table(Vec<(String, Node)>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Node {
-    pub(super) value: Value,
+    pub(crate) value: Value,
     pub(super) origin: Origin,
 }
 
@@ -34,7 +28,25 @@ pub(super) enum Origin {
 
 impl Value {
     pub fn list(items: impl IntoIterator<Item = Self>) -> Self {
-        Self::List(items.into_iter().map(|value| Node { value, origin: Origin::Unknown }).collect())
+        Self::List(items.into_iter().map(Node::from).collect())
+    }
+
+    /// The value of a table's key, in any letter case.
+    pub(crate) fn get(&self, name: &str) -> Option<&Self> {
+        let Self::Table(entries) = self else { return None };
+        entries.iter().find(|(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, node)| &node.value)
+    }
+}
+
+impl From<Value> for Node {
+    fn from(value: Value) -> Self {
+        Self { value, origin: Origin::Unknown }
+    }
+}
+
+impl Default for Node {
+    fn default() -> Self {
+        Value::Table(Vec::new()).into()
     }
 }
 

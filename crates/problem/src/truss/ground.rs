@@ -3,15 +3,15 @@
 use std::array::from_fn;
 use std::collections::HashMap;
 
-use crate::Checked;
-use crate::ranges::{components, finite, positive, within};
-use crate::words::{number, plural};
 use osteon_core::error::InputError;
 use osteon_core::grid::Shape;
+use osteon_core::words::plural;
 
-const MAX_NODES: f64 = 1e6;
+use crate::ranges::{Checked, components, refuse};
+
+pub(super) const MAX_NODES: usize = 1_000_000;
 const MAX_BARS: usize = 5_000_000;
-/// So that a length which is the limit but for rounding is within it.
+/// A bar that exceeds `max_length` only by rounding is kept.
 const SLACK: f64 = 1.0 + 1e-9;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -37,22 +37,17 @@ pub(super) struct Layout {
 
 impl Ground {
     pub(super) fn layout(&self, max_length: Option<f64>) -> Checked<Layout> {
-        let longest = max_length.map(|length| positive("truss.max_length", length)).transpose()?;
-        let longest = longest.map_or(f64::INFINITY, |length| length * SLACK);
+        let longest = max_length.map_or(f64::INFINITY, |length| length * SLACK);
         let layout = match self {
             Self::Lattice { counts, spacing } => lattice(counts, spacing, longest)?,
             Self::Own { nodes, bars } => own(nodes, bars, longest)?,
         };
         match (layout.bars.is_empty(), max_length) {
             (false, _) => Ok(layout),
-            (true, Some(_)) => {
-                Err(InputError::new("truss.max_length", "no bar is this short", "raise it"))
+            (true, Some(_)) => refuse("truss.max_length", "no bar is this short", "raise it"),
+            (true, None) => {
+                refuse("truss", "there is no bar", "give two nodes or more, joined by a bar")
             }
-            (true, None) => Err(InputError::new(
-                "truss",
-                "there is no bar",
-                "give two nodes or more, joined by a bar",
-            )),
         }
     }
 }
@@ -74,18 +69,14 @@ fn common_divisor(a: usize, b: usize) -> usize {
 
 fn lattice(counts: &[usize], spacing: &[f64], longest: f64) -> Checked<Layout> {
     let axes = axes("truss.lattice", counts.len(), "count")?;
-    for &count in counts {
-        within("truss.lattice", count as f64, 1.0, MAX_NODES)?;
-    }
-    if counts.iter().map(|&count| count as f64).product::<f64>() > MAX_NODES {
-        let message = format!("this is more than {} nodes", number(MAX_NODES));
-        return Err(InputError::new("truss.lattice", message, "use fewer"));
+    if counts.iter().map(|&count| count as f64).product::<f64>() > MAX_NODES as f64 {
+        let message = format!("this is more than {MAX_NODES} nodes");
+        return refuse("truss.lattice", message, "use fewer");
     }
     let spacing = match *spacing {
         [all] => [all; 3],
         _ => components("truss.spacing", spacing, axes)?,
     };
-    axes.iter().try_for_each(|&axis| positive("truss.spacing", spacing[axis]).map(drop))?;
 
     // A bar passes through no other node when its steps have no common divisor.
     let shape = Shape(from_fn(|axis| counts.get(axis).copied().unwrap_or(1)));
@@ -105,7 +96,7 @@ fn lattice(counts: &[usize], spacing: &[f64], longest: f64) -> Checked<Layout> {
     if count > MAX_BARS {
         let message = format!("this gives {count} bars, and the limit is {MAX_BARS}");
         let fix = "use fewer nodes, or leave out long bars with truss.max_length";
-        return Err(InputError::new("truss.lattice", message, fix));
+        return refuse("truss.lattice", message, fix);
     }
     let mut bars = Vec::with_capacity(count);
     for from in shape.points() {
@@ -124,15 +115,12 @@ fn own(nodes: &[Vec<f64>], bars: &[Vec<usize>], longest: f64) -> Checked<Layout>
     let axes = axes("truss.nodes.0", nodes.first().map_or(0, Vec::len), "coordinate")?;
     let mut layout = Layout { dimension: axes.len(), nodes: vec![], bars: vec![], reach: [0.0; 3] };
     for (index, node) in nodes.iter().enumerate() {
-        let key = format!("truss.nodes.{index}");
-        node.iter().try_for_each(|&part| finite(&key, part).map(drop))?;
-        layout.nodes.push(components(&key, node, axes)?);
+        layout.nodes.push(components(&format!("truss.nodes.{index}"), node, axes)?);
     }
     let (mut seen, mut shortest) = (HashMap::new(), f64::INFINITY);
     for (index, bar) in bars.iter().enumerate() {
-        let fault = |message: String, fix: &str| {
-            Err(InputError::new(format!("truss.bars.{index}"), message, fix))
-        };
+        let fault =
+            |message: String, fix: &str| refuse(&format!("truss.bars.{index}"), message, fix);
         let &[from, to] = bar.as_slice() else {
             return fault(format!("{} given", plural(bar.len(), "node")), "give its two ends");
         };
@@ -150,7 +138,7 @@ fn own(nodes: &[Vec<f64>], bars: &[Vec<usize>], longest: f64) -> Checked<Layout>
         shortest = shortest.min(length);
         layout.bars.extend((length <= longest).then_some([from, to]));
     }
-    // Nodes of one's own lie on no planes, so only a coordinate that was rounded snaps.
+    // These nodes lie on no lattice, so a coordinate snaps only far enough to undo its rounding.
     layout.reach = [0.01 * shortest; 3];
     Ok(layout)
 }

@@ -1,0 +1,4 @@
+//! Building problems.
+
+pub mod keys;
+mod shaking;

@@ -1,0 +1,285 @@
+//! The keys of a grid problem.
+
+use osteon_core::eigen::{EigenMethod, EigenSettings};
+use osteon_core::model::{DesignRules, FilterKind, Method, Objective, SolverSettings};
+
+use super::spec::{DEFAULT_CASE, Fill, Force, GridProblem, GridSpec, Load, Region};
+use crate::file::{Document, ProblemError};
+use crate::keys::*;
+use crate::selection::{self, MeshFile, place};
+use crate::{solver, structure};
+
+const KEEP_ONE: &str = "keep one of the two";
+
+impl Document {
+    /// Checks each key. [`GridProblem::resolve`] checks that they fit together.
+    pub fn grid_problem(&self) -> Result<GridProblem, ProblemError> {
+        read_document(self, |root| {
+            // The keys of [solver] depend on the objective. A fault in that is reported in its turn.
+            let objective = objective().read(root, "objective");
+            file(objective.map_or(Objective::Compliance, |it| it.0)).read(root)
+        })
+    }
+}
+
+pub fn file(goal: Objective) -> Type<GridProblem> {
+    let mesh = &selection::mesh_file();
+    table! {
+        /// A design space of box-shaped cells
+        grid = grid(mesh).required("[grid] with elements = [64, 32, 32]"),
+        material = structure::material(),
+        /// The budget, the material law and the filter
+        design = design().required("[design] with volume_fraction = 0.3"),
+        support = structure::supports(mesh),
+        /// Forces, pressures and gravity
+        load = load(mesh).repeated(),
+        mass = structure::masses(mesh),
+        /// Cells that are void, solid or on a budget of their own
+        region = region(mesh).repeated(),
+        /// What is optimised
+        objective = objective(),
+        /// The method, and when it stops
+        solver = solver(goal).or_empty(),
+        format = format(),
+    }
+    .then(|keys, file| {
+        if !matches!(keys.solver.0, Objective::Frequency(_)) {
+            let fix =
+                "write kind = \"frequency\" under [objective], or give its weight as a [[load]]";
+            file.forbid(&["mass"], "a mass matters only to the frequency objective", fix)?;
+        }
+        Ok(GridProblem {
+            grid: keys.grid,
+            material: keys.material,
+            design: keys.design,
+            supports: keys.support,
+            loads: keys.load,
+            masses: keys.mass,
+            regions: keys.region,
+            weights: keys.objective.1,
+            objective: keys.solver.0,
+            solver: keys.solver.1,
+        })
+    })
+}
+
+fn grid(mesh: &MeshFile) -> Type<GridSpec> {
+    table!(GridSpec {
+        /// Cells along each axis; two counts give a plate
+        elements = count().list().or(Vec::new()),
+        /// The box's lengths; by default one unit per cell
+        size = positive().list().optional(),
+        /// The box's lowest corner
+        origin = finite().list().optional(),
+        /// Of a plate
+        thickness = positive().optional(),
+        /// An STL or OBJ file of the design space, in place of elements
+        mesh = mesh.clone().optional(),
+        /// The side of a cell, with a mesh
+        element_size = positive().optional(),
+    })
+    .then(|grid, table| {
+        if grid.mesh.is_some() {
+            let keys = ["elements", "size", "origin", "thickness"];
+            let fix = "remove it; element_size sets the resolution";
+            table.forbid(&keys, "the grid comes from grid.mesh", fix)?;
+            grid.element_size.ok_or_else(|| table.missing("element_size", "element_size = 0.5"))?;
+        } else {
+            table.forbid(
+                &["element_size"],
+                "this goes with grid.mesh",
+                "add a mesh, or use size",
+            )?;
+            let missing = || table.missing("elements", "elements = [64, 32, 32]");
+            table.value.get("elements").ok_or_else(missing)?;
+        }
+        Ok(grid)
+    })
+}
+
+fn budget() -> Type<f64> {
+    number().within(1e-6, 1.0)
+}
+
+fn design() -> Type<DesignRules> {
+    let default = DesignRules::new(1.0);
+    let filters = [("gaussian", FilterKind::Gaussian), ("cone", FilterKind::Cone)];
+    let axes = axis().one_or_list().map(|axes| [0, 1, 2].map(|axis| axes.contains(&axis)));
+    table!(DesignRules {
+        /// The mean density of the cells that are not void
+        volume_fraction = budget().required("volume_fraction = 0.3"),
+        /// The power of the density in a cell's stiffness
+        penalty = number().within(1.0, 20.0).or(default.penalty),
+        /// An empty cell's share of the full stiffness
+        min_stiffness = number().within(0.0, 0.999).or(default.min_stiffness),
+        /// The lowest density of a cell that is designed
+        min_density = number().within(0.0, 0.999).or(default.min_density),
+        /// The shape of the smoothing
+        filter = keyword(filters).or(default.filter),
+        // The ranges of the filter's radius and of the feature size depend on the grid.
+        /// In cells
+        filter_radius = number().map(|radius| [radius; 3]).or(default.filter_radius),
+        /// The power of the density in a cell's weight
+        mass_penalty = number().within(1.0, 20.0).or(default.mass_penalty),
+        /// The axes along which the design is mirrored
+        symmetry = axes.or(default.symmetry),
+        /// The axis along which the cross-section is constant
+        extrude = axis().optional(),
+        /// A length, in place of filter_radius
+        feature_size = number().optional(),
+        /// Above 0, densities are driven towards 0 and 1
+        sharpness = number().within(0.0, 1024.0).or(default.sharpness),
+    })
+    .then(|rules, table| {
+        if rules.feature_size.is_some() {
+            table.forbid(&["filter_radius"], "feature_size sets this too", KEEP_ONE)?;
+        }
+        Ok(rules)
+    })
+}
+
+fn load(mesh: &MeshFile) -> Type<Load> {
+    table! {
+        r#where = selection::selection(mesh).optional().about(selection::DESCRIPTION),
+        /// The total, spread evenly
+        force = finite().list().optional(),
+        /// The force on each node
+        force_per_node = finite().list().optional(),
+        /// On the material's surface, pushing inwards
+        pressure = finite().optional(),
+        /// An acceleration that gives the design its weight
+        gravity = finite().list().optional(),
+        /// Loads with one name act together
+        case = text().optional(),
+    }
+    .then(|keys, table| {
+        let (every_case, case) = (keys.case.is_none(), keys.case.unwrap_or(DEFAULT_CASE.into()));
+        if let Some(acceleration) = keys.gravity {
+            let message = "this load has gravity, which acts on the whole design";
+            let fix = "give gravity a [[load]] table of its own";
+            table.forbid(&["force", "force_per_node", "pressure", "where"], message, fix)?;
+            let force = Force::Gravity { acceleration, every_case };
+            return Ok(Load { place: Default::default(), force, case });
+        }
+        let place = keys.r#where.ok_or_else(|| table.missing("where", selection::EXAMPLE))?;
+        let force = if let Some(pressure) = keys.pressure {
+            table.forbid(
+                &["force", "force_per_node"],
+                "this load also has a pressure",
+                KEEP_ONE,
+            )?;
+            Force::Pressure(pressure)
+        } else if let Some(force) = keys.force_per_node {
+            table.forbid(&["force"], "this load also has a force_per_node", KEEP_ONE)?;
+            Force::PerNode(force)
+        } else {
+            Force::Total(keys.force.ok_or_else(|| table.missing("force", "force = [0, 0, -1]"))?)
+        };
+        Ok(Load { place, force, case })
+    })
+}
+
+fn region(mesh: &MeshFile) -> Type<Region> {
+    table! {
+        r#where = place(mesh),
+        /// What the cells are fixed to
+        state = keyword([("void", Fill::Void), ("solid", Fill::Solid)]).optional(),
+        /// The region's own budget, in place of a state
+        volume_fraction = budget().map(Fill::Budget).optional(),
+    }
+    .then(|keys, table| {
+        if keys.volume_fraction.is_some() {
+            table.forbid(&["state"], "this region also has a volume_fraction", KEEP_ONE)?;
+        }
+        let missing = || table.missing("state", "state = \"void\", or a volume_fraction");
+        Ok(Region {
+            place: keys.r#where,
+            fill: keys.volume_fraction.or(keys.state).ok_or_else(missing)?,
+        })
+    })
+}
+
+pub fn objectives() -> [(&'static str, Objective); 3] {
+    [
+        ("compliance", Objective::Compliance),
+        ("worst-compliance", Objective::WorstCompliance),
+        ("frequency", Objective::Frequency(EigenSettings::for_grid(EigenMethod::SApg))),
+    ]
+}
+
+fn objective() -> Key<(Objective, Vec<(String, f64)>)> {
+    let keys = table! {
+        /// The quantity
+        kind = keyword(objectives()).or(Objective::Compliance),
+        /// A factor for each load case, by its name
+        weights = not_negative().by_name().or(Vec::new()),
+    };
+    keys.map(|keys| (keys.kind, keys.weights)).or_empty()
+}
+
+/// Also returns the objective, because the frequency holds the settings of its own methods.
+fn solver(objective: Objective) -> Type<(Objective, SolverSettings)> {
+    let usual = match objective {
+        Objective::Compliance => Method::Multigrid,
+        Objective::WorstCompliance => Method::Minimax,
+        Objective::Frequency(default) => return frequency_solver(default.method),
+    };
+    table! {
+        /// The optimiser; each objective has its own
+        method = method(usual).or(usual),
+        max_iterations = solver::max_iterations(),
+        tolerance = solver::tolerance(),
+        /// The largest change of a variable in an iteration
+        move_limit = number().within(1e-6, 1.0).optional(),
+        /// The first step length
+        step = number().within(1e-9, 1e6).optional(),
+        /// Products with the stiffness in a step of cpfbto
+        krylov_dimension = count().within(1, 10_000).optional(),
+        /// Those on a grid of half the counts, for the first design
+        coarse_iterations = count().within(0, 1000).or(0),
+    }
+    .map(move |keys| {
+        let default = SolverSettings::of(keys.method);
+        let settings = SolverSettings {
+            max_iterations: keys.max_iterations.unwrap_or(default.max_iterations),
+            tolerance: keys.tolerance.unwrap_or(default.tolerance),
+            move_limit: keys.move_limit,
+            step: keys.step,
+            krylov_dimension: keys.krylov_dimension,
+            coarse_iterations: keys.coarse_iterations,
+            ..default
+        };
+        (objective.clone(), settings)
+    })
+}
+
+/// `usual` is the objective's default method.
+fn method(usual: Method) -> Type<Method> {
+    let methods = Method::ALL.iter().chain(&[Method::Minimax]).map(|&it| (it.name(), it));
+    let method = keyword(methods).unless(|entry| {
+        let name = solver::eigen_method().read(entry).ok()?.name();
+        let fix = "write kind = \"frequency\" under [objective], or use another method, such as multigrid";
+        Some(entry.fault(format!("`{name}` is a method of the frequency objective"), fix))
+    });
+    method.then(move |method, entry| {
+        if (method == Method::Minimax) == (usual == Method::Minimax) {
+            return Ok(method);
+        }
+        let message = "the method minimax and the objective worst-compliance only go together";
+        Err(entry.fault(message, format!("use \"{}\", or change objective.kind", usual.name())))
+    })
+}
+
+fn frequency_solver(usual: EigenMethod) -> Type<(Objective, SolverSettings)> {
+    let method = solver::eigen_method().then(|method, entry| {
+        let message = "bisection needs matrices that are linear in the design, as a truss has; \
+                       on a grid the stiffness is penalised";
+        let fix = "use s-apg, s-pg, adaptive-smoothing or subgradient";
+        if method == EigenMethod::Bisection { Err(entry.fault(message, fix)) } else { Ok(method) }
+    });
+    solver::eigen_settings(method.or(usual), EigenSettings::for_grid, 15).map(|(_, eigen)| {
+        let settings =
+            SolverSettings { max_iterations: eigen.max_iterations, ..Default::default() };
+        (Objective::Frequency(eigen), settings)
+    })
+}

@@ -1,0 +1,26 @@
+//! Problems on a grid, and their resolution to cells and nodes.
+
+mod bodies;
+mod budgets;
+mod checks;
+mod contact;
+mod gravity;
+pub mod keys;
+mod loads;
+mod meshes;
+mod picks;
+mod regions;
+mod resolve;
+mod rigid;
+mod select;
+pub mod spec;
+mod spread;
+mod supports;
+#[cfg(test)]
+mod tests;
+mod ties;
+mod vibration;
+
+pub use checks::MemoryBudget;
+pub use picks::Picks;
+pub use spec::GridProblem;

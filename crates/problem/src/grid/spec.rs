@@ -1,0 +1,72 @@
+//! A grid problem as its file states it. Each value is in its range; `resolve` checks the rest.
+
+use std::sync::Arc;
+
+use osteon_core::model::{DesignRules, Material, Objective, SolverSettings};
+use osteon_geometry::mesh::Mesh;
+
+use crate::selection::Selection;
+use crate::structure::Support;
+
+/// The load case of a load that names none.
+pub const DEFAULT_CASE: &str = "main";
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct GridProblem {
+    pub grid: GridSpec,
+    pub material: Material,
+    pub design: DesignRules,
+    pub supports: Vec<Support>,
+    pub loads: Vec<Load>,
+    pub masses: Vec<(Selection, f64)>,
+    pub regions: Vec<Region>,
+    /// By case name; a case that is not listed weighs 1.
+    pub weights: Vec<(String, f64)>,
+    pub objective: Objective,
+    pub solver: SolverSettings,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct GridSpec {
+    pub elements: Vec<usize>,
+    pub size: Option<Vec<f64>>,
+    pub origin: Option<Vec<f64>>,
+    pub thickness: Option<f64>,
+    /// The design space, with `element_size` instead of the keys above.
+    pub mesh: Option<Arc<Mesh>>,
+    pub element_size: Option<f64>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Load {
+    pub place: Selection,
+    pub force: Force,
+    pub case: String,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Force {
+    Total(Vec<f64>),
+    PerNode(Vec<f64>),
+    /// On the material's surface, and into it where positive.
+    Pressure(f64),
+    /// Self-weight. It has no `where`, and acts in the load's case or in all.
+    Gravity {
+        acceleration: Vec<f64>,
+        every_case: bool,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Region {
+    pub place: Selection,
+    pub fill: Fill,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fill {
+    Void,
+    Solid,
+    /// Designed, to this volume fraction.
+    Budget(f64),
+}

@@ -1,0 +1,144 @@
+//! The `where` of a support, load, mass or region.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use osteon_geometry::mesh::Mesh;
+use osteon_io::mesh_file;
+use osteon_io::text::printable;
+
+use crate::file::Value;
+use crate::keys::{Key, Type, axis, either, finite, keyword, number, positive, table, text};
+use crate::ranges::{Checked, axes, components};
+
+/// A `where`: the intersection of its conditions.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Selection {
+    pub axes: [Option<Condition>; 3],
+    pub sphere: Option<Sphere>,
+    pub cylinder: Option<Cylinder>,
+    pub mesh: Option<Arc<Mesh>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Condition {
+    Min,
+    Max,
+    /// The grid plane nearest to this coordinate.
+    At(f64),
+    /// Both ends included.
+    Range(f64, f64),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sphere {
+    pub center: Vec<f64>,
+    pub radius: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cylinder {
+    pub axis: usize,
+    /// In the two other axes, in xyz order.
+    pub center: Vec<f64>,
+    pub radius: f64,
+}
+
+/// A sphere, or a cylinder as a ball in two axes.
+pub struct Ball {
+    pub center: [f64; 3],
+    pub radius: f64,
+    pub axes: Vec<usize>,
+}
+
+impl Selection {
+    /// The sphere and the cylinder, with their centres checked. `key` is that of the `where`.
+    pub(crate) fn balls(&self, key: &str, dimension: usize) -> Checked<Vec<Ball>> {
+        let ball = |shape, center, radius, axes: Vec<usize>| {
+            let center = components(&format!("{key}.{shape}.center"), center, &axes)?;
+            Ok(Ball { center, radius, axes })
+        };
+        let across = |axis| (0..3).filter(|&other| other != axis).collect();
+        let sphere = self
+            .sphere
+            .iter()
+            .map(|it| ball("sphere", &it.center, it.radius, axes(dimension).into()));
+        let cylinder =
+            self.cylinder.iter().map(|it| ball("cylinder", &it.center, it.radius, across(it.axis)));
+        sphere.chain(cylinder).collect()
+    }
+}
+
+pub const EXAMPLE: &str = "where = { x = \"min\" }";
+pub const DESCRIPTION: &str = "Conditions that must all hold";
+pub type MeshFile = Type<Arc<Mesh>>;
+
+pub fn place(mesh: &MeshFile) -> Key<Selection> {
+    selection(mesh).required(EXAMPLE).about(DESCRIPTION)
+}
+
+pub fn selection(mesh: &MeshFile) -> Type<Selection> {
+    let radius = || positive().required("radius = 0.5").about("A length");
+    let sphere = table!(Sphere {
+        /// A point
+        center = finite().list().required("center = [1, 2, 3]"),
+        radius = radius(),
+    });
+    let cylinder = table!(Cylinder {
+        /// What it is parallel to
+        axis = axis().required("axis = \"z\""),
+        /// In the two other axes, in xyz order
+        center = finite().list().required("center = [1, 2]"),
+        radius = radius(),
+    });
+    table! {
+        x = condition(),
+        y = condition(),
+        z = condition(),
+        /// A ball, or a disc on a plate
+        sphere = sphere.optional(),
+        /// Of unlimited length
+        cylinder = cylinder.optional(),
+        /// An STL or OBJ file
+        mesh = mesh.clone().optional(),
+    }
+    .map(|it| Selection {
+        axes: [it.x, it.y, it.z],
+        sphere: it.sphere,
+        cylinder: it.cylinder,
+        mesh: it.mesh,
+    })
+}
+
+fn condition() -> Key<Option<Condition>> {
+    let end = keyword([("min", Condition::Min), ("max", Condition::Max)]).unless(|entry| {
+        let is_quoted = matches!(entry.value, Value::Text(it) if it.trim().parse::<f64>().is_ok());
+        number().read(entry).err().filter(|_| is_quoted)
+    });
+    let range = number().range().map(|[low, high]| Condition::Range(low, high));
+    either([finite().map(Condition::At), end, range])
+        .expecting("a position", "write a number, \"min\", \"max\" or [low, high]")
+        .optional()
+        .about("A coordinate, an end of the box, or a range [low, high]")
+}
+
+/// The name of a mesh file. This type and its clones parse each file once.
+pub fn mesh_file() -> MeshFile {
+    let loaded = RefCell::new(BTreeMap::<String, Arc<Mesh>>::new());
+    let name = text().expecting("a file's name", "write for example mesh = \"part.stl\"");
+    name.then(move |name, entry| {
+        if let Some(mesh) = loaded.borrow().get(&name) {
+            return Ok(mesh.clone());
+        }
+        let shown = printable(&name);
+        let bytes = entry.files.bytes(&name, mesh_file::MAX_BYTES).map_err(|cause| {
+            let fix = "name an STL or OBJ file, by its path from the problem file";
+            entry.fault(format!("cannot read {shown}: {cause}"), fix)
+        })?;
+        let mesh = mesh_file::parse(&bytes).map_err(|error| {
+            entry.fault(format!("cannot use {shown}: {}", error.cause), error.fix)
+        })?;
+        Ok(loaded.borrow_mut().entry(name).or_insert(Arc::new(mesh)).clone())
+    })
+}

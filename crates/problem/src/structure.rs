@@ -1,0 +1,77 @@
+//! The tables that grids and trusses share.
+
+use osteon_core::model::Material;
+use osteon_core::words::{AXES, list};
+
+use crate::keys::{Key, number, positive, table, text};
+use crate::ranges::{Checked, LARGEST, SMALLEST, refuse, within};
+use crate::selection::{MeshFile, Selection, place};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Support {
+    pub place: Selection,
+    /// Per axis; `None` holds all that the problem has.
+    pub fix: Option<[bool; 3]>,
+}
+
+impl Support {
+    /// The axes that it holds. Nothing moves along z in two dimensions, so z is then ignored.
+    pub(crate) fn axes(&self, index: usize, dimension: usize) -> Checked<Vec<usize>> {
+        let axes: Vec<_> =
+            (0..dimension).filter(|&at| self.fix.is_none_or(|fix| fix[at])).collect();
+        if axes.is_empty() {
+            let fix = format!("name one or more of {}", list(&AXES[..dimension], "and"));
+            return refuse(&format!("support.{index}.fix"), "this holds none of the axes", fix);
+        }
+        Ok(axes)
+    }
+}
+
+pub fn material() -> Key<Material> {
+    let default = Material::default();
+    let zero_or_positive = number().then(|value, entry| match value {
+        0.0 => Ok(0.0),
+        _ => within(&entry.key, value, SMALLEST, LARGEST),
+    });
+    let keys = table!(Material {
+        /// The stiffness of the full material
+        youngs_modulus = positive().or(default.youngs_modulus),
+        // Its range depends on the grid.
+        /// Above -1 and below 0.5
+        poisson_ratio = number().or(default.poisson_ratio),
+        /// Mass per volume, for gravity and frequencies
+        density = zero_or_positive.optional(),
+    });
+    keys.or_empty().about("An isotropic, linear elastic material")
+}
+
+pub fn supports(mesh: &MeshFile) -> Key<Vec<Support>> {
+    let (wanted, fix) = ("the axes to hold", "write for example \"xyz\", \"xz\" or \"y\"");
+    let axes = text().expecting(wanted, fix).then(move |letters, entry| {
+        match letters.trim().to_ascii_lowercase().as_str() {
+            "all" => Ok([true; 3]),
+            it if it.chars().all(|letter| "xyz, ".contains(letter)) => {
+                Ok(AXES.map(|axis| it.contains(axis)))
+            }
+            _ => Err(entry.mismatch(wanted, fix)),
+        }
+    });
+    let keys = table! {
+        r#where = place(mesh),
+        /// The axes to hold, such as "xz"; by default all
+        fix = axes.optional(),
+    };
+    keys.map(|it| Support { place: it.r#where, fix: it.fix })
+        .repeated()
+        .about("Nodes that are held")
+}
+
+pub fn masses(mesh: &MeshFile) -> Key<Vec<(Selection, f64)>> {
+    let keys = table! {
+        r#where = place(mesh),
+        /// The total, spread evenly
+        mass = positive().required("mass = 100"),
+    };
+    let masses = keys.map(|it| (it.r#where, it.mass)).repeated();
+    masses.about("Mass that adds no stiffness, for the frequency objective")
+}
