@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use osteon_geometry::part;
-use osteon_io::results::{DENSITY, PROBLEM, SUMMARY};
+use osteon_io::results::{DENSITY, PROBLEM, SUMMARY, replace_file};
+use osteon_io::{stl, svg, vti};
 use osteon_problem::file::Document;
-use osteon_report::export::{self, Format};
+use osteon_report::picture::draw_part;
 
 use crate::{Device, Error, ErrorKind, Options, Problem, Solver};
 
@@ -61,30 +62,49 @@ impl Export {
         }
         let volume_fraction = volume / model.counted_cells() as f64;
 
-        let (caption, solution);
-        let export = match format {
-            Format::Stl => export::Export::Stl,
-            Format::Svg => export::Export::Svg,
+        let surface = part::surface(model, &part);
+        let written = match format {
+            Format::Stl => replace_file(to, |out| stl::write(out, &surface)),
+            Format::Svg => replace_file(to, |out| svg::write(out, &surface)),
             Format::Png => {
-                caption = format!("volume fraction {volume_fraction:.3}");
-                export::Export::Png { caption: &caption }
+                let caption = format!("volume fraction {volume_fraction:.3}");
+                replace_file(to, |out| draw_part(model, &part, &caption).write_png(out))
             }
             Format::Vti => {
                 let options = Options { device: Device::Cpu, ..Options::default() };
-                solution = Solver::new(&problem, &options)?.analyze(density)?;
+                let solution = Solver::new(&problem, &options)?.analyze(density)?;
                 let no_fields = || wrong(folder, "this design has no fields");
-                export::Export::Vti { solved: solution.design.fields().ok_or_else(no_fields)? }
+                let fields = solution.design.fields().ok_or_else(no_fields)?;
+                let cells = Vec::from_iter(part.field.iter().map(|&it| f32::from(it > part.level)));
+                replace_file(to, |out| vti::write(out, &model.grid, fields, &[("part", &cells)]))
             }
         };
-        export.write(to, model, &part).map_err(|error| Error::new(ErrorKind::Output, error))?;
-        let offset =
-            if format == Format::Stl { osteon_io::stl::offset(&model.grid) } else { [0.0; 3] };
+        written.map_err(|error| Error::new(ErrorKind::Output, error))?;
+        let offset = if format == Format::Stl { stl::offset(&model.grid) } else { [0.0; 3] };
         Ok(Exported {
             threshold: part.threshold,
             volume_fraction,
             crumbs: part.crumbs.count,
             offset,
         })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    Stl,
+    Svg,
+    Png,
+    Vti,
+}
+
+impl Format {
+    /// By the file's extension, in any letter case.
+    fn of(path: &Path) -> Option<Self> {
+        let known =
+            [("stl", Self::Stl), ("svg", Self::Svg), ("png", Self::Png), ("vti", Self::Vti)];
+        let extension = path.extension()?;
+        known.into_iter().find(|(name, _)| extension.eq_ignore_ascii_case(name)).map(|it| it.1)
     }
 }
 

@@ -8,7 +8,7 @@ use crate::surface::Surface;
 /// How near the surface's volume should come to that of the part's cells.
 const TOLERANCE: f64 = 0.005;
 const MAX_TRIALS: usize = 10;
-/// A shift of the level by this much changes a usual part's volume by all of itself.
+/// The first guess of the secant method: the change of level per relative change of volume.
 const LEVEL_PER_VOLUME: f64 = 0.4;
 
 pub fn surface<'a>(
@@ -18,8 +18,8 @@ pub fn surface<'a>(
     Surface::new(&model.grid, |cell| part.field[cell], part.level).keeping(&model.states)
 }
 
-/// The part at a given threshold, or the one whose surface encloses the design's volume. With it
-/// comes that volume, in cells.
+/// The part at a given threshold, or the one whose surface encloses the design's volume. Also
+/// returns the enclosed volume, in cells.
 pub fn cut(model: &Model, density: &[f32], threshold: Option<f32>) -> (Part, f64) {
     let cutter = Cutter::new(model, density);
     let measured = |part: Part| {
@@ -29,7 +29,7 @@ pub fn cut(model: &Model, density: &[f32], threshold: Option<f32>) -> (Part, f64
     if let Some(threshold) = threshold {
         return measured(cutter.cut_exactly(threshold));
     }
-    // A surface cuts the cells' corners off, so it needs a level of its own. Found by secants.
+    // The surface cuts off the cells' corners, so the secant method corrects its level.
     let mut best = measured(cutter.cut_to_volume());
     let target = best.0.cells as f64;
     let excess = |volume: f64| (volume - target) / target.max(1.0);

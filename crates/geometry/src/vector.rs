@@ -31,3 +31,10 @@ pub fn unit(a: Vector) -> Vector {
 pub fn along(axis: usize) -> Vector {
     from_fn(|other| if other == axis { 1.0 } else { 0.0 })
 }
+
+/// The lowest and the highest corner of the box around some points.
+pub fn bounds(points: impl Iterator<Item = Vector>) -> [Vector; 2] {
+    points.fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], |[low, high], point| {
+        [from_fn(|axis| low[axis].min(point[axis])), from_fn(|axis| high[axis].max(point[axis]))]
+    })
+}

@@ -14,12 +14,8 @@ struct Array<'a> {
     values: &'a [f32],
 }
 
-pub fn write(out: &mut (impl Write + Seek), grid: &Grid, report: &Report) -> io::Result<()> {
-    write_with(out, grid, report, &[])
-}
-
-/// With further arrays on the cells, by name.
-pub fn write_with(
+/// `more` has further arrays on the cells, by name.
+pub fn write(
     out: &mut (impl Write + Seek),
     grid: &Grid,
     report: &Report,
@@ -102,7 +98,7 @@ fn escaped(text: &str) -> String {
         .replace('"', "&quot;")
 }
 
-/// Writes a field in C order as VTK wants it, x fastest. It turns a tile of whole x rows at a
+/// Writes a field in C order as VTK wants it, x fastest. It transposes a tile of whole x rows at a
 /// time, so that each cache line of the field is read once and no copy of the field is made.
 fn append<const N: usize>(
     out: &mut (impl Write + Seek),

@@ -1,7 +1,6 @@
 //! Pictures, plots and the result files of each kind of problem. Internal: depend on `osteon`
 //! instead.
 
-pub mod export;
 pub mod picture;
 mod plot;
 pub mod preview;

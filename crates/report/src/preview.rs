@@ -6,19 +6,17 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use osteon_core::model::Model;
-use osteon_core::outcome::hertz;
-use osteon_core::part::Part;
 use osteon_core::report::{Iteration, Report};
 use osteon_core::run::Viewer;
 use osteon_geometry::part;
 use osteon_geometry::surface::DEFAULT_THRESHOLD;
 use osteon_io::results::ResultFolder;
 
-use crate::picture::{self, Animation, Image};
+use crate::picture::{self, Animation};
 use crate::plot;
 
-/// Frames lie this share of the run so far apart, as a design changes most at first. That makes
-/// 47 frames of 200 iterations, and under 250 of the longest run.
+/// The gap between frames is the iteration over this number, because a design changes most at
+/// first. That makes 47 frames of 200 iterations, and under 250 of the longest run.
 const FRAME_SPACING: usize = 12;
 /// While the densities that wait to be drawn take more than this, frames are left out.
 const MAX_WAITING_BYTES: usize = 64 << 20;
@@ -33,7 +31,7 @@ pub struct PictureSettings {
 /// The content of design.gif, if an animation was asked for.
 type Gif = io::Result<Option<Vec<u8>>>;
 
-struct Shot {
+struct Snapshot {
     density: Vec<f32>,
     caption: String,
     preview: bool,
@@ -46,16 +44,16 @@ struct Backlog {
     has_preview: AtomicBool,
 }
 
-struct Camera<'a> {
+struct Recorder<'a> {
     settings: PictureSettings,
-    shots: Sender<Shot>,
+    snapshots: Sender<Snapshot>,
     backlog: &'a Backlog,
     next_frame: usize,
-    /// What the iteration that was last asked about is wanted for: a preview, a frame.
+    /// Whether the current iteration is wanted for a preview, and for a frame.
     wanted: [bool; 2],
 }
 
-impl Viewer for Camera<'_> {
+impl Viewer for Recorder<'_> {
     fn wants(&mut self, iteration: usize) -> bool {
         let PictureSettings { preview, animate } = self.settings;
         let preview = preview.is_some_and(|every| iteration % every == 0);
@@ -76,8 +74,8 @@ impl Viewer for Camera<'_> {
         self.backlog.bytes.fetch_add(size_of_val(density.as_slice()), Relaxed);
         let objective = plot::rounded(step.objective);
         let caption = format!("iteration {}   objective about {objective}", step.iteration);
-        // A painter that has stopped says why when it is joined.
-        let _ = self.shots.send(Shot { density, caption, preview, frame });
+        // If the drawing thread has failed, joining it gives the error.
+        let _ = self.snapshots.send(Snapshot { density, caption, preview, frame });
     }
 }
 
@@ -88,26 +86,24 @@ pub fn watch<E>(
     settings: PictureSettings,
     optimise: impl FnOnce(&mut dyn Viewer) -> Result<Report, E>,
 ) -> Result<(Report, Gif), E> {
-    let (backlog, (shots, queue)) = (&Backlog::default(), channel());
+    let (backlog, (snapshots, queue)) = (&Backlog::default(), channel());
     std::thread::scope(|scope| {
-        let painter = std::thread::Builder::new().spawn_scoped(scope, move || {
+        let drawing = std::thread::Builder::new().spawn_scoped(scope, move || {
             // A pool of its own, so that drawing takes one core at most.
             let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
             pool.map(|pool| pool.install(move || paint(folder, model, queue, backlog)))
         });
-        let mut camera = Camera { settings, shots, backlog, next_frame: 1, wanted: [false; 2] };
-        let report = optimise(&mut camera);
-        drop(camera);
+        let mut recorder =
+            Recorder { settings, snapshots, backlog, next_frame: 1, wanted: [false; 2] };
+        let report = optimise(&mut recorder);
+        drop(recorder);
         let report = report?;
-        let animation = painter.and_then(|painter| {
-            let painted = painter.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        let animation = drawing.and_then(|drawing| {
+            let painted = drawing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             let mut animation = painted.map_err(io::Error::other)?;
             let file = settings.animate.then(|| {
-                animation.push(&draw_result(
-                    model,
-                    &report,
-                    &part::cut(model, &report.density, None).0,
-                ));
+                let (part, _) = part::cut(model, &report.density, None);
+                animation.push(&picture::draw_result(model, &report, &part));
                 animation.encode().map_err(io::Error::other)
             });
             file.transpose()
@@ -119,14 +115,14 @@ pub fn watch<E>(
 fn paint(
     folder: &ResultFolder,
     model: &Model,
-    queue: Receiver<Shot>,
+    queue: Receiver<Snapshot>,
     backlog: &Backlog,
 ) -> Animation {
     let mut animation = Animation::default();
-    for Shot { density, caption, preview, frame } in queue {
+    for Snapshot { density, caption, preview, frame } in queue {
         let image = picture::draw_design(model, &density, DEFAULT_THRESHOLD, &caption);
         if preview {
-            // A lost preview is no reason to lose the run; the last write reports a lasting fault.
+            // A failed preview does not end the run. The final write reports a lasting fault.
             let _ = folder.write_file("design.png", |out| image.write_png(out));
             backlog.has_preview.store(false, Relaxed);
         }
@@ -136,21 +132,4 @@ fn paint(
         backlog.bytes.fetch_sub(size_of_val(density.as_slice()), Relaxed);
     }
     animation
-}
-
-/// The picture that ends a run.
-pub(super) fn draw_result(model: &Model, report: &Report, part: &Part) -> Image {
-    let objective = plot::rounded(report.objective);
-    let result = match report.modes.first() {
-        Some(mode) => {
-            let frequency = plot::rounded(hertz(mode.eigenvalue));
-            format!("eigenvalue {objective}   frequency {frequency} Hz")
-        }
-        None => format!("objective {objective}"),
-    };
-    let caption = format!("{result}   volume fraction {:.3}", report.volume_fraction);
-    match model.grid.dimension {
-        2 => picture::draw_design(model, &report.density, DEFAULT_THRESHOLD, &caption),
-        _ => picture::draw_part(model, part, &caption),
-    }
 }

@@ -1,9 +1,9 @@
 //! Sorts triangles into shells, each of which encloses a body or a cavity.
 
 use foldhash::HashMap;
-
-use super::{Point, bounds};
 use osteon_core::sets::Sets;
+
+use crate::vector::{Vector, bounds};
 
 /// Open patches whose rims come about this near, as a share of the mesh's size, are one shell.
 const CRACK: f64 = 0.03;
@@ -11,7 +11,7 @@ const CRACK: f64 = 0.03;
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Shell {
     pub triangles: Vec<[u32; 3]>,
-    pub bounds: [Point; 2],
+    pub bounds: [Vector; 2],
     /// Every ray that enters it also leaves.
     pub closed: bool,
     /// Neighbouring triangles are wound the same way.
@@ -67,9 +67,9 @@ impl Edges {
 
 /// The shells by falling size, and the number of edges that border a gap.
 pub(super) fn find(
-    vertices: &[Point],
+    vertices: &[Vector],
     triangles: &[[u32; 3]],
-    extent: [Point; 2],
+    extent: [Vector; 2],
 ) -> (Vec<Shell>, usize) {
     let edges = Edges::new(vertices.len(), triangles);
     // Where more than two triangles meet, bodies touch; they must stay apart to be united later.
@@ -127,8 +127,8 @@ fn rims(edges: &Edges, patches: &mut Sets) -> Vec<(u32, [u32; 2])> {
 
 fn join_across_cracks(
     rims: &[(u32, [u32; 2])],
-    vertices: &[Point],
-    [low, high]: [Point; 2],
+    vertices: &[Vector],
+    [low, high]: [Vector; 2],
     patches: &mut Sets,
 ) {
     let width = CRACK * (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
@@ -145,7 +145,7 @@ fn join_across_cracks(
 }
 
 impl Shell {
-    fn measure(&mut self, vertices: &[Point]) {
+    fn measure(&mut self, vertices: &[Vector]) {
         let corners = self.triangles.as_flattened().iter();
         self.bounds = bounds(corners.map(|&corner| vertices[corner as usize]));
         let middle = 0.5 * (self.bounds[0][2] + self.bounds[1][2]);

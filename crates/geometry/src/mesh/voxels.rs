@@ -3,24 +3,26 @@
 use std::array::from_fn;
 use std::ops::Range;
 
+use osteon_core::grid::Shape;
+
 use super::rays::{self, Fixed};
 use super::shells::Shell;
-use super::{Mesh, Point};
-use osteon_core::grid::Shape;
+use super::triangles::Mesh;
+use crate::vector::Vector;
 
 const OUTSIDE: u32 = u32::MAX;
 
 /// Evenly spaced points, in C order.
 #[derive(Clone, Copy, Debug)]
 pub struct Lattice {
-    pub first: Point,
-    pub step: Point,
+    pub first: Vector,
+    pub step: Vector,
     pub counts: [usize; 3],
 }
 
 impl Lattice {
     #[inline]
-    fn fixed(&self, point: Point) -> Fixed {
+    fn fixed(&self, point: Vector) -> Fixed {
         from_fn(|axis| rays::fixed((point[axis] - self.first[axis]) / self.step[axis]))
     }
 }
@@ -29,7 +31,7 @@ impl Lattice {
 struct Filled {
     start: [usize; 3],
     shape: Shape,
-    /// The rays that find a point inside, less those that find it outside.
+    /// Per point, the number of rays that find it inside minus the number that find it outside.
     votes: Vec<i8>,
 }
 
@@ -41,7 +43,20 @@ impl Filled {
 }
 
 impl Mesh {
-    /// Per point, whether it is inside. One on a face counts as just past it along each axis.
+    /// Whether anything is inside, sampled on a small lattice over each of the largest shells.
+    pub fn has_inside(&self) -> bool {
+        const POINTS: usize = 24;
+        self.shells.iter().take(16).any(|shell| {
+            let [low, high] = shell.bounds;
+            let step: Vector = from_fn(|axis| (high[axis] - low[axis]) / POINTS as f64);
+            // Unequal offsets keep the points off diagonal sheets.
+            let first = from_fn(|a| low[a] + [0.41, 0.53, 0.67][a] * step[a]);
+            let lattice = Lattice { first, step, counts: [POINTS; 3] };
+            step.iter().all(|&step| step > 0.0) && self.inside(&lattice).contains(&true)
+        })
+    }
+
+    /// Per point, whether it is inside. A point on a face counts as slightly higher on each axis.
     pub fn inside(&self, lattice: &Lattice) -> Vec<bool> {
         let shape = Shape(lattice.counts);
         let vertices: Vec<Fixed> = self.vertices.iter().map(|&at| lattice.fixed(at)).collect();
@@ -67,7 +82,7 @@ impl Mesh {
             return false;
         }
         let body = &self.shells[owner as usize];
-        let within = |[low, high]: [Point; 2]| {
+        let within = |[low, high]: [Vector; 2]| {
             (0..3)
                 .all(|axis| low[axis] < shell.bounds[0][axis] && shell.bounds[1][axis] < high[axis])
         };
@@ -114,7 +129,7 @@ fn fill(shell: &Shell, vertices: &[Fixed], lattice: &Lattice) -> Option<Filled> 
                 // It went through a gap, so it cannot tell inside from outside.
                 continue;
             }
-            // Where the winding cannot be trusted, its parity still can.
+            // If the triangles are wound inconsistently, only the parity is used.
             let mask = if shell.oriented && total == 0 { !0 } else { 1 };
             let first = ray / shape.0[v] * strides[u] + ray % shape.0[v] * strides[v];
             let mut winding = 0i16;

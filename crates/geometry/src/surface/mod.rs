@@ -72,7 +72,7 @@ impl<'a, F: Fn(usize) -> f32 + Sync> Surface<'a, F> {
         Self { grid: *grid, field, threshold, states: &[] }
     }
 
-    /// Whatever the threshold, material then ends on the faces of void cells and covers solid ones.
+    /// Makes the surface avoid void cells and cover solid ones, whatever the threshold.
     pub fn keeping(self, states: &'a [CellState]) -> Self {
         Self { states, ..self }
     }

@@ -9,11 +9,11 @@ use osteon_core::error::Result as EngineResult;
 use super::folder::ResultFolder;
 use crate::checkpoint::Archive;
 
-/// Until the first state is saved, and between the later ones.
+/// The time until the first state is saved, and the time between the later ones.
 const FIRST_INTERVAL: Duration = Duration::from_secs(1);
 const INTERVAL: Duration = Duration::from_secs(5);
 /// An interval is at least this many times as long as the save before it.
-const STRETCH: u32 = 50;
+const INTERVAL_PER_SAVE: u32 = 50;
 
 /// The state that a run goes on from.
 #[derive(Clone, Copy)]
@@ -70,7 +70,7 @@ impl CheckpointStore for Checkpoints<'_> {
             (Instant::now(), if visit.is_some() { INTERVAL } else { FIRST_INTERVAL });
         folder.journal().save(&folder.staging, self.document, visit)?;
         self.last = Instant::now();
-        self.wait = self.interval.unwrap_or(usual.max(STRETCH * (self.last - began)));
+        self.wait = self.interval.unwrap_or(usual.max(INTERVAL_PER_SAVE * (self.last - began)));
         Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! The folders that a run made for itself, which go again if it writes nothing.
+//! The folders that a run created. They are removed if it writes nothing.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -30,7 +30,7 @@ impl Created {
 impl Drop for Created {
     fn drop(&mut self) {
         for folder in self.0.iter().rev() {
-            // This fails on a folder that holds anything, which is the one to keep.
+            // This fails on a folder that is not empty, and so keeps it.
             let _ = fs::remove_dir(folder);
         }
     }

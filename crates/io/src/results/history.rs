@@ -22,7 +22,7 @@ pub fn write(out: &mut impl Write, history: &[Iteration]) -> io::Result<()> {
     Ok(())
 }
 
-/// Both forms read back to the same bits; the first writes counts as whole numbers.
+/// A number that reads back to the same bits. Counts are written as whole numbers.
 pub fn cell(value: f64) -> String {
     match value.abs() {
         0.0 | 1e-4..1e15 => format!("{value}"),

@@ -1,4 +1,4 @@
-//! Which files in a folder Osteon wrote. No other is ever replaced or removed.
+//! Tells which files in a folder Osteon wrote. No other is ever replaced or removed.
 
 use std::fs;
 use std::io::{self, Write};
@@ -16,9 +16,9 @@ pub const DENSITY: &str = "density.npy";
 /// The problem with its settings and meshes.
 pub const PROBLEM: &str = "problem.osteon";
 pub const STL: &str = "design.stl";
-/// Lists, as a summary would, the files of two runs while one replaces the other.
+/// Lists the files of both runs while one replaces the other and there is no summary.
 pub(super) const LEDGER: &str = ".osteon-files";
-/// Files that only some runs write. No other name is ever removed on a summary's word.
+/// Files that only some runs write. No other file is removed, even if a summary lists it.
 const OPTIONAL: &[&str] = &[
     "bars.csv",
     DENSITY,
@@ -59,7 +59,7 @@ impl<'a> Owned<'a> {
     /// Refuses the folder if a run that writes these files, and those of every run, would find
     /// one of the user's in its way.
     pub fn check_room(&self, names: &[&str]) -> Result<(), WriteError> {
-        // A run was under way here. Whatever has come since is set aside at the end.
+        // An unfinished run may go on. Files that have appeared since are set aside at its end.
         let is_unfinished = !self.has(SUMMARY) && (self.has(NAME) || self.has(NEXT));
         let in_the_way = |name: &&&str| {
             self.folder.join(name).is_dir() || !is_unfinished && self.is_foreign(name)
@@ -105,7 +105,7 @@ impl<'a> Owned<'a> {
         OPTIONAL.iter().copied().filter(|name| !written.contains(name) && self.has(name)).collect()
     }
 
-    /// Keeps the files known as ours while there is no summary, in case the process is killed.
+    /// With the ledger, the files are still known as ours if the process is killed meanwhile.
     pub fn write_ledger(&self, out: &mut impl Write, written: &[&str]) -> io::Result<()> {
         let names = [written, &self.stale(written), &[SUMMARY]].concat();
         writeln!(out, "{}", serde_json::json!({ "files": names }))

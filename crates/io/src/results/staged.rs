@@ -87,7 +87,7 @@ impl Staged {
         fs::rename(&self.temporary, &self.destination).map_err(WriteError::at(&self.destination))
     }
 
-    /// The name never stands for less than the whole file, even after a power cut.
+    /// Flushes the file to the disk first, so that it is complete even after a power cut.
     pub fn publish_durably(self) -> Result<(), WriteError> {
         let file = File::options().write(true).open(&self.temporary);
         file.and_then(|file| file.sync_data()).map_err(WriteError::at(&self.destination))?;
@@ -101,7 +101,7 @@ impl Staged {
 
 impl Drop for Staged {
     fn drop(&mut self) {
-        // Either it was published, or the error that brought us here is the one to report.
+        // A failure is ignored: the file was published, or an earlier error matters more.
         let _ = fs::remove_file(&self.temporary);
     }
 }

@@ -2,19 +2,16 @@
 
 use osteon_building::{Building, Design, Trace};
 
+use super::chart::Chart;
 use super::image::{Colour, Image, LETTER_WIDTH};
+use super::palette::{BLUE, GREY, INK, RED};
 use crate::plot::{Axis, rounded};
 
 const WIDTH: usize = 1280;
 const PANEL_HEIGHT: f32 = 360.0;
 const MAX_PANELS: usize = 4;
 const SIDES: [f32; 2] = [330.0, 1240.0];
-const INK: Colour = [40, 46, 56];
-const GREY: Colour = [104, 112, 124];
-const RULE: Colour = [226, 228, 232];
 const BEFORE: Colour = [224, 150, 70];
-const AFTER: Colour = [37, 99, 168];
-const LIMIT: Colour = [200, 50, 50];
 
 type Curve<'a> = (&'a str, Colour, &'a [Trace]);
 
@@ -24,7 +21,7 @@ pub fn draw_setup(building: &Building) -> Image {
 }
 
 pub fn draw_design(building: &Building, design: &Design) -> Image {
-    draw(building, &[("mid-range", BEFORE, &design.before), ("optimised", AFTER, &design.after)])
+    draw(building, &[("mid-range", BEFORE, &design.before), ("optimised", BLUE, &design.after)])
 }
 
 fn draw(building: &Building, curves: &[Curve]) -> Image {
@@ -44,7 +41,7 @@ fn sketch(image: &mut Image, building: &Building) {
     for storey in 0..floors {
         let (foot, head) = (ground - storey as f32 * height, ground - (storey + 1) as f32 * height);
         let varies = building.variables().any(|by| by.storey == storey);
-        let (width, colour) = if varies { (10.0, AFTER) } else { (3.0, GREY) };
+        let (width, colour) = if varies { (10.0, BLUE) } else { (3.0, GREY) };
         for x in [76.0, 164.0] {
             image.rectangle([[x - 0.5 * width, head], [x + 0.5 * width, foot]], colour);
         }
@@ -54,7 +51,7 @@ fn sketch(image: &mut Image, building: &Building) {
         }
     }
     image.rectangle([[40.0, ground], [200.0, ground + 4.0]], GREY);
-    image.rectangle([[60.0, ground + 20.0], [70.0, ground + 36.0]], AFTER);
+    image.rectangle([[60.0, ground + 20.0], [70.0, ground + 36.0]], BLUE);
     image.text([80.0, ground + 28.0], "designed", GREY);
 }
 
@@ -92,25 +89,20 @@ fn panel(image: &mut Image, building: &Building, criterion: usize, curves: &[Cur
         false => lowest.max(1e-3 * curves[curves.len() - 1].2[criterion].peak.value),
     };
     let up = Axis::covering(floor, highest, 5.0);
-    let x = |at: f64| across.place(at, left.into(), right.into()) as f32;
-    let y = |at: f64| (up.place(at, bottom.into(), top.into()) as f32).clamp(top, bottom);
-    let width = |text: &str| text.len() as f32 * LETTER_WIDTH;
-    for (&tick, text) in across.ticks.iter().map(|tick| (tick, rounded(*tick))) {
-        image.line([[x(tick), top], [x(tick), bottom]], 1.0, RULE, 1.0);
-        image.text([x(tick) - 0.5 * width(&text), bottom + 16.0], &text, GREY);
-    }
-    for (&tick, text) in up.ticks.iter().map(|tick| (tick, rounded(*tick))) {
-        image.line([[left, y(tick)], [right, y(tick)]], 1.0, RULE, 1.0);
-        image.text([left - 8.0 - width(&text), y(tick)], &text, GREY);
-    }
+    let chart = Chart::new(image, [across, up], SIDES, [top, bottom]);
     let name = if is_timed { "time" } else { "frequency, Hz" };
-    image.text([0.5 * (left + right - width(name)), bottom + 40.0], name, GREY);
+    image.text(
+        [0.5 * (left + right - name.len() as f32 * LETTER_WIDTH), bottom + 40.0],
+        name,
+        GREY,
+    );
     for level in max.into_iter().flat_map(|max| [max, -max]).filter(|&level| level >= floor) {
-        image.line([[left, y(level)], [right, y(level)]], 1.5, LIMIT, 1.0);
+        let [_, y] = chart.place(first, level);
+        image.line([[left, y], [right, y]], 1.5, RED, 1.0);
     }
     for (_, colour, traces) in curves {
         for pair in traces[criterion].points.windows(2) {
-            let ends = [pair[0], pair[1]].map(|point| [x(point[0]), y(point[1])]);
+            let ends = [pair[0], pair[1]].map(|point| chart.place(point[0], point[1]));
             if ends.as_flattened().iter().all(|at| at.is_finite()) {
                 image.line(ends, 1.6, *colour, 1.0);
             }

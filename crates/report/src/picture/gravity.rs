@@ -5,7 +5,7 @@ use osteon_geometry::vector::{Vector, unit};
 
 use super::image::{Colour, Image, LETTER_WIDTH, distance, moved};
 use super::legend::{Entry, Symbol};
-use super::marks::CASE_COLOURS;
+use super::palette::CASE_COLOURS;
 use super::view::{View, WIDTH, flat};
 
 const SHARED: Colour = [60, 60, 66];

@@ -2,12 +2,14 @@
 
 use osteon_geometry::vector::along;
 
-use super::image::{Colour, Image, LETTER_WIDTH, Point, distance, moved};
-use super::marks::draw_support;
+use super::image::{Colour, Image, LETTER_WIDTH, Point, WHITE, distance, moved};
+use super::palette::{GREY, INK};
 use super::view::{View, WIDTH, flat};
 
-const INK: Colour = [40, 46, 56];
-const GREY: Colour = [104, 112, 124];
+/// By the set of held axes, less one.
+const SUPPORT_COLOURS: [Colour; 6] =
+    [[0, 150, 170], [120, 150, 0], [90, 90, 200], [0, 170, 120], [90, 100, 110], [160, 70, 110]];
+const FIXED_COLOUR: Colour = [16, 128, 72];
 const LEFT: f32 = 140.0;
 const LINE: f32 = 28.0;
 const SYMBOL_WIDTH: f32 = 38.0;
@@ -89,5 +91,27 @@ fn draw_swatch(image: &mut Image, [x, y]: Point, colour: impl Fn(f32) -> Colour)
     for step in 0..28u8 {
         let left = x + 1.0 + f32::from(step);
         image.rectangle([[left, y - 7.0], [left + 1.0, y + 7.0]], colour(f32::from(step) / 27.0));
+    }
+}
+
+pub fn support_colour(axes: u8, dimension: usize) -> Colour {
+    let fixed = axes.count_ones() as usize == dimension;
+    if fixed { FIXED_COLOUR } else { SUPPORT_COLOURS[usize::from(axes) - 1] }
+}
+
+/// A wedge that points at a node: filled if the node is fixed, hollow if it can slide.
+pub fn draw_support(
+    image: &mut Image,
+    aim: (Point, Point),
+    axes: u8,
+    dimension: usize,
+    opacity: f32,
+) {
+    const SIZE: [f32; 2] = [14.0, 13.0];
+    let colour = support_colour(axes, dimension);
+    image.wedge(aim, SIZE, 1.0, WHITE, |_| 0.7 * opacity);
+    image.wedge(aim, SIZE, 0.0, colour, |_| opacity);
+    if colour != FIXED_COLOUR {
+        image.wedge(aim, SIZE, -1.8, WHITE, |_| opacity);
     }
 }

@@ -5,20 +5,15 @@ use std::collections::HashSet;
 
 use osteon_core::grid::Grid;
 use osteon_core::model::{LoadCase, Model};
+use osteon_core::words::AXES;
 use osteon_geometry::vector::{along, unit};
 
-use super::MASS;
 use super::image::{Colour, Image, Point, WHITE, distance, moved};
-use super::legend::{Entry, Symbol};
+use super::legend::{Entry, Symbol, draw_support, support_colour};
+use super::palette::{CASE_COLOURS, MASS};
 use super::raster::Raster;
 use super::view::{View, flat};
 
-pub const CASE_COLOURS: [Colour; 6] =
-    [[214, 40, 40], [240, 140, 0], [150, 60, 190], [226, 70, 160], [130, 84, 44], [20, 90, 230]];
-/// By the set of held axes, less one.
-const SUPPORT_COLOURS: [Colour; 6] =
-    [[0, 150, 170], [120, 150, 0], [90, 90, 200], [0, 170, 120], [90, 100, 110], [160, 70, 110]];
-const FIXED_COLOUR: Colour = [16, 128, 72];
 const ARROW_PIXELS: f32 = 68.0;
 
 /// The legend's entries for the marks of a model.
@@ -29,18 +24,13 @@ pub fn entries(model: &Model) -> Vec<Entry> {
         let name = if model.cases.len() == 1 { "load" } else { &case.name };
         (Symbol::Arrow(colour), name.to_owned())
     });
-    let mass = (!masses(model).is_empty()).then(|| (Symbol::Disc(MASS), "mass".into()));
+    let mass = (!model.masses.is_empty()).then(|| (Symbol::Disc(MASS), "mass".into()));
     supports.chain(loads).chain(mass).collect()
-}
-
-fn masses(model: &Model) -> &[(usize, f64)] {
-    &model.masses
 }
 
 pub fn support_entries(held: &[u8], dimension: usize) -> impl Iterator<Item = Entry> + use<> {
     held_sets(held, dimension).map(move |axes| {
-        let names: Vec<_> =
-            (0..3).filter(|a| axes >> a & 1 == 1).map(|a| ["x", "y", "z"][a]).collect();
+        let names: Vec<_> = (0..3).filter(|a| axes >> a & 1 == 1).map(|a| AXES[a]).collect();
         (Symbol::Support(axes, dimension), format!("held in {}", names.join(", ")))
     })
 }
@@ -50,28 +40,6 @@ fn held_sets(held: &[u8], dimension: usize) -> impl Iterator<Item = u8> + use<> 
     let all = (1 << dimension) - 1;
     let present = held.iter().fold(0u8, |present, axes| present | 1 << (axes & all));
     (1..=all).rev().filter(move |axes| present >> axes & 1 == 1)
-}
-
-fn support_colour(axes: u8, dimension: usize) -> Colour {
-    let fixed = axes.count_ones() as usize == dimension;
-    if fixed { FIXED_COLOUR } else { SUPPORT_COLOURS[usize::from(axes) - 1] }
-}
-
-/// A wedge that points at a node: filled if the node is fixed, hollow if it can slide.
-pub fn draw_support(
-    image: &mut Image,
-    aim: (Point, Point),
-    axes: u8,
-    dimension: usize,
-    opacity: f32,
-) {
-    const SIZE: [f32; 2] = [14.0, 13.0];
-    let colour = support_colour(axes, dimension);
-    image.wedge(aim, SIZE, 1.0, WHITE, |_| 0.7 * opacity);
-    image.wedge(aim, SIZE, 0.0, colour, |_| opacity);
-    if colour != FIXED_COLOUR {
-        image.wedge(aim, SIZE, -1.8, WHITE, |_| opacity);
-    }
 }
 
 pub struct Marks<'a> {
@@ -95,7 +63,7 @@ impl Marks<'_> {
     }
 
     fn draw_masses(&self, image: &mut Image) {
-        let (shape, masses) = (self.model.grid.node_shape(), masses(self.model));
+        let (shape, masses) = (self.model.grid.node_shape(), &self.model.masses);
         let contains = |node| masses.binary_search_by_key(&shape.index(node), |it| it.0).is_ok();
         let nodes = masses.iter().map(|mass| shape.point(mass.0));
         self.draw_extent(image, nodes.clone(), &contains, MASS);
@@ -115,7 +83,7 @@ impl Marks<'_> {
         self.draw_extent(image, nodes.clone(), &contains, support_colour(axes, grid.dimension));
         let spacing = if grid.dimension == 2 { 26.0 } else { 64.0 };
         for node in self.spread(nodes, &contains, spacing) {
-            // From outside the box, across the support's own extent, and along a held axis.
+            // Prefer to point from outside the box, then across the support, then along a held axis.
             let rank = |&axis: &usize| {
                 let across = self.neighbours(node, axis, &contains) == [false; 2];
                 (outward(grid, node, axis) != 0.0, across, axes >> axis & 1)

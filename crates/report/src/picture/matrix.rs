@@ -2,18 +2,16 @@
 
 use osteon_matrix::{AffineMatrix, MatrixDesign, Schrodinger};
 
-use super::image::{Colour, Image, LETTER_WIDTH, Point};
+use super::chart::Chart;
+use super::image::{Colour, Image, LETTER_WIDTH};
+use super::palette::{BLUE, GREY, INK, PART, RED};
 use crate::plot::{Axis, rounded};
 
 const WIDTH: usize = 1280;
 const PANEL: usize = 330;
 const SIDES: [f32; 2] = [130.0, 1240.0];
-const INK: Colour = [40, 46, 56];
-const GREY: Colour = [104, 112, 124];
-const RULE: Colour = [226, 228, 232];
-const BLUE: Colour = [37, 99, 168];
 const ORANGE: Colour = [224, 130, 20];
-const CURVES: [Colour; 6] = [BLUE, ORANGE, [77, 146, 33], [200, 50, 50], [128, 90, 170], GREY];
+const CURVES: [Colour; 6] = [BLUE, ORANGE, [77, 146, 33], RED, [128, 90, 170], GREY];
 /// The rows of the pattern's enlarged corner.
 const CORNER: usize = 40;
 
@@ -22,7 +20,7 @@ pub fn draw_setup(problem: &AffineMatrix) -> Image {
     let mut image = Image::white(WIDTH, PANEL);
     let (places, candidates) = (&particle.potentials.places, &particle.potentials.candidates);
     let values = candidates.iter().flat_map(|candidate| candidate.1.iter().copied());
-    let chart = Chart::new(&mut image, 0, "candidate potentials", along(particle), values);
+    let chart = panel(&mut image, 0, "candidate potentials", along(particle), values);
     let mut left = SIDES[0] + 24.0 * LETTER_WIDTH;
     for (at, ((name, values), &colour)) in candidates.iter().zip(CURVES.iter().cycle()).enumerate()
     {
@@ -46,20 +44,20 @@ pub fn draw_design(problem: &AffineMatrix, design: &MatrixDesign, eigenvalue: f6
         let label =
             format!("designed potential, and the ground state's energy {}", rounded(eigenvalue));
         let values = potential.iter().copied().chain([eigenvalue]);
-        let chart = Chart::new(&mut image, 0, &label, along(particle), values);
+        let chart = panel(&mut image, 0, &label, along(particle), values);
         chart.curve(&mut image, particle.interval.into_iter().zip([eigenvalue; 2]), ORANGE);
         chart.curve(&mut image, nodes.iter().copied().zip(potential), BLUE);
-        let chart = Chart::new(&mut image, 1, "wave function", along(particle), mode());
+        let chart = panel(&mut image, 1, "wave function", along(particle), mode());
         let wave = [0.0].into_iter().chain(mode()).chain([0.0]);
         chart.curve(&mut image, nodes.into_iter().zip(wave), ORANGE);
         title = "weights, by candidate";
     } else {
         let label = format!("a mode of the smallest eigenvalue {}, by row", rounded(eigenvalue));
-        let chart = Chart::new(&mut image, 0, &label, counting(0, problem.size), mode());
+        let chart = panel(&mut image, 0, &label, counting(0, problem.size), mode());
         chart.bars(&mut image, 0, &design.mode, ORANGE);
     }
     let (across, values) = (counting(1, design.x.len()), design.x.iter().copied());
-    Chart::new(&mut image, panels - 1, title, across, values).bars(&mut image, 1, &design.x, BLUE);
+    panel(&mut image, panels - 1, title, across, values).bars(&mut image, 1, &design.x, BLUE);
     image
 }
 
@@ -86,79 +84,30 @@ fn pattern(problem: &AffineMatrix) -> Image {
             for &(i, j, _) in term.iter().filter(|entry| entry.1 < rows && entry.2 != 0.0) {
                 for [x, y] in [[i, j], [j, i]].map(|place| place.map(|it| it as f32 * cell)) {
                     let corners = [[left + x, 50.0 + y], [left + x + side, 50.0 + y + side]];
-                    image.rectangle(corners, if at == 0 { super::PART } else { ORANGE });
+                    image.rectangle(corners, if at == 0 { PART } else { ORANGE });
                 }
             }
         }
     }
-    for (left, colour, label) in [(50.0, super::PART, "constant"), (220.0, ORANGE, "varies with x")]
-    {
+    for (left, colour, label) in [(50.0, PART, "constant"), (220.0, ORANGE, "varies with x")] {
         image.rectangle([[left, SIDE + 74.0], [left + 16.0, SIDE + 90.0]], colour);
         image.text([left + 26.0, SIDE + 82.0], label, GREY);
     }
     image
 }
 
-struct Chart {
-    axes: [Axis; 2],
-    top: f32,
-}
-
-impl Chart {
-    const HEIGHT: f32 = PANEL as f32 - 90.0;
-
-    /// Draws the title and the axes, which cover the values and zero.
-    fn new(
-        image: &mut Image,
-        panel: usize,
-        title: &str,
-        across: Axis,
-        values: impl Iterator<Item = f64>,
-    ) -> Self {
-        let [low, high] = values.fold([0.0f64; 2], |[low, high], at| [low.min(at), high.max(at)]);
-        let span = if high > low { high - low } else { 1.0 };
-        let up = Axis::linear(low - 0.04 * span, high + 0.04 * span, span / 6.0);
-        let chart = Self { axes: [across, up], top: (panel * PANEL) as f32 + 48.0 };
-        let ([left, right], bottom) = (SIDES, chart.top + Self::HEIGHT);
-        image.text([left, chart.top - 24.0], title, INK);
-        let width = |text: &str| text.len() as f32 * LETTER_WIDTH;
-        for &tick in &chart.axes[0].ticks {
-            let (x, text) = (chart.place(tick, 0.0)[0], rounded(tick + 0.0));
-            image.line([[x, chart.top], [x, bottom]], 1.0, RULE, 1.0);
-            image.text([x - 0.5 * width(&text), bottom + 16.0], &text, GREY);
-        }
-        for &tick in &chart.axes[1].ticks {
-            let (y, text) = (chart.place(0.0, tick)[1], rounded(tick + 0.0));
-            image.line([[left, y], [right, y]], 1.0, RULE, 1.0);
-            image.text([left - 8.0 - width(&text), y], &text, GREY);
-        }
-        chart
-    }
-
-    fn place(&self, x: f64, y: f64) -> Point {
-        let x = self.axes[0].place(x, SIDES[0].into(), SIDES[1].into());
-        [x as f32, self.axes[1].place(y, (self.top + Self::HEIGHT).into(), self.top.into()) as f32]
-    }
-
-    /// The places ascend. What lies beyond the sides is cut off.
-    fn curve(&self, image: &mut Image, points: impl Iterator<Item = (f64, f64)>, colour: Colour) {
-        let points: Vec<_> = points.map(|(x, y)| self.place(x, y)).collect();
-        for pair in points.windows(2).filter(|it| it[1][0] >= SIDES[0] && it[0][0] <= SIDES[1]) {
-            let slope = (pair[1][1] - pair[0][1]) / (pair[1][0] - pair[0][0]).max(1e-6);
-            let ends = [pair[0], pair[1]].map(|[x, y]| {
-                let inside = x.clamp(SIDES[0], SIDES[1]);
-                [inside, y + slope * (inside - x)]
-            });
-            if ends.as_flattened().iter().all(|at| at.is_finite()) {
-                image.line(ends, 2.0, colour, 1.0);
-            }
-        }
-    }
-
-    fn bars(&self, image: &mut Image, first: usize, values: &[f64], colour: Colour) {
-        for (at, &value) in (first..).zip(values) {
-            let corners = [self.place(at as f64 - 0.4, 0.0), self.place(at as f64 + 0.4, value)];
-            image.rectangle(corners, colour);
-        }
-    }
+/// Draws the title and the axes of a panel. The upward axis covers the values and zero.
+fn panel(
+    image: &mut Image,
+    index: usize,
+    title: &str,
+    across: Axis,
+    values: impl Iterator<Item = f64>,
+) -> Chart {
+    let [low, high] = values.fold([0.0f64; 2], |[low, high], at| [low.min(at), high.max(at)]);
+    let span = if high > low { high - low } else { 1.0 };
+    let up = Axis::linear(low - 0.04 * span, high + 0.04 * span, span / 6.0);
+    let top = (index * PANEL) as f32 + 48.0;
+    image.text([SIDES[0], top - 24.0], title, INK);
+    Chart::new(image, [across, up], SIDES, [top, top + PANEL as f32 - 90.0])
 }

@@ -8,10 +8,10 @@ use osteon_geometry::vector::along;
 use osteon_truss::Truss;
 
 use super::image::{Colour, Image, WHITE, distance, mixed};
-use super::legend::{Legend, Symbol};
-use super::marks::{draw_support, support_entries};
+use super::legend::{Legend, Symbol, draw_support};
+use super::marks::support_entries;
+use super::palette::{BOX, DENSE, MASS, PART};
 use super::view::{View, WIDTH, flat};
-use super::{BOX, DENSE, MASS, PART};
 
 const WIDEST_BAR: f32 = 16.0;
 /// Bars below this share of the thickest one's area are not drawn.
@@ -48,7 +48,7 @@ fn draw(
     caption: &str,
     bar: impl Fn(&mut Image, usize, [[f32; 2]; 2], Colour, f32),
 ) -> Image {
-    // The view takes a grid: here one cell around the nodes, given some depth where they have none.
+    // The view needs a grid, so one cell is put around the nodes. No side of it may be zero.
     let [low, high] = truss.corners();
     let longest = (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
     let cell_size = from_fn(|axis| (high[axis] - low[axis]).max(1e-6 * longest));
@@ -98,12 +98,8 @@ fn draw(
             draw_support(&mut image, (flat(place), aim), truss.held[node], truss.dimension, 1.0);
         }
     }
-    legend.draw(
-        &mut image,
-        &view,
-        truss.dimension,
-        &format!("{} bars   {caption}", truss.bars.len()),
-    );
+    let caption = format!("{} bars   {caption}", truss.bars.len());
+    legend.draw(&mut image, &view, truss.dimension, &caption);
     image
 }
 

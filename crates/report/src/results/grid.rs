@@ -13,7 +13,7 @@ use osteon_io::{npy, stl, svg, vti};
 use serde_json::{Map, Value, json};
 
 use super::common::write_run;
-use crate::preview::draw_result;
+use crate::picture::draw_result;
 
 /// `animation` is from [`crate::preview::watch`]. With `problem`, the folder can be exported from.
 pub fn write_grid(
@@ -30,7 +30,7 @@ pub fn write_grid(
     let mut files: Vec<(&str, Content)> = vec![
         ("design.png", Box::new(|out| draw_result(model, report, &part).write_png(out))),
         (DENSITY, Box::new(|out| npy::write_density(out, grid, density))),
-        ("design.vti", Box::new(|out| vti::write(out, grid, report))),
+        ("design.vti", Box::new(|out| vti::write(out, grid, report, &[]))),
     ];
     if let Some(animation) = animation {
         files.push(("design.gif", Box::new(|out| out.write_all(animation))));

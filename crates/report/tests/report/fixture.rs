@@ -1,25 +1,15 @@
 //! A model and a report to write.
 
 use osteon_core::grid::Grid;
-use osteon_core::model::{CellState, DesignRules, LoadCase, Model};
+use osteon_core::model::{DesignRules, LoadCase, Model};
 use osteon_core::report::{CaseResult, Device, Iteration, Report, Status, Work};
 
 /// Held at the lowest x, and pulled along x at the last node.
 pub fn model(counts: &[usize]) -> Model {
     let grid = Grid::unit(counts);
     let forces = vec![(grid.node_count() - 1, [1.0, 0.0, 0.0])];
-    Model {
-        grid,
-        material: Default::default(),
-        design: DesignRules::new(0.5),
-        states: vec![CellState::Free; grid.cell_count()],
-        held: grid.node_shape().points().map(|node| if node[0] == 0 { 7 } else { 0 }).collect(),
-        budgets: vec![],
-        cases: vec![LoadCase::new("main", forces)],
-        solver: Default::default(),
-        masses: vec![],
-        objective: osteon_core::model::Objective::Compliance,
-    }
+    let held = grid.node_shape().points().map(|node| if node[0] == 0 { 7 } else { 0 }).collect();
+    Model::new(grid, DesignRules::new(0.5), held, vec![LoadCase::new("main", forces)])
 }
 
 /// Random densities, and each node's indices as its displacement.

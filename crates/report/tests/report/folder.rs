@@ -3,6 +3,7 @@ use std::fs;
 use std::path::Path;
 use std::time::Instant;
 
+use osteon_core::report::{Report, Status};
 use osteon_io::results::{Content, ResultFolder, WriteError};
 use osteon_report::results::write_grid;
 
@@ -115,6 +116,17 @@ fn bytes_do_not_depend_on_the_threads() {
         files
     });
     assert!(one.len() == 6 && one == three);
+}
+
+#[test]
+fn a_run_that_was_interrupted_before_its_first_iteration_is_written() {
+    let (path, model) = (tempfile::tempdir().unwrap(), model(&[3, 2]));
+    let early = Report { status: Status::Interrupted, history: vec![], ..report(&model.grid, 1) };
+    let folder = ResultFolder::open(path.path()).unwrap();
+    write_grid(&folder, &model, &early, None, None, Instant::now()).unwrap();
+    let text = |name| fs::read_to_string(path.path().join(name)).unwrap();
+    assert!(text("summary.json").contains("\"iterations\": 0"));
+    assert!(text("history.csv").lines().count() == 1 && text("history.svg").contains("no design"));
 }
 
 #[test]

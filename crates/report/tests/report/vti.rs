@@ -10,7 +10,7 @@ fn arrays_run_along_x_first_across_tiles() {
         let grid = Grid::unit(counts);
         let report = report(&grid, 1);
         let mut file = Cursor::new(Vec::new());
-        osteon_io::vti::write(&mut file, &grid, &report).unwrap();
+        osteon_io::vti::write(&mut file, &grid, &report, &[]).unwrap();
 
         let x_first = |Shape([nx, ny, nz])| Shape([nz, ny, nx]).points().map(|[z, y, x]| [x, y, z]);
         let cells = grid.cell_shape();
@@ -38,7 +38,7 @@ fn case_names_stay_text_and_distinct() {
         report.cases.last_mut().unwrap().name = name.into();
     }
     let mut file = Cursor::new(Vec::new());
-    osteon_io::vti::write(&mut file, &grid, &report).unwrap();
+    osteon_io::vti::write(&mut file, &grid, &report, &[]).unwrap();
     let text = String::from_utf8_lossy(file.get_ref());
     for name in ["", "_&lt;a&gt;&amp;&quot;_", "_&lt;a&gt;&amp;&quot;__"] {
         assert!(text.contains(&format!("Name=\"displacement{name}\"")), "{name}");
