@@ -97,7 +97,7 @@ pub(super) fn over_pieces(
 ) -> Checked<Spread> {
     let grid = &model.grid;
     let piece = if is_per_node { Piece::NODE } else { Piece::of(place, grid) };
-    let selector = Selector::new(key, &place, grid, piece)?;
+    let selector = Selector::new(key, place, grid, piece)?;
     let met = (piece == Piece::NODE && place.mesh.is_some())
         .then(|| contact::nodes(&selector, grid, &model.states))
         .filter(|nodes| !nodes.is_empty());

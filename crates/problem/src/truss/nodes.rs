@@ -42,7 +42,7 @@ pub(super) fn pick(
     }
     if picked.is_empty() {
         let fix = format!("give the place of one; they lie in {}", span(axes.len(), low, high));
-        return refuse(&key, "this picks no node", fix);
+        return refuse(key, "this picks no node", fix);
     }
     Ok(picked)
 }
