@@ -97,8 +97,8 @@ impl Checkpoint {
 
 fn missing(folder: &Path) -> Error {
     let message = format!(
-        "{}: there is no checkpoint here; only runs of grids and trusses leave one\n  \
-         fix: give the folder of such a run, or start anew with `osteon run`",
+        "{}: there is no checkpoint here\n  \
+         fix: give the folder of a run, or start anew with `osteon run`",
         folder.display()
     );
     Error::new(ErrorKind::Input, message)
@@ -129,7 +129,7 @@ impl Solver {
         Ok(solver)
     }
 
-    /// Has a run of a grid or a truss save checkpoints in `folder`: at its start, at its end, and
+    /// Has a run save checkpoints in `folder`: at its start, at its end, and
     /// at this interval. Without one, it is a few seconds, or longer where saving is slow. The
     /// folder stays locked while the solver lives, and has the [warnings](ResultFolder::warnings)
     /// about checkpoints that could not be written.

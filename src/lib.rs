@@ -33,6 +33,7 @@ mod export;
 mod folder;
 mod kinds;
 mod memory;
+mod monitor;
 mod part;
 mod pictures;
 #[cfg_attr(not(feature = "gpu"), path = "without_gpu.rs")]
@@ -47,6 +48,7 @@ pub use device::{Device, Options, devices};
 pub use error::{Error, ErrorKind};
 pub use export::{Export, Exported};
 pub use folder::ResultFolder;
+pub use monitor::{Monitor, Phase};
 pub use part::SolidDesign;
 pub use pictures::Pictures;
 pub use problem::Problem;

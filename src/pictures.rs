@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use osteon_core::error::Error as EngineError;
 use osteon_report::preview::{self, PictureSettings};
 
-use crate::kinds::GridDesign;
+use crate::kinds::GridAnswer;
 use crate::{Error, Iteration, ResultFolder, Solution, Solver};
 
 /// What to draw while a grid problem is optimised. Start from the default and change fields.
@@ -56,7 +56,7 @@ impl Solver {
                     "cannot draw the run: {cause}; run it without pictures"
                 ))
             })?;
-            Ok(GridDesign::animated(self, model, report, animation))
+            Ok(GridAnswer::animated(self, model, report, animation))
         })
     }
 }

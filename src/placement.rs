@@ -106,7 +106,7 @@ impl Placement {
 #[cfg(test)]
 mod tests {
     use osteon_conformance::cases;
-    use osteon_core::run::analyze;
+    use osteon_conformance::runs::analyze;
 
     use super::*;
 

@@ -8,7 +8,7 @@ use osteon_core::report;
 use rayon::ThreadPool;
 
 use crate::Solver;
-use crate::kinds::Design;
+use crate::kinds::Answer;
 
 /// Why a run ended. It displays as in `summary.json`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +18,7 @@ pub enum Status {
     Converged,
     /// The cap on iterations was reached.
     IterationLimit,
-    /// The observer asked to stop.
+    /// The observer or a [`Monitor`](crate::Monitor) asked to stop.
     Interrupted,
 }
 
@@ -61,13 +61,13 @@ impl Iteration {
 /// Fields on a grid are flat, with the last axis running fastest.
 pub struct Solution {
     pub(crate) pool: Arc<ThreadPool>,
-    pub(crate) design: Box<dyn Design>,
+    pub(crate) design: Box<dyn Answer>,
     history: Vec<Iteration>,
     pub(crate) started: Instant,
 }
 
 impl Solution {
-    pub(crate) fn new(solver: &Solver, design: Box<dyn Design>, started: Instant) -> Self {
+    pub(crate) fn new(solver: &Solver, design: Box<dyn Answer>, started: Instant) -> Self {
         let history = design.outcome().history.iter().map(Iteration::new).collect();
         Self { pool: solver.pool.clone(), design, history, started }
     }

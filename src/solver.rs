@@ -4,19 +4,21 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
+use osteon_core::analysis::Statics;
 use osteon_core::backend::Backend;
-use osteon_core::checkpoint::{CheckpointStore, State};
+use osteon_core::checkpoint::State;
 use osteon_core::error::{Error as EngineError, Result as EngineResult};
 use osteon_core::model::{CellState, Model};
 use osteon_core::report::Report;
-use osteon_core::run;
+use osteon_core::run::{Control, Viewer};
+use osteon_core::{monitor, stiffest};
 use osteon_cpu::Cpu;
 use rayon::ThreadPool;
 
 use crate::checkpoint::Saving;
-use crate::kinds::{Design, GridDesign, Observer};
+use crate::kinds::{Answer, GridAnswer, Observer};
 use crate::placement::Placement;
-use crate::{Error, ErrorKind, Iteration, Options, Problem, Solution, device};
+use crate::{Error, ErrorKind, Iteration, Monitor, Options, Problem, Solution, device};
 
 /// A problem together with the device and the threads that will solve it.
 #[derive(Debug)]
@@ -24,6 +26,7 @@ pub struct Solver {
     pub(crate) problem: Problem,
     pub(crate) pool: Arc<ThreadPool>,
     placement: Placement,
+    monitor: monitor::Monitor,
     pub(crate) saving: Saving,
 }
 
@@ -37,6 +40,7 @@ impl Solver {
             problem: problem.clone(),
             pool,
             placement: placement.unwrap_or_default(),
+            monitor: monitor::Monitor::default(),
             saving: Saving::default(),
         })
     }
@@ -49,6 +53,11 @@ impl Solver {
         }
     }
 
+    /// A handle with which another thread can follow this solver's run, and stop it.
+    pub fn monitor(&self) -> Monitor {
+        Monitor(self.monitor.clone())
+    }
+
     /// Makes the checks that need the device, which [`run`](Self::run) also begins with: that
     /// the budgets can be met although the filter spreads material across the borders of regions.
     pub fn check(&self) -> Result<(), Error> {
@@ -56,7 +65,7 @@ impl Solver {
         if model.budgets.is_empty() && !model.states.contains(&CellState::Solid) {
             return Ok(());
         }
-        let checked = self.pool.install(|| run::check_budget(Cpu::new(model), model));
+        let checked = self.pool.install(|| stiffest::check_budgets(Cpu::new(model), model));
         checked.map_err(|error| self.problem.explain(error))
     }
 
@@ -79,20 +88,35 @@ impl Solver {
         self.solve(|| kind.optimise(self, &mut |step| observer(&Iteration::new(step))))
     }
 
+    /// Calls `run` with everything that follows a run of this solver.
+    pub(crate) fn controlled<T>(
+        &self,
+        observer: &mut Observer,
+        viewer: Option<&mut (dyn Viewer + '_)>,
+        run: impl FnOnce(Control) -> T,
+    ) -> T {
+        run(Control {
+            observer: Some(observer),
+            viewer: viewer.map(|viewer| viewer as &mut dyn Viewer),
+            checkpoints: Some(&mut self.store()),
+            monitor: self.monitor.clone(),
+            phase: None,
+        })
+    }
+
     pub(crate) fn optimise_grid(
         &self,
         model: &Model,
         observer: &mut Observer,
-        mut viewer: Option<&mut dyn run::Viewer>,
+        mut viewer: Option<&mut dyn Viewer>,
     ) -> EngineResult<Report> {
-        let lent = viewer.as_deref_mut().map(|viewer| viewer as &mut dyn run::Viewer);
-        match self
-            .placement
-            .try_gpu(model, |gpu| optimise(gpu, model, observer, lent, Some(&mut self.store())))?
-        {
-            Some(report) => Ok(report),
-            None => optimise(Cpu::new(model), model, observer, viewer, Some(&mut self.store())),
-        }
+        let on_gpu = self.placement.try_gpu(model, |gpu| {
+            self.controlled(observer, viewer.as_deref_mut(), |control| {
+                optimise(gpu, model, control)
+            })
+        })?;
+        let on_cpu = |control: Control| optimise(Cpu::new(model), model, control);
+        on_gpu.map_or_else(|| self.controlled(observer, viewer, on_cpu), Ok)
     }
 
     /// Solves one physical density field as it is given: unfiltered, and whatever the regions
@@ -109,21 +133,25 @@ impl Solver {
             return Err(Error::new(ErrorKind::Input, message));
         }
         self.solve(|| {
-            let report =
-                match self.placement.try_gpu(model, |gpu| analyze(gpu, model, density.clone()))? {
-                    Some(report) => report,
-                    None => analyze(Cpu::new(model), model, density)?,
-                };
-            Ok(GridDesign::boxed(self, model, report))
+            let report = match self
+                .placement
+                .try_gpu(model, |gpu| analyze(gpu, model, density.clone(), &self.monitor))?
+            {
+                Some(report) => report,
+                None => analyze(Cpu::new(model), model, density, &self.monitor)?,
+            };
+            Ok(GridAnswer::boxed(self, model, report))
         })
     }
 
     pub(crate) fn solve(
         &self,
-        work: impl FnOnce() -> EngineResult<Box<dyn Design>> + Send,
+        work: impl FnOnce() -> EngineResult<Box<dyn Answer>> + Send,
     ) -> Result<Solution, Error> {
         let started = Instant::now();
+        self.monitor.begin("setting up", 0);
         let design = self.pool.install(work);
+        self.monitor.reset();
         let explain = |error| match (error, &self.saving.resumed) {
             (EngineError::Input(fault), Some(checkpoint)) if fault.key == State::KEY => {
                 checkpoint.unfit(fault.message)
@@ -134,24 +162,21 @@ impl Solver {
     }
 }
 
-fn optimise<B: Backend>(
-    backend: B,
-    model: &Model,
-    observer: &mut Observer,
-    viewer: Option<&mut dyn run::Viewer>,
-    store: Option<&mut dyn CheckpointStore>,
-) -> EngineResult<Report> {
+fn optimise<B: Backend>(backend: B, model: &Model, control: Control) -> EngineResult<Report> {
     match model.eigen_settings() {
-        Some(settings) => {
-            osteon_eig::grid::optimise(backend, model, settings, observer, viewer, store)
-        }
-        None => run::optimise_in_view(backend, model, observer, viewer, store),
+        Some(settings) => osteon_eig::grid::optimise(backend, model, settings, control),
+        None => stiffest::optimise(backend, model, control),
     }
 }
 
-fn analyze<B: Backend>(backend: B, model: &Model, density: Vec<f32>) -> EngineResult<Report> {
+fn analyze<B: Backend>(
+    mut backend: B,
+    model: &Model,
+    density: Vec<f32>,
+    monitor: &monitor::Monitor,
+) -> EngineResult<Report> {
     match model.eigen_settings() {
-        Some(_) => osteon_eig::grid::analyze(backend, model, density),
-        None => run::analyze(backend, model, density),
+        Some(_) => osteon_eig::grid::analyze(&mut backend, model, density, monitor),
+        None => Statics::analyze(&mut backend, model, density, monitor),
     }
 }

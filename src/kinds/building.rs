@@ -12,7 +12,7 @@ use osteon_io::results::{ResultFolder, WriteError};
 use osteon_problem::file::{Document, ProblemError};
 use osteon_report::picture::{self, Image};
 
-use super::{Design, Kind, Observer};
+use super::{Answer, Kind, Observer};
 use crate::Solver;
 
 /// For the program, the curves and the picture.
@@ -51,8 +51,9 @@ impl Kind for BuildingKind {
         picture::building::draw_setup(&self.building)
     }
 
-    fn optimise(&self, _: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Design>> {
-        let design = self.building.optimise(observer)?;
+    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Answer>> {
+        let design =
+            solver.controlled(observer, None, |control| self.building.optimise(control))?;
         Ok(Box::new(Isolated { building: self.building.clone(), design }))
     }
 
@@ -94,10 +95,10 @@ impl fmt::Display for BuildingKind {
 
 struct Isolated {
     building: Arc<Building>,
-    design: osteon_building::Design,
+    design: osteon_building::Isolation,
 }
 
-impl Design for Isolated {
+impl Answer for Isolated {
     fn outcome(&self) -> &Outcome {
         &self.design.outcome
     }

@@ -15,7 +15,7 @@ use osteon_problem::{MemoryBudget, Picks};
 use osteon_report::picture::{self, Image};
 use osteon_report::results::write_grid;
 
-use super::{Design, Kind, Observer};
+use super::{Answer, Kind, Observer};
 use crate::{Problem, Solver, memory};
 
 struct Grid {
@@ -43,8 +43,8 @@ impl Kind for Grid {
         picture::draw_setup(&self.model)
     }
 
-    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Design>> {
-        Ok(GridDesign::boxed(
+    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Answer>> {
+        Ok(GridAnswer::boxed(
             solver,
             &self.model,
             solver.optimise_grid(&self.model, observer, None)?,
@@ -94,7 +94,7 @@ impl fmt::Display for Grid {
     }
 }
 
-pub(crate) struct GridDesign {
+pub(crate) struct GridAnswer {
     problem: Problem,
     model: Arc<Model>,
     report: Report,
@@ -103,8 +103,8 @@ pub(crate) struct GridDesign {
     animation: Option<Vec<u8>>,
 }
 
-impl GridDesign {
-    pub fn boxed(solver: &Solver, model: &Arc<Model>, report: Report) -> Box<dyn Design> {
+impl GridAnswer {
+    pub fn boxed(solver: &Solver, model: &Arc<Model>, report: Report) -> Box<dyn Answer> {
         Self::animated(solver, model, report, None)
     }
 
@@ -113,7 +113,7 @@ impl GridDesign {
         model: &Arc<Model>,
         report: Report,
         animation: Option<Vec<u8>>,
-    ) -> Box<dyn Design> {
+    ) -> Box<dyn Answer> {
         let problem = solver.problem.clone();
         Box::new(Self {
             problem,
@@ -125,7 +125,7 @@ impl GridDesign {
     }
 }
 
-impl Design for GridDesign {
+impl Answer for GridAnswer {
     fn outcome(&self) -> &Outcome {
         &self.outcome
     }

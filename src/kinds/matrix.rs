@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use osteon_core::error::{InputError, Result as EngineResult};
 use osteon_core::outcome::Outcome;
+use osteon_core::run::Control;
 use osteon_core::words::number;
 use osteon_io::results::{ResultFolder, WriteError};
 use osteon_matrix::Program;
@@ -13,7 +14,7 @@ use osteon_matrix::{AffineMatrix, MatrixDesign};
 use osteon_problem::file::{Document, ProblemError};
 use osteon_report::picture::{self, Image};
 
-use super::{Design, Kind, Observer};
+use super::{Answer, Kind, Observer};
 use crate::Solver;
 use crate::memory;
 
@@ -46,8 +47,9 @@ impl Kind for MatrixKind {
         picture::matrix::draw_setup(&self.problem)
     }
 
-    fn optimise(&self, _: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Design>> {
-        let (design, outcome) = osteon_matrix::optimise(&self.problem, &self.program, observer)?;
+    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Answer>> {
+        let run = |control: Control| osteon_matrix::optimise(&self.problem, &self.program, control);
+        let (design, outcome) = solver.controlled(observer, None, run)?;
         Ok(Box::new(Weights { problem: self.problem.clone(), design, outcome }))
     }
 
@@ -100,7 +102,7 @@ struct Weights {
     outcome: Outcome,
 }
 
-impl Design for Weights {
+impl Answer for Weights {
     fn outcome(&self) -> &Outcome {
         &self.outcome
     }

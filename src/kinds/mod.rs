@@ -20,7 +20,7 @@ use osteon_problem::file::{Document, ProblemError};
 use osteon_report::picture::Image;
 
 use crate::Solver;
-pub(crate) use grid::GridDesign;
+pub(crate) use grid::GridAnswer;
 
 type Resolve = fn(&Document) -> Result<Box<dyn Kind>, ProblemError>;
 pub(crate) type Observer<'a> = dyn FnMut(&Iteration) -> ControlFlow<()> + Send + 'a;
@@ -46,7 +46,7 @@ pub(crate) trait Kind: Display + Send + Sync {
     fn memory_needed(&self) -> u64;
     fn draw_setup(&self) -> Image;
     /// Runs inside the solver's thread pool.
-    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Design>>;
+    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Answer>>;
 
     /// Those that a run writes besides the summary, the history and the checkpoint.
     fn result_files(&self) -> Vec<&'static str> {
@@ -64,7 +64,7 @@ pub(crate) trait Kind: Display + Send + Sync {
 }
 
 /// The result of a run.
-pub(crate) trait Design: Send + Sync {
+pub(crate) trait Answer: Send + Sync {
     fn outcome(&self) -> &Outcome;
     fn write(&self, folder: &ResultFolder, started: Instant) -> Result<(), WriteError>;
 

@@ -13,7 +13,7 @@ use osteon_problem::truss::TrussPicks;
 use osteon_report::picture::{self, Image};
 use osteon_truss::Truss;
 
-use super::{Design, Kind, Observer};
+use super::{Answer, Kind, Observer};
 use crate::{Solver, memory};
 
 struct TrussKind {
@@ -42,9 +42,9 @@ impl Kind for TrussKind {
         picture::truss::draw_setup(&self.truss)
     }
 
-    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Design>> {
-        let (areas, outcome) =
-            osteon_truss::optimise(&self.truss, observer, Some(&mut solver.store()))?;
+    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Answer>> {
+        let (areas, outcome) = solver
+            .controlled(observer, None, |control| osteon_truss::optimise(&self.truss, control))?;
         Ok(Box::new(Areas { truss: self.truss.clone(), areas, outcome }))
     }
 
@@ -74,7 +74,7 @@ struct Areas {
     outcome: Outcome,
 }
 
-impl Design for Areas {
+impl Answer for Areas {
     fn outcome(&self) -> &Outcome {
         &self.outcome
     }

@@ -13,6 +13,8 @@ mod matrices;
 mod parts;
 mod resuming;
 mod runs;
+#[cfg(unix)]
+mod stopping;
 mod trusses;
 mod worst_case;
 

@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Stdio};
 
-use crate::{Desk, Ran, assert_close};
+use crate::{Desk, assert_close};
 
 /// A plate in bending, whose design keeps changing.
 pub const BEAM: &str = r#"[grid]
@@ -37,6 +37,23 @@ mass = 1e4
 tolerance = 0
 "#;
 
+const BUILDING: &str = r#"[building]
+mass = [2e5, 1e5]
+stiffness = [[2e6, 3e8], 4e8]
+damping = [[2e4, 6e6], 5e5]
+[objective]
+kind = "peak-response"
+response = "acceleration"
+[[limit]]
+response = "drift"
+max = 0.02
+[[record]]
+step = 0.1
+acceleration = [0, 1, -2, 3, 1, -3, -1, 2, 0, -1, 0]
+[solver]
+tolerance = 0
+"#;
+
 /// A tetrahedron that cuts a corner off the solid beam.
 const WEDGE: &str =
     "v -1 -1 -1\nv 9 -1 -1\nv -1 9 -1\nv -1 -1 9\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
@@ -51,15 +68,17 @@ pub fn desk() -> Desk {
     desk.write("truss.toml", TRUSS);
     let carrier = BEAM.replace("[[load]]", "[[mass]]").replace("force = [0, -1]", "mass = 1");
     desk.write("carrier.toml", carrier + "[objective]\nkind = \"frequency\"");
+    desk.write("building.toml", BUILDING);
+    desk.write("matrix.toml", include_str!("../../assets/examples/chain.toml"));
+    desk.write("particle.toml", include_str!("../../assets/examples/particle.toml"));
     desk.write("wedge.obj", WEDGE);
     desk
 }
 
 /// The design, the history without its times, and how the run ended.
 fn result(desk: &Desk, folder: &str) -> (Vec<u8>, Vec<String>, String) {
-    let is_grid = desk.path(folder).join("density.npy").exists();
-    let design =
-        desk.read(&format!("{folder}/{}", if is_grid { "density.npy" } else { "bars.csv" }));
+    let files = ["density.npy", "bars.csv", "x.npy"].map(|name| format!("{folder}/{name}"));
+    let design = desk.read(files.iter().find(|file| desk.path(file).exists()).unwrap());
     let history = String::from_utf8(desk.read(&format!("{folder}/history.csv"))).unwrap();
     let timeless = |row: &str| {
         let mut cells: Vec<_> = row.split(',').collect();
@@ -72,7 +91,7 @@ fn result(desk: &Desk, folder: &str) -> (Vec<u8>, Vec<String>, String) {
     (design, history.lines().map(timeless).collect(), ending)
 }
 
-fn assert_same(desk: &Desk, [a, b]: [&str; 2], what: &str) {
+pub fn assert_same(desk: &Desk, [a, b]: [&str; 2], what: &str) {
     let (a, b) = (result(desk, a), result(desk, b));
     assert_eq!((&a.1, &a.2), (&b.1, &b.2), "{what}");
     assert!(a.0 == b.0, "{what}: the designs differ");
@@ -133,6 +152,17 @@ fn each_truss_method_goes_on_to_the_same_bytes() {
 }
 
 #[test]
+fn buildings_and_each_matrix_method_go_on_to_the_same_bytes() {
+    assert_goes_on("building.toml", "cpu", [9, 30]);
+    for problem in ["matrix.toml", "particle.toml"] {
+        let run = |method| format!("{problem} --set solver.tolerance=0 --method {method}");
+        assert_goes_on(&run("barrier"), "cpu", [4, 9]);
+        assert_goes_on(&run("alternating-projections"), "cpu", [25, 70]);
+        assert_goes_on(&run("s-apg"), "cpu", [13, 45]);
+    }
+}
+
+#[test]
 fn a_gpu_goes_on_to_the_same_bytes_and_either_device_from_the_other() {
     if osteon_gpu::adapters().is_empty() {
         return osteon_conformance::no_gpu();
@@ -149,7 +179,7 @@ fn a_gpu_goes_on_to_the_same_bytes_and_either_device_from_the_other() {
 }
 
 /// Returns once the run has reported this many iterations, or has ended.
-fn start(desk: &Desk, arguments: &str, iterations: usize) -> Child {
+pub fn start(desk: &Desk, arguments: &str, iterations: usize) -> Child {
     let mut command = desk.command(&format!("{arguments} --device cpu --progress json"));
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     BufReader::new(child.stdout.as_mut().unwrap()).lines().take(iterations).for_each(drop);
@@ -200,24 +230,6 @@ fn a_run_killed_before_its_first_interval_starts_again_beside_the_earlier_result
     desk.expect(0, "run beam.toml --device cpu --iterations 5");
     assert_same(&desk, ["out", "beam.out"], "from the start");
     assert_eq!(desk.names("out"), desk.names("beam.out"));
-}
-
-#[cfg(unix)]
-#[test]
-fn a_signal_leaves_a_result_and_a_run_to_go_on_with() {
-    for (signal, problem) in [("TERM", "beam.toml"), ("INT", "truss.toml")] {
-        let desk = desk();
-        let child = start(&desk, &format!("run {problem} -o cut --iterations 9999999"), 1);
-        let kill = format!("kill -{signal} {}", child.id());
-        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-        let ran = Ran::from(child.wait_with_output().unwrap());
-        assert!(ran.status == Some(130) && ran.stderr.contains("osteon resume cut"));
-        assert_eq!(desk.summary("cut")["status"], "interrupted");
-        let cap = desk.summary("cut")["iterations"].as_u64().unwrap() + 3;
-        desk.expect(0, &format!("resume cut --device cpu --iterations {cap}"));
-        desk.expect(0, &format!("run {problem} --device cpu -o whole --iterations {cap}"));
-        assert_same(&desk, ["whole", "cut"], signal);
-    }
 }
 
 #[test]
@@ -272,9 +284,12 @@ fn a_mutated_state_with_a_true_checksum_runs_or_is_refused() {
     let mut options = osteon::Options::default();
     (options.device, options.threads) = (osteon::Device::Cpu, Some(1));
     let small = "beam.toml --set grid.elements=[4,2]";
-    for problem in
-        [&format!("{small} {GRAVITY}"), &format!("{small} --method cpfbto"), "truss.toml"]
-    {
+    for problem in [
+        &format!("{small} {GRAVITY}"),
+        &format!("{small} --method cpfbto"),
+        "truss.toml",
+        "matrix.toml",
+    ] {
         desk.expect(0, &format!("run {problem} --iterations 2 -o out"));
         let whole = desk.read("out/checkpoint");
         let end = whole.len() - 20;
@@ -301,19 +316,45 @@ fn a_mutated_state_with_a_true_checksum_runs_or_is_refused() {
     }
 }
 
-/// The files were written once, after three iterations, and must never be made again.
+/// Each folder was written once, by release 0.1.0, and must never be made again.
+fn copy_released(desk: &Desk, name: &str) {
+    std::fs::create_dir(desk.path(name)).unwrap();
+    let source = format!("{}/tests/released/{name}", env!("CARGO_MANIFEST_DIR"));
+    for file in std::fs::read_dir(source).unwrap().map(Result::unwrap) {
+        std::fs::copy(file.path(), desk.path(name).join(file.file_name())).unwrap();
+    }
+}
+
 #[test]
-fn checkpoints_of_format_1_keep_resuming() {
-    let desk = desk();
-    desk.write("bar", include_bytes!("../checkpoints/grid-1"));
-    desk.write("truss", include_bytes!("../checkpoints/truss-1"));
-    for (name, more) in
-        [("bar", format!("{GRAVITY} --set material.density=1")), ("truss", "".into())]
-    {
-        let ran = desk.expect(0, &format!("resume {name} -o old --iterations 5 --progress json"));
+fn released_folders_keep_exporting_and_resuming() {
+    let (desk, small) = (desk(), "--set grid.elements=[16,4]");
+    let worst = "--set objective.kind=worst-compliance";
+    for (name, problem) in [
+        ("bar", format!("bar.toml {GRAVITY} --set material.density=1")),
+        ("plate", format!("beam.toml {small} {GRAVITY} {BUDGET} --set design.sharpness=1")),
+        ("cpfbto", format!("beam.toml {small} --method cpfbto")),
+        ("worst-case", format!("beam.toml {small} {SECOND_CASE} {worst}")),
+        ("frequency", format!("carrier.toml {small}")),
+        ("truss", "truss.toml".into()),
+        ("bisection", "truss.toml --method bisection".into()),
+    ] {
+        copy_released(&desk, name);
+        if name == "plate" {
+            desk.expect(0, "export plate --to plate.svg");
+            assert_eq!(desk.read("plate.svg"), desk.read("plate/design.svg"));
+        }
+        let ran = desk.expect(0, &format!("resume {name} --iterations 5 --progress json"));
         assert!(ran.stdout.lines().next().unwrap().contains("\"iteration\":4"));
-        desk.expect(0, &format!("run {name}.toml {more} -o new --iterations 5"));
-        let [old, new] = ["old", "new"].map(|it| desk.summary(it)["objective"].as_f64().unwrap());
+        desk.expect(0, &format!("run {problem} -o new --iterations 5"));
+        let [old, new] = [name, "new"].map(|it| desk.summary(it)["objective"].as_f64().unwrap());
         assert_close(old, new);
+    }
+    // These kinds had no checkpoint. Their folders take a new run, which has the same result.
+    for (name, cap) in [("building", 30), ("matrix", 3)] {
+        copy_released(&desk, name);
+        let old = desk.summary(name)["objective"].as_f64().unwrap();
+        assert!(desk.expect(2, &format!("resume {name}")).stderr.contains("no checkpoint"));
+        desk.expect(0, &format!("run {name}.toml -o {name} --iterations {cap}"));
+        assert_close(desk.summary(name)["objective"].as_f64().unwrap(), old);
     }
 }

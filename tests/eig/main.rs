@@ -6,11 +6,10 @@ mod grids;
 mod methods;
 mod trusses;
 
-use std::ops::ControlFlow;
-
 use osteon_core::eigen::{EigenMethod, EigenSettings};
 use osteon_core::model::Material;
 use osteon_core::outcome::Outcome;
+use osteon_core::run::Control;
 use osteon_problem::truss::{Ground, TrussProblem};
 use osteon_problem::{Condition, Selection, Support};
 use osteon_truss::Truss;
@@ -47,8 +46,7 @@ fn paper() -> Truss {
 /// Runs a method, and checks its design against the constraints and a dense solve.
 fn run(truss: &Truss, solver: EigenSettings) -> Outcome {
     let truss = Truss { solver, ..truss.clone() };
-    let (areas, outcome) =
-        osteon_truss::optimise(&truss, &mut |_| ControlFlow::Continue(()), None).unwrap();
+    let (areas, outcome) = osteon_truss::optimise(&truss, Control::default()).unwrap();
     let volume: f64 = truss.bars.iter().zip(&areas).map(|(&bar, a)| truss.length(bar) * a).sum();
     assert!(volume <= truss.volume * (1.0 + 1e-10), "{volume}");
     assert!(areas.iter().all(|&area| area >= truss.min_area));

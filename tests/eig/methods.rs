@@ -3,10 +3,9 @@
 use osteon_core::eigen::EigenMethod::{self, *};
 use osteon_core::eigen::EigenSettings;
 use osteon_core::report::Status;
-use osteon_eig::optimise::{Geometry, Move, Need, Spectral, Stepper};
+use osteon_eig::optimise::{Geometry, MoveSize, Need, Spectral, Stepper};
 use osteon_problem::truss::{Ground, TrussProblem};
-use osteon_truss::Truss;
-use osteon_truss::{State, TrussDesign};
+use osteon_truss::TrussDesign;
 
 use crate::{assert_close, lattice, paper, resolve, run};
 
@@ -127,21 +126,13 @@ fn trusses_that_carry_mostly_themselves_lose_whole_nodes() {
 }
 
 #[test]
-fn a_copy_of_the_state_continues_to_the_same_bits() {
-    for (counts, method) in [([7, 6], SApg), ([7, 6], AdaptiveSmoothing), ([3, 3], Bisection)] {
-        let truss = resolve(&lattice(&counts, &[&[0.0]], &[(&[2.0, 1.0], 900.0)]));
-        let truss = Truss { solver: capped(method, 1), ..truss };
-        let mut design = TrussDesign::new(&truss).unwrap();
-        let mut state = State::new(&truss, &mut design).unwrap();
-        for _ in 0..if method == Bisection { 2 } else { 25 } {
-            let (mut copy, mut fresh) = (state.clone(), TrussDesign::new(&truss).unwrap());
-            fresh.modes.vectors = design.modes.vectors.clone();
-            fresh.average = design.average.clone();
-            state.step(&truss, &mut design).unwrap();
-            copy.step(&truss, &mut fresh).unwrap();
-            assert!(copy == state && fresh.modes.vectors == design.modes.vectors);
-        }
-    }
+fn bisection_gives_up_a_solve_when_it_is_stopped() {
+    let (truss, monitor) = (paper(), osteon_core::monitor::Monitor::default());
+    let design = &mut TrussDesign::new(&truss).unwrap();
+    let mut bisection = osteon_truss::bisection::Bisection::new(design).unwrap();
+    let before = bisection.clone();
+    monitor.stop();
+    assert!(bisection.step(&truss, design, &monitor).unwrap().is_none() && bisection == before);
 }
 
 /// A truss that offers no bound and claims no convexity, as a grid does.
@@ -159,7 +150,7 @@ impl Spectral for Unproven {
     fn eigenvalues(&mut self, design: &Areas, need: Need) -> Result<Vec<f64>> {
         self.0.eigenvalues(design, need)
     }
-    fn gradient(&mut self, weights: &[f64]) -> Areas {
+    fn gradient(&mut self, weights: &[f64]) -> Result<Areas> {
         self.0.gradient(weights)
     }
     fn ascend(&mut self, from: &Areas, by: &Areas, step: f64, kind: Geometry) -> Result<Areas> {
@@ -168,7 +159,7 @@ impl Spectral for Unproven {
     fn blend(&mut self, a: &Areas, b: &Areas, share: f64) -> Areas {
         self.0.blend(a, b, share)
     }
-    fn measure(&mut self, gradient: &Areas, ends: [&Areas; 2], kind: Geometry) -> Result<Move> {
+    fn measure(&mut self, gradient: &Areas, ends: [&Areas; 2], kind: Geometry) -> Result<MoveSize> {
         self.0.measure(gradient, ends, kind)
     }
     fn norm(&mut self, vector: &Areas) -> Result<f64> {

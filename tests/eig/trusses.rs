@@ -66,7 +66,7 @@ fn the_gradient_matches_finite_differences() {
     let mut design = design(&truss, None);
     let areas = random_areas(&design, 1.0, &mut fastrand::Rng::with_seed(4));
     design.eigenvalues(&areas, Need::Count(2)).unwrap();
-    let gradient = design.gradient(&[0.7, 0.3]);
+    let gradient = design.gradient(&[0.7, 0.3]).unwrap();
     let largest = gradient.iter().map(|slope| slope.abs()).fold(0.0, f64::max);
     for bar in 0..areas.len() {
         let [below, above] = [-1e-4, 1e-4].map(|change| {

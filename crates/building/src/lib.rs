@@ -7,9 +7,10 @@ mod frequency;
 mod model;
 mod optimise;
 mod peaks;
+mod scaled;
 mod series;
 mod time;
 
 pub use model::*;
-pub use optimise::{Design, METHOD};
+pub use optimise::{Isolation, METHOD};
 pub use peaks::{Peak, Trace};

@@ -1,26 +1,29 @@
 //! The search for the best design: a scan of the ranges, then minimax descents side by side.
 
-use std::ops::ControlFlow;
-use std::time::Instant;
+use std::cmp::Ordering;
 
+use osteon_core::checkpoint::State;
 use osteon_core::error::{Error, Result};
+use osteon_core::monitor::Monitor;
 use osteon_core::outcome::Outcome;
-use osteon_core::report::{Device, Iteration, Status, Work};
+use osteon_core::report::{Status, Work};
+use osteon_core::run::{Control, Step, Study, drive};
 use osteon_core::words::number;
-use osteon_minimax::{Descent, Levels, Part, Piece, Problem, Progress, Scale, starts};
+use osteon_minimax::{Descent, Levels, Motion, Problem, starts};
 use rayon::prelude::*;
 
-use crate::{Building, Peak, Trace};
+use crate::model::Building;
+use crate::peaks::Trace;
+use crate::scaled::Scaled;
 
 pub const METHOD: &str = "minimax";
-/// Peaks down to this share of the highest shape the search direction.
-const RELEVANT: f64 = 0.5;
 const DESCENTS: usize = 8;
 /// The scan takes about this many steps of one floor, within the counts of designs below.
 const SCAN_WORK: f64 = 4e7;
 const SCAN_DESIGNS: [f64; 2] = [64.0, 600.0];
 
-pub struct Design {
+/// The springs and dampers that were found.
+pub struct Isolation {
     pub variables: Vec<f64>,
     pub outcome: Outcome,
     /// For each criterion, in the middle of the ranges.
@@ -28,56 +31,60 @@ pub struct Design {
     pub after: Vec<Trace>,
 }
 
-/// The problem in logarithms of the variables and of the peaks, so that it has no units.
-struct Scaled<'a> {
-    building: &'a Building,
-    scales: Vec<Scale>,
+struct BuildingStudy<'a> {
+    problem: &'a Scaled<'a>,
+    descents: Vec<Descent<'a, Scaled<'a>>>,
+    tolerance: f64,
 }
 
-impl<'a> Scaled<'a> {
-    fn new(building: &'a Building) -> Self {
-        Self { building, scales: building.variables().map(|by| Scale::new(by.range)).collect() }
+impl BuildingStudy<'_> {
+    fn leader(&self) -> usize {
+        let levels = |at: &usize| self.descents[*at].levels();
+        (0..self.descents.len()).min_by(|a, b| levels(a).rank(&levels(b))).unwrap_or(0)
     }
 
-    fn variables(&self, point: &[f64]) -> Vec<f64> {
-        self.scales.iter().zip(point).map(|(scale, &at)| scale.value(at)).collect()
-    }
-
-    fn level(&self, criterion: usize, value: f64) -> f64 {
-        (value / self.building.criteria[criterion].max.unwrap_or(1.0)).ln()
+    fn has_ended(&self, descent: usize) -> bool {
+        self.tolerance > 0.0 && self.descents[descent].motion() != Motion::Moving
     }
 }
 
-impl Problem for Scaled<'_> {
-    type Linearised = Vec<Piece>;
-
-    fn bounds(&self) -> Vec<[f64; 2]> {
-        self.scales.iter().map(Scale::bounds).collect()
+impl Study for BuildingStudy<'_> {
+    fn step(&mut self, _: usize) -> Result<Option<Step>> {
+        let at = self.leader();
+        let (levels, from) = (self.descents[at].levels(), self.descents[at].point().to_vec());
+        self.descents.par_iter_mut().for_each(|descent| _ = descent.step(self.tolerance));
+        let leader = &self.descents[at];
+        let moves = leader.point().iter().zip(from).map(|(to, from)| (to - from).abs());
+        let converged = (0..self.descents.len()).all(|descent| self.has_ended(descent));
+        Ok(Some(Step {
+            objective: levels.objective.exp(),
+            volume_fraction: None,
+            change: moves.fold(0.0, f64::max),
+            details: vec![
+                ("optimality", leader.optimality()),
+                ("violation", levels.violation().exp_m1()),
+            ],
+            ending: converged.then_some(Status::Converged),
+        }))
     }
 
-    fn levels(&self, point: &[f64]) -> Levels {
-        let heights = self.building.heights(&self.building.peaks(&self.variables(point), 1.0));
-        let limits = (1..heights.len()).map(|limit| self.level(limit, heights[limit]));
-        let constraint = limits.fold(f64::NEG_INFINITY, f64::max);
-        Levels { objective: self.level(0, heights[0]), constraint }
-    }
-
-    fn linearise(&self, point: &[f64]) -> Vec<Piece> {
-        let (building, variables) = (self.building, self.variables(point));
-        let peaks = building.peaks(&variables, RELEVANT);
-        let (sources, floors) = (building.records.len().max(3), building.mass.len());
-        let piece = |(peak, gradient): (&Peak, Vec<f64>)| {
-            let slopes = self.scales.iter().zip(point).map(|(scale, &at)| scale.slope(at));
-            Piece {
-                part: if peak.criterion == 0 { Part::Objective } else { Part::Constraint },
-                family: (peak.criterion * sources + peak.source) * floors
-                    + peak.storey.unwrap_or(0),
-                place: peak.place,
-                value: self.level(peak.criterion, peak.value),
-                gradient: slopes.zip(gradient).map(|(a, b)| a * b / peak.value).collect(),
-            }
-        };
-        peaks.iter().zip(building.gradients(&variables, &peaks)).map(piece).collect()
+    fn state(&mut self, state: &mut State) -> Result<()> {
+        let (mut count, mut tolerance) = (self.descents.len(), self.tolerance);
+        state.count("descents", &mut count)?;
+        state.number("tolerance", &mut tolerance)?;
+        if !state.is_restoring() {
+            return self.descents.iter().try_for_each(|it| state.list("descent", &mut it.save()));
+        }
+        for _ in 0..count.max(1) {
+            let mut saved = Vec::new();
+            state.list("descent", &mut saved)?;
+            let descent = Descent::restore(self.problem, &saved);
+            self.descents.push(descent.ok_or_else(|| State::unfit("descent"))?);
+        }
+        if tolerance != self.tolerance {
+            self.descents.iter_mut().for_each(Descent::reopen);
+        }
+        Ok(())
     }
 }
 
@@ -89,76 +96,51 @@ impl Building {
     }
 
     /// Fails if no design that it finds meets the limits.
-    pub fn optimise(
-        &self,
-        observer: &mut dyn FnMut(&Iteration) -> ControlFlow<()>,
-    ) -> Result<Design> {
-        let started = Instant::now();
-        let problem = Scaled::new(self);
-        let mut descents = self.descents(&problem)?;
-        let best = |descents: &[Descent<Scaled>]| {
-            let rank = |&a: &usize, &b: &usize| descents[a].levels().rank(&descents[b].levels());
-            (0..descents.len()).min_by(rank).unwrap_or(0)
-        };
-        let (mut history, mut status) = (Vec::new(), Status::IterationLimit);
-        for iteration in 1..=self.max_iterations {
-            let leader = best(&descents);
-            let (levels, from) = (descents[leader].levels(), descents[leader].point().to_vec());
-            descents.par_iter_mut().for_each(|descent| _ = descent.step(self.tolerance));
-            let moves =
-                descents[leader].point().iter().zip(from).map(|(to, from)| (to - from).abs());
-            history.push(Iteration {
-                iteration,
-                objective: levels.objective.exp(),
-                volume_fraction: None,
-                change: moves.fold(0.0, f64::max),
-                seconds: started.elapsed().as_secs_f64(),
-                details: vec![
-                    ("optimality", descents[leader].optimality()),
-                    ("violation", levels.violation().exp_m1()),
-                ],
-            });
-            if observer(&history[iteration - 1]).is_break() {
-                status = Status::Interrupted;
-                break;
-            }
-            let has_ended = |descent: &Descent<Scaled>| descent.progress() != Progress::Moving;
-            let is_last = iteration == self.max_iterations && has_ended(&descents[best(&descents)]);
-            if self.tolerance > 0.0 && (is_last || descents.iter().all(has_ended)) {
-                status = Status::Converged;
-                break;
-            }
+    pub fn optimise(&self, control: Control) -> Result<Isolation> {
+        let (problem, monitor) = (&Scaled::new(self), control.monitor.clone());
+        let (study, log) = drive(control, self.max_iterations, |is_resumed| {
+            let descents = if is_resumed { Vec::new() } else { self.scan(problem, &monitor)? };
+            Ok(BuildingStudy { problem, descents, tolerance: self.tolerance })
+        })?;
+        monitor.begin("solving the design", 0);
+        let mut outcome = log.outcome(METHOD, "f64".into(), Work::default());
+        // At the cap, descents that are still behind do not keep the best from having converged.
+        if outcome.status == Status::IterationLimit && study.has_ended(study.leader()) {
+            outcome.status = Status::Converged;
         }
-
-        let winner = &descents[best(&descents)];
+        let winner = &study.descents[study.leader()];
         let variables = problem.variables(winner.point());
         let after = self.traces(&variables);
-        if !winner.levels().is_feasible() && status != Status::Interrupted {
-            return Err(self.unmet(&variables, &after, winner.progress()));
+        if !winner.levels().is_feasible() && outcome.status != Status::Interrupted {
+            return Err(self.unmet(&variables, &after, winner.motion()));
         }
-        let outcome = Outcome {
-            status,
-            objective: after[0].peak.value,
-            method: METHOD,
-            device: Device { kind: "cpu", name: "f64".into() },
-            work: Work::default(),
-            history,
-            volume_fraction: None,
-            eigenvalues: Vec::new(),
-            vibrates: false,
-            bound: None,
-        };
-        Ok(Design { before: self.traces(&self.middle()), variables, outcome, after })
+        outcome.objective = after[0].peak.value;
+        Ok(Isolation { before: self.traces(&self.middle()), variables, outcome, after })
     }
 
-    fn descents<'a>(&self, problem: &'a Scaled<'a>) -> Result<Vec<Descent<'a, Scaled<'a>>>> {
+    /// Starts descents from the best of many designs. Once stopped, it takes the best so far.
+    fn scan<'a>(
+        &self,
+        problem: &'a Scaled,
+        monitor: &Monitor,
+    ) -> Result<Vec<Descent<'a, Scaled<'a>>>> {
         let bounds = problem.bounds();
         let count = (SCAN_WORK / self.work(&self.middle())).clamp(SCAN_DESIGNS[0], SCAN_DESIGNS[1]);
         let mut points = starts::sample(&bounds, count as usize);
-        points.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+        points.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
         points.dedup();
-        let levels: Vec<_> = points.par_iter().map(|point| problem.levels(point)).collect();
-        let chosen = starts::choose(&bounds, &points, &levels, DESCENTS);
+        monitor.begin("scanning the ranges", points.len());
+        let levels = points.par_iter().enumerate().map(|(index, point)| {
+            if index > 0 && monitor.is_stopping() {
+                return Levels { objective: f64::INFINITY, constraint: f64::INFINITY };
+            }
+            let levels = problem.levels(point);
+            monitor.advance(1);
+            levels
+        });
+        let levels: Vec<_> = levels.collect();
+        let wanted = if monitor.is_stopping() { 1 } else { DESCENTS };
+        let chosen = starts::choose(&bounds, &points, &levels, wanted);
         if chosen.is_empty() {
             let message = "the response is zero or overflows in every design; check the units";
             return Err(Error::Numerical(message.into()));
@@ -166,9 +148,9 @@ impl Building {
         Ok(chosen.par_iter().map(|&start| Descent::new(problem, &points[start])).collect())
     }
 
-    fn unmet(&self, variables: &[f64], traces: &[Trace], progress: Progress) -> Error {
-        let (mut message, fix) = match progress {
-            Progress::Moving => (
+    fn unmet(&self, variables: &[f64], traces: &[Trace], motion: Motion) -> Error {
+        let (mut message, fix) = match motion {
+            Motion::Moving => (
                 "the limits are not met at the cap on iterations".to_owned(),
                 "allow more iterations, or raise the limits",
             ),

@@ -1,7 +1,8 @@
 //! Every compliance method with every feature of the design space.
 
-use osteon_core::backend::{Backend, Tie};
+use osteon_core::backend::Backend;
 use osteon_core::grid::Grid;
+use osteon_core::model::Tie;
 use osteon_core::model::*;
 use osteon_core::report::Report;
 
@@ -20,11 +21,12 @@ pub enum Feature {
     LinearStiffness,
     MinDensity,
     PassiveCells,
+    Sharpness,
 }
 
 use Feature::*;
 
-pub const ALL: [Feature; 9] = [
+pub const ALL: [Feature; 10] = [
     SelfWeight,
     PowerLawMass,
     LoadCases,
@@ -34,6 +36,7 @@ pub const ALL: [Feature; 9] = [
     LinearStiffness,
     MinDensity,
     PassiveCells,
+    Sharpness,
 ];
 
 /// A cantilever along x with an unsymmetric load, of at least 5 cells along x. Regions are slices
@@ -49,6 +52,7 @@ pub fn model(counts: &[usize], features: &[Feature]) -> Model {
         symmetry: [false, has(Symmetry), false],
         extrude: has(Extrusion).then_some(grid.dimension - 1),
         filter_radius: [1.5; 3],
+        sharpness: if has(Sharpness) { 6.0 } else { 0.0 },
         ..DesignRules::new(0.5)
     };
     let all = (1 << grid.dimension) - 1;
@@ -107,8 +111,9 @@ pub fn check_agreement<A: Backend, B: Backend>(
     make: impl Fn(&Model) -> A,
     other: impl Fn(&Model) -> B,
 ) {
-    let problems: [(&[usize], &[Feature]); 4] = [
+    let problems: [(&[usize], &[Feature]); 5] = [
         (&[8, 4], &[MinDensity]),
+        (&[10, 6], &[Sharpness, PassiveCells]),
         (&[10, 6], &[SelfWeight, Budgets, LoadCases, LinearStiffness]),
         (&[5, 4, 2], &[SelfWeight, PowerLawMass, Symmetry, PassiveCells]),
         (&[5, 4, 3], &[Extrusion, Symmetry, Budgets, LoadCases, MinDensity]),
@@ -117,7 +122,7 @@ pub fn check_agreement<A: Backend, B: Backend>(
         for &method in METHODS {
             let what = format!("{} on {counts:?} with {features:?}", method.name());
             let mut model = model(counts, features);
-            model.solver = SolverSettings { method, max_iterations: iterations, ..model.solver };
+            set_method(&mut model, method, iterations);
             let reports = [optimise(make(&model), &model), optimise(other(&model), &model)];
             for report in &reports {
                 check_rules(&what, &model, report);
@@ -125,6 +130,14 @@ pub fn check_agreement<A: Backend, B: Backend>(
             }
             assert_close(&what, &[reports[0].objective], &[reports[1].objective], 0.01);
         }
+    }
+}
+
+/// Also sets the objective that the method is for.
+pub fn set_method(model: &mut Model, method: Method, max_iterations: usize) {
+    (model.solver.method, model.solver.max_iterations) = (method, max_iterations);
+    if method == Method::Minimax {
+        model.objective = Objective::WorstCompliance;
     }
 }
 

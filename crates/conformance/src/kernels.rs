@@ -1,13 +1,14 @@
 //! Each operation of a back end against the reference.
 
 use fastrand::Rng;
-use osteon_core::backend::{Backend, Factor, Ramp, Reduction, Tie};
-use osteon_core::design::filter::Stencil;
+use osteon_core::backend::{Backend, Factor, Ramp, Reduction};
 use osteon_core::formula::{cell, constant, current, scalar};
 use osteon_core::hierarchy::Hierarchy;
 use osteon_core::model::Model;
+use osteon_core::model::Tie;
+use osteon_core::model::without_held;
 use osteon_core::reference::Reference;
-use osteon_core::units::without_held;
+use osteon_core::stencil::Stencil;
 
 use crate::{assert_close, random};
 

@@ -3,11 +3,11 @@
 //! Operations are coarse and their results stay on the device, scalars included, so a device may
 //! queue them. Only the `read_` methods wait, and they report any earlier failure.
 
-use crate::design::filter::Stencil;
 use crate::error::Result;
 use crate::formula::Formula;
-use crate::model::Model;
+use crate::model::{Model, Tie};
 use crate::report::{Device, Work};
+use crate::stencil::Stencil;
 
 /// All numbers are in the solver's [units](crate::units). Cells and nodes are numbered as in
 /// [`Grid`](crate::grid::Grid), whatever the layout inside.
@@ -188,15 +188,6 @@ impl<'a, A> Factor<'a, A> {
 /// A quotient that is 0 where the denominator is, as after an exact solve.
 pub fn ratio(numerator: f64, denominator: f64) -> f64 {
     if denominator == 0.0 { 0.0 } else { numerator / denominator }
-}
-
-/// Cells that must be equal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tie {
-    /// A cell and its image in the box's mid-plane.
-    Mirror,
-    /// All cells in a line.
-    Extrude,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

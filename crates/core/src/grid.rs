@@ -39,6 +39,17 @@ impl Grid {
         self.node_shape().count()
     }
 
+    /// The cell's shortest side, which is the solver's unit of length.
+    pub fn unit_length(&self) -> f64 {
+        self.cell_size[..self.dimension].iter().copied().fold(f64::INFINITY, f64::min)
+    }
+
+    /// The cell's size in that unit; a plate's thickness is 1.
+    pub fn cell_widths(&self) -> [f64; 3] {
+        let width = |axis| self.cell_size[axis] / self.unit_length();
+        std::array::from_fn(|axis| if axis < self.dimension { width(axis) } else { 1.0 })
+    }
+
     pub fn cell_volume(&self) -> f64 {
         self.cell_size.iter().product()
     }

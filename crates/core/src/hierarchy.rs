@@ -4,7 +4,6 @@
 //! nodes of every level and any count can be coarsened.
 
 use crate::grid::{Grid, Shape};
-use crate::units;
 
 /// A coarse level stands in for a held displacement by a spring: this share of the smoother's
 /// diagonal at that node, restricted like a force. A support on one node or line so keeps its
@@ -55,7 +54,7 @@ impl Hierarchy {
 
     /// The full grid alone.
     pub fn single(grid: &Grid) -> Self {
-        let widths = units::cell_widths(grid);
+        let widths = grid.cell_widths();
         let axes = std::array::from_fn(|axis| {
             Axis::unmerged(vec![widths[axis]; grid.cells[axis]], grid.node_shape().0[axis])
         });

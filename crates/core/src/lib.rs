@@ -1,24 +1,34 @@
 //! Osteon's problem model and algorithms. Internal: depend on `osteon` instead.
 
+pub mod analysis;
 pub mod backend;
+pub mod banded;
 pub mod checkpoint;
-pub mod compliance;
+mod coarse_start;
 pub mod design;
 pub mod eigen;
 pub mod element;
 pub mod error;
 pub mod formula;
+pub mod formulation;
 pub mod grid;
+pub mod grid_study;
 pub mod hierarchy;
 pub mod model;
+pub mod monitor;
+pub mod multiplier;
 pub mod outcome;
 pub mod part;
 pub mod reference;
 pub mod report;
+pub mod response;
 pub mod run;
 pub mod sets;
 pub mod solver;
+pub mod stencil;
+pub mod stiffest;
 pub mod sums;
 pub mod units;
+pub mod update;
 pub mod vibration;
 pub mod words;

@@ -57,7 +57,7 @@ impl Model {
         (0..self.grid.dimension).any(|axis| self.held[node] >> axis & 1 == 0)
     }
 
-    /// From each case's compliance without its weight.
+    /// The objective, given each case's compliance without its weight.
     pub fn objective_of(&self, compliances: impl IntoIterator<Item = f64>) -> f64 {
         let weighted = self.cases.iter().zip(compliances).map(|(case, value)| case.weight * value);
         // A NaN must come through, for the caller to refuse.
@@ -67,6 +67,20 @@ impl Model {
         } else {
             weighted.sum()
         }
+    }
+
+    /// A case's forces without the parts that the supports take.
+    pub fn working_forces(&self, case: &LoadCase) -> impl Iterator<Item = (usize, [f64; 3])> {
+        case.forces.iter().map(|&(node, force)| (node, without_held(force, self.held[node])))
+    }
+
+    pub fn cell_mass(&self) -> f64 {
+        self.material.density.unwrap_or(0.0) * self.grid.cell_volume()
+    }
+
+    /// The weight of a full cell.
+    pub fn cell_weight(&self, case: &LoadCase) -> [f64; 3] {
+        case.gravity.map(|part| part * self.cell_mass())
     }
 
     pub fn has_gravity(&self) -> bool {
@@ -83,11 +97,22 @@ impl Model {
         self.states.iter().filter(|&&state| state != CellState::Void).count()
     }
 
+    /// The mean of a density over the cells that are not void.
+    pub fn volume_fraction(&self, density: &[f32]) -> f64 {
+        let counted = self.states.iter().zip(density).filter(|cell| *cell.0 != CellState::Void);
+        counted.map(|(_, &value)| f64::from(value)).sum::<f64>() / self.counted_cells() as f64
+    }
+
     /// The number of free cells outside the regions that have a budget.
     pub fn unbudgeted_cells(&self) -> usize {
         self.states.iter().filter(|&&state| state == CellState::Free).count()
             - self.budgets.iter().map(|budget| budget.cells.len()).sum::<usize>()
     }
+}
+
+/// Clears the parts of a node's vector that lie along its held axes.
+pub fn without_held(vector: [f64; 3], held: u8) -> [f64; 3] {
+    std::array::from_fn(|axis| if held >> axis & 1 == 0 { vector[axis] } else { 0.0 })
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -151,6 +176,21 @@ impl DesignRules {
             extrude: None,
         }
     }
+
+    /// The symmetries and the extrusion, each with its axis.
+    pub fn ties(&self) -> impl Iterator<Item = (Tie, usize)> {
+        let mirrors = (0..3).filter(|&axis| self.symmetry[axis]).map(|axis| (Tie::Mirror, axis));
+        mirrors.chain(self.extrude.map(|axis| (Tie::Extrude, axis)))
+    }
+}
+
+/// Cells that must be equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tie {
+    /// A cell and its image in the box's mid-plane.
+    Mirror,
+    /// All cells in a line.
+    Extrude,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,5 @@
 //! What a run returns. Fields on the grid are in its C order and in the problem's units.
 
-use crate::part::SolidDesign;
-
 #[derive(Clone, Debug, PartialEq)]
 pub struct Report {
     pub status: Status,
@@ -46,6 +44,27 @@ pub struct Mode {
     pub residual: f64,
     /// One per node, scaled so that the largest entry is 1.
     pub shape: Vec<[f32; 3]>,
+}
+
+/// The part that is cut from a density, and how it performs.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SolidDesign {
+    pub threshold: f32,
+    pub volume_fraction: f64,
+    pub crumbs: Crumbs,
+    /// Each case's compliance without its weight, or why there is none to trust.
+    pub cases: Result<Vec<f64>, String>,
+    /// The run's objective for the part.
+    pub objective: Option<f64>,
+    /// The work of its own solve. That varies with the part, so the run's work leaves it out.
+    pub work: Work,
+}
+
+/// Loose pieces that were dropped from a part.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Crumbs {
+    pub count: usize,
+    pub cells: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,4 +122,19 @@ pub struct Work {
     pub gpu_bytes_moved: u64,
     /// The most that all buffers on the GPU took at once.
     pub gpu_peak_bytes: u64,
+}
+
+impl Work {
+    /// What has been done between an earlier count and this one.
+    pub fn since(self, earlier: Self) -> Self {
+        Self {
+            operator_applications: self.operator_applications - earlier.operator_applications,
+            v_cycles: self.v_cycles - earlier.v_cycles,
+            gpu_dispatches: self.gpu_dispatches - earlier.gpu_dispatches,
+            gpu_readbacks: self.gpu_readbacks - earlier.gpu_readbacks,
+            gpu_bytes_read: self.gpu_bytes_read - earlier.gpu_bytes_read,
+            gpu_bytes_moved: self.gpu_bytes_moved - earlier.gpu_bytes_moved,
+            gpu_peak_bytes: self.gpu_peak_bytes,
+        }
+    }
 }

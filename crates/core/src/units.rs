@@ -1,92 +1,94 @@
-//! The solver's own units, in which stiffness, cell size and loads are near 1, so that f32 holds
-//! a problem in any units.
+//! The solver's own units, in which stiffness, cell size, loads and masses are near 1, so that f32
+//! holds a problem in any units. A run scales its model once, and scales back only what it reports.
 
-use crate::grid::Grid;
-use crate::model::{LoadCase, Model};
-use crate::report::CaseResult;
+use crate::model::{LoadCase, Model, without_held};
 
-/// The length that is 1 to the solver.
-pub fn length(grid: &Grid) -> f64 {
-    grid.cell_size[..grid.dimension].iter().copied().fold(f64::INFINITY, f64::min)
+/// A model's loads and masses in the solver's units, and what those units are.
+pub struct Scaled {
+    pub cases: Vec<ScaledCase>,
+    /// The unit of the weighted compliances.
+    pub compliance: f64,
+    /// The mass of a full cell. With the masses on nodes, the solid design weighs 1 a cell.
+    pub cell_mass: f64,
+    pub node_masses: Vec<(usize, f64)>,
+    /// The unit of the eigenvalues.
+    pub eigenvalue: f64,
 }
 
-/// The cell's size in the solver's units; a plate's thickness is 1.
-pub fn cell_widths(grid: &Grid) -> [f64; 3] {
-    std::array::from_fn(|axis| {
-        if axis < grid.dimension { grid.cell_size[axis] / length(grid) } else { 1.0 }
-    })
+/// Each load case has its own unit of force.
+pub struct ScaledCase {
+    /// Without self-weight, and without the parts that the supports take.
+    pub forces: Vec<(usize, [f64; 3])>,
+    /// The weight of a full cell.
+    pub cell_weight: [f64; 3],
+    /// What the case's compliance counts for in the objective; the largest is 1.
+    pub weight: f64,
+    pub displacement_unit: f64,
+    pub compliance_unit: f64,
 }
 
-/// The force per displacement that is 1 to the solver.
-pub fn stiffness(model: &Model) -> f64 {
-    let grid = &model.grid;
-    model.material.youngs_modulus
-        * if grid.dimension == 2 { grid.cell_size[2] } else { length(grid) }
-}
+impl Scaled {
+    pub fn new(model: &Model) -> Self {
+        let grid = &model.grid;
+        let depth = if grid.dimension == 2 { grid.cell_size[2] } else { grid.unit_length() };
+        let stiffness = model.material.youngs_modulus * depth;
+        let mut cases: Vec<_> =
+            model.cases.iter().map(|case| ScaledCase::new(model, case, stiffness)).collect();
+        let compliance = cases.iter().map(|case| case.weight).fold(f64::MIN_POSITIVE, f64::max);
+        cases.iter_mut().for_each(|case| case.weight /= compliance);
 
-/// The force that is 1 to the solver in a case.
-pub fn force(model: &Model, case: &LoadCase) -> f64 {
-    let parts = working_forces(model, case).flat_map(|(_, force)| force);
-    let largest = parts.chain(full_cell_weight(model, case)).map(f64::abs).fold(0.0, f64::max);
-    if largest > 0.0 { largest } else { 1.0 }
-}
-
-/// The compliance that is 1 to the solver in a case.
-pub fn compliance(model: &Model, case: &LoadCase) -> f64 {
-    force(model, case).powi(2) / stiffness(model)
-}
-
-/// A case's displacement in the solver's units.
-pub fn displacement(model: &Model, case: &LoadCase, result: &CaseResult) -> Vec<[f64; 3]> {
-    let unit = force(model, case) / stiffness(model);
-    result.displacement.iter().map(|node| node.map(|part| f64::from(part) / unit)).collect()
-}
-
-/// A case's forces in the solver's units, without self-weight.
-pub fn loads(model: &Model, case: &LoadCase) -> Vec<(usize, [f64; 3])> {
-    let unit = force(model, case);
-    working_forces(model, case).map(|(node, force)| (node, force.map(|part| part / unit))).collect()
-}
-
-/// The same with the weight of a physical density field.
-pub fn loads_on(model: &Model, case: &LoadCase, density: &[f32]) -> Vec<(usize, [f64; 3])> {
-    if !case.has_gravity() {
-        return loads(model, case);
+        let nodes = model.masses.iter().filter(|(node, _)| model.can_move(*node));
+        let carried: f64 = nodes.clone().map(|(_, mass)| mass).sum();
+        let mass = model.cell_mass() + carried / grid.cell_count() as f64;
+        Self {
+            cases,
+            compliance,
+            cell_mass: model.cell_mass() / mass,
+            node_masses: nodes.map(|&(node, value)| (node, value / mass)).collect(),
+            eigenvalue: stiffness / mass,
+        }
     }
-    let grid = &model.grid;
-    let mut masses = vec![0.0; grid.node_count()];
-    for (cell, &density) in grid.cell_shape().points().zip(density) {
-        let share =
-            f64::from(density).powf(model.design.mass_penalty) / f64::from(1 << grid.dimension);
-        grid.corners(cell).for_each(|node| masses[node] += share);
+}
+
+impl ScaledCase {
+    fn new(model: &Model, case: &LoadCase, stiffness: f64) -> Self {
+        let parts = model.working_forces(case).flat_map(|(_, force)| force);
+        let largest = parts.chain(model.cell_weight(case)).map(f64::abs).fold(0.0, f64::max);
+        let unit = if largest > 0.0 { largest } else { 1.0 };
+        let scaled = |vector: [f64; 3]| vector.map(|part| part / unit);
+        let compliance_unit = unit.powi(2) / stiffness;
+        Self {
+            forces: model.working_forces(case).map(|(node, force)| (node, scaled(force))).collect(),
+            cell_weight: scaled(model.cell_weight(case)),
+            weight: case.weight * compliance_unit,
+            displacement_unit: unit / stiffness,
+            compliance_unit,
+        }
     }
-    let weight = cell_weight(model, case);
-    let forces = masses.iter().zip(&model.held);
-    let forces = forces.map(|(mass, &held)| without_held(weight.map(|part| part * mass), held));
-    let mut forces: Vec<_> = forces.enumerate().collect();
-    for (node, force) in loads(model, case) {
-        (0..3).for_each(|axis| forces[node].1[axis] += force[axis]);
+
+    /// A reported displacement in the solver's units.
+    pub fn displacement(&self, reported: &[[f32; 3]]) -> Vec<[f64; 3]> {
+        let scaled = |part| f64::from(part) / self.displacement_unit;
+        reported.iter().map(|node| node.map(scaled)).collect()
     }
-    forces
-}
 
-/// The weight of a full cell in the solver's units.
-pub fn cell_weight(model: &Model, case: &LoadCase) -> [f64; 3] {
-    let unit = force(model, case);
-    full_cell_weight(model, case).map(|part| part / unit)
-}
-
-/// The weight of a full cell in the problem's units.
-pub fn full_cell_weight(model: &Model, case: &LoadCase) -> [f64; 3] {
-    let mass = model.material.density.unwrap_or(0.0) * model.grid.cell_volume();
-    case.gravity.map(|part| part * mass)
-}
-
-/// The forces without the parts that supports take.
-fn working_forces(model: &Model, case: &LoadCase) -> impl Iterator<Item = (usize, [f64; 3])> {
-    case.forces.iter().map(|&(node, force)| (node, without_held(force, model.held[node])))
-}
-
-pub fn without_held(vector: [f64; 3], held: u8) -> [f64; 3] {
-    std::array::from_fn(|axis| if held >> axis & 1 == 0 { vector[axis] } else { 0.0 })
+    /// The forces together with the weight of a physical density.
+    pub fn forces_on(&self, model: &Model, density: &[f32]) -> Vec<(usize, [f64; 3])> {
+        if self.cell_weight == [0.0; 3] {
+            return self.forces.clone();
+        }
+        let grid = &model.grid;
+        let mut masses = vec![0.0; grid.node_count()];
+        for (cell, &density) in grid.cell_shape().points().zip(density) {
+            let mass = f64::from(density).powf(model.design.mass_penalty);
+            grid.corners(cell)
+                .for_each(|node| masses[node] += mass / f64::from(1 << grid.dimension));
+        }
+        let weight = |(mass, &held)| without_held(self.cell_weight.map(|part| part * mass), held);
+        let mut forces: Vec<_> = masses.iter().zip(&model.held).map(weight).enumerate().collect();
+        for (node, force) in &self.forces {
+            (0..3).for_each(|axis| forces[*node].1[axis] += force[axis]);
+        }
+        forces
+    }
 }

@@ -2,8 +2,6 @@
 
 use crate::eigen::EigenSettings;
 use crate::formula::Formula;
-use crate::model::Model;
-use crate::units;
 
 /// Below this density a cell loses mass faster than stiffness, so void has no low modes of its
 /// own (Du and Olhoff 2007).
@@ -42,27 +40,4 @@ pub fn mass_slope<A>(density: Formula<'_, A>) -> Formula<'_, A> {
 fn lightness<A>(density: Formula<'_, A>) -> Formula<'_, A> {
     let ratio = (density / LIGHT).min(1.0);
     ratio.clone().power(3.0) * ratio.power(2.0)
-}
-
-/// A model's masses in the solver's units, in which the solid design weighs 1 a cell.
-pub struct Masses {
-    /// Of a full cell.
-    pub cell: f64,
-    pub nodes: Vec<(usize, f64)>,
-    /// The eigenvalue that is 1 to the solver.
-    pub eigenvalue_unit: f64,
-}
-
-impl Masses {
-    pub fn of(model: &Model) -> Self {
-        let cell = model.material.density.unwrap_or(0.0) * model.grid.cell_volume();
-        let nodes = model.masses.iter().filter(|(node, _)| model.can_move(*node));
-        let carried: f64 = nodes.clone().map(|(_, mass)| mass).sum();
-        let unit = cell + carried / model.grid.cell_count() as f64;
-        Self {
-            cell: cell / unit,
-            nodes: nodes.map(|&(node, mass)| (node, mass / unit)).collect(),
-            eigenvalue_unit: units::stiffness(model) / unit,
-        }
-    }
 }

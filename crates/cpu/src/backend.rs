@@ -3,17 +3,16 @@
 use std::sync::mpsc::Sender;
 use std::time::Instant;
 
-use osteon_core::backend::{
-    CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage, Tie,
-};
-use osteon_core::design::filter::Stencil;
+use osteon_core::backend::{CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage};
 use osteon_core::element::Lame;
 use osteon_core::error::Result;
 use osteon_core::formula::Formula;
 use osteon_core::grid::{Grid, Shape};
 use osteon_core::hierarchy::Hierarchy;
 use osteon_core::model::Model;
+use osteon_core::model::Tie;
 use osteon_core::report::{Device, Work};
+use osteon_core::stencil::Stencil;
 
 use crate::buffer::Buffer;
 use crate::coarsen::Link;

@@ -1,8 +1,8 @@
 //! Formulas on cells, a stretch at a time so that intermediate values stay in the first cache.
 
 use osteon_core::backend::{Ramp, Reduction};
-use osteon_core::design::multiplier;
 use osteon_core::formula::{Formula, Step};
+use osteon_core::multiplier;
 
 use crate::buffer::{Buffer, with_scratch};
 use crate::simd::{Simd, WIDEST, with_isa};

@@ -1,8 +1,8 @@
 //! The last level's matrix, assembled from its moments in f64.
 
+use osteon_core::banded::{Banded, LostPivot, Numbering};
 use osteon_core::element::{Lame, Lane, moments, slope, to_corners, to_modes};
 use osteon_core::hierarchy::Level;
-use osteon_core::solver::banded::{Banded, LostPivot, Numbering};
 
 use crate::operator::{Cells, Operator};
 use crate::planes::moment_index;

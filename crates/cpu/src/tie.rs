@@ -1,7 +1,7 @@
 //! Means over mirrored and extruded cells.
 
-use osteon_core::backend::Tie;
 use osteon_core::grid::Shape;
+use osteon_core::model::Tie;
 
 use crate::parallel;
 

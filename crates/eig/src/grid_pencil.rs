@@ -4,9 +4,9 @@ use osteon_algebra::Matrix;
 use osteon_core::backend::Backend;
 use osteon_core::error::Result;
 use osteon_core::model::Model;
+use osteon_core::model::without_held;
 use osteon_core::solver::conjugate_gradient::{ConjugateGradient, Goal};
 use osteon_core::solver::v_cycle::VCycle;
-use osteon_core::units::without_held;
 
 use crate::solver::Pencil;
 

@@ -1,14 +1,13 @@
 //! The [`Backend`] trait on the kernels in `shaders/`.
 
-use osteon_core::backend::{
-    CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage, Tie,
-};
-use osteon_core::design::filter::Stencil;
+use osteon_core::backend::{CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage};
 use osteon_core::error::{Error, Result};
 use osteon_core::formula::Formula;
 use osteon_core::hierarchy::{Hierarchy, Level};
 use osteon_core::model::Model;
+use osteon_core::model::Tie;
 use osteon_core::report::{Device, Work};
+use osteon_core::stencil::Stencil;
 use osteon_core::vibration::most_columns;
 use osteon_shaders::Kernel;
 

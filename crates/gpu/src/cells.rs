@@ -1,9 +1,9 @@
 //! Filters and ties on arrays of cells.
 
-use osteon_core::backend::Tie;
-use osteon_core::design::filter::Stencil;
 use osteon_core::grid::Shape;
 use osteon_core::hierarchy::Level;
+use osteon_core::model::Tie;
+use osteon_core::stencil::Stencil;
 use osteon_shaders::Kernel;
 
 use crate::params::Params;

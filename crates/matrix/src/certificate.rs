@@ -1,6 +1,8 @@
 //! Bounds from the dual. For any positive semidefinite `Z`, no feasible design has a smallest
 //! eigenvalue above the largest `tr(A(x) Z) / tr(M Z)` over the feasible set.
 
+use osteon_core::checkpoint::State;
+use osteon_core::error::Result;
 use rayon::prelude::*;
 
 use crate::factor::is_definite;
@@ -27,6 +29,13 @@ impl Bracket {
     pub fn new(family: Family, reached: f64) -> Self {
         let (x, least_scale) = (family.feasible.centre.clone(), 1e-3 * family.influence());
         Self { x, reached, bound: f64::INFINITY, rounding: 0.0, least_scale }
+    }
+
+    pub fn state(&mut self, state: &mut State) -> Result<()> {
+        state.finite("bracket.x", &mut self.x)?;
+        state.number("bracket.reached", &mut self.reached)?;
+        state.number("bracket.bound", &mut self.bound)?;
+        state.number("bracket.rounding", &mut self.rounding)
     }
 
     pub fn offer(&mut self, family: Family, x: &[f64], reached: f64) {

@@ -1,7 +1,6 @@
 //! A symmetric matrix that is affine in its variables, whose smallest eigenvalue is to be
 //! maximised: Angeris (2).
 
-use crate::schrodinger::Schrodinger;
 use osteon_core::eigen::{EigenMethod, EigenSettings};
 
 /// Row, column and value in the upper triangle. Repeats add up.
@@ -25,6 +24,28 @@ impl AffineMatrix {
     pub fn variables(&self) -> usize {
         self.terms.len() - 1
     }
+}
+
+/// One particle between two walls.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Schrodinger {
+    /// The wave function is zero at both ends.
+    pub interval: [f64; 2],
+    pub elements: usize,
+    /// The degree of an element's polynomials.
+    pub order: usize,
+    /// `hbar^2 / (2 m)`.
+    pub kinetic: f64,
+    pub potentials: Potentials,
+}
+
+/// Candidates that are linear between their samples.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Potentials {
+    /// Ascending, at least two. A place that stands twice is a jump.
+    pub places: Vec<f64>,
+    /// Each one's name, and its value at each place.
+    pub candidates: Vec<(String, Vec<f64>)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

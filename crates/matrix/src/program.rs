@@ -4,12 +4,12 @@ use crate::model::{AffineMatrix, Entry, MatrixMethod};
 use osteon_core::error::InputError;
 use osteon_core::words::{bytes, list};
 
-use crate::Method;
 use crate::barrier::{self, Barrier};
 use crate::certificate::Bracket;
 use crate::factor::Factor;
 use crate::family::{Family, Term};
 use crate::feasible::Feasible;
+use crate::method::Method;
 use crate::pattern::Pattern;
 use crate::vector::{largest, quotient};
 

@@ -7,20 +7,22 @@
 use std::collections::BTreeMap;
 
 use osteon_algebra::{Matrix, SparseCholesky};
+use osteon_core::checkpoint::State;
+use osteon_core::error::Result;
 use rayon::prelude::*;
 
 use crate::certificate::Bracket;
 use crate::factor::is_definite;
 use crate::family::Family;
 use crate::feasible::combine;
+use crate::method::{Advance, Method};
 use crate::vector::{add, dot, largest, plus, product, quotient, scaled};
-use crate::{Method, Progress};
 
 const RELAXATION: f64 = 1.6;
 /// The design and the bound are evaluated at this interval.
 const REVIEW: usize = 10;
 
-pub struct Projections<'a> {
+pub struct AlternatingProjections<'a> {
     family: Family<'a>,
     blocks: Vec<Block>,
     /// For each position, 1 over the number of blocks that share it.
@@ -34,6 +36,7 @@ pub struct Projections<'a> {
     stride: f64,
     iteration: usize,
     next_balance: usize,
+    products: u64,
 }
 
 struct Block {
@@ -121,7 +124,7 @@ impl Block {
     }
 }
 
-impl<'a> Projections<'a> {
+impl<'a> AlternatingProjections<'a> {
     /// Starts from the centre, whose smallest eigenvalue is `lowest`.
     pub fn new(family: Family<'a>, lowest: f64) -> Option<Self> {
         let (pattern, x) = (family.pattern, family.feasible.centre.clone());
@@ -158,6 +161,7 @@ impl<'a> Projections<'a> {
             stride: family.influence(),
             iteration: 0,
             next_balance: 2 * REVIEW,
+            products: 0,
         })
     }
 
@@ -175,8 +179,8 @@ impl<'a> Projections<'a> {
     }
 }
 
-impl Method for Projections<'_> {
-    fn step(&mut self, bracket: &mut Bracket) -> Option<Progress> {
+impl Method for AlternatingProjections<'_> {
+    fn step(&mut self, bracket: &mut Bracket) -> Option<Advance> {
         let (family, count) = (self.family, self.x.len());
         self.blocks.par_iter_mut().with_min_len(16).try_for_each(Block::project)?;
         let inside: Vec<_> = self.x.iter().map(|x| x.max(0.0)).collect();
@@ -221,10 +225,23 @@ impl Method for Projections<'_> {
             }
         }
         self.iteration += 1;
-        Some(Progress { objective: t, change: largest(&change), estimate: None, is_stuck: false })
+        self.products += 1;
+        Some(Advance { objective: t, change: largest(&change), estimate: None, is_stuck: false })
+    }
+
+    fn state(&mut self, state: &mut State) -> Result<()> {
+        let points = self.blocks.iter().flat_map(|block| &block.point.values);
+        let mut points: Vec<f64> = points.copied().collect();
+        state.finite("blocks", &mut points)?;
+        let places = self.blocks.iter_mut().flat_map(|block| &mut block.point.values);
+        places.zip(points).for_each(|(place, value)| *place = value);
+        state.finite("x", &mut self.x)?;
+        state.number("stride", &mut self.stride)?;
+        state.count("iteration", &mut self.iteration)?;
+        state.count("next_balance", &mut self.next_balance)
     }
 
     fn products(&self) -> u64 {
-        self.iteration as u64
+        self.products
     }
 }

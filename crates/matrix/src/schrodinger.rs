@@ -2,28 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::model::{AffineMatrix, Entry, MatrixSettings};
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Schrodinger {
-    /// The wave function is zero at both ends.
-    pub interval: [f64; 2],
-    pub elements: usize,
-    /// The degree of an element's polynomials.
-    pub order: usize,
-    /// `hbar^2 / (2 m)`.
-    pub kinetic: f64,
-    pub potentials: Potentials,
-}
-
-/// Candidates that are linear between their samples.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Potentials {
-    /// Ascending, at least two. A place that stands twice is a jump.
-    pub places: Vec<f64>,
-    /// Each one's name, and its value at each place.
-    pub candidates: Vec<(String, Vec<f64>)>,
-}
+use crate::model::{AffineMatrix, Entry, MatrixSettings, Potentials, Schrodinger};
 
 impl Potentials {
     /// The value at `place` of the piece that holds `near`, which decides the side of a jump.

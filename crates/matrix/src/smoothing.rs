@@ -1,15 +1,16 @@
 //! An affine matrix as S-APG sees it.
 
+use osteon_core::checkpoint::State;
 use osteon_core::eigen::EigenSettings;
 use osteon_core::error::Result;
-use osteon_eig::optimise::{Geometry, Move, Need, Spectral, Stepper};
+use osteon_eig::optimise::{Geometry, MoveSize, Need, Spectral, Stepper};
 use osteon_eig::solver::Goal;
 
 use crate::certificate::Bracket;
 use crate::family::Family;
+use crate::method::{Advance, Method, overflow};
 use crate::modes::{GUARD, Modes};
 use crate::vector::{dot, largest, plus, product, quotient, scaled};
-use crate::{Method, Progress, overflow};
 
 /// An eigenvalue counts until this many smoothings above the lowest.
 const WINDOW: f64 = 12.0;
@@ -19,11 +20,11 @@ const REVIEW: usize = 20;
 
 pub struct Smoothing<'a> {
     stepper: Stepper<Vec<f64>>,
-    design: Design<'a>,
+    design: SpectralMatrix<'a>,
     settings: &'a EigenSettings,
 }
 
-struct Design<'a> {
+struct SpectralMatrix<'a> {
     family: Family<'a>,
     modes: Modes<'a>,
     /// The last smallest eigenvalue.
@@ -37,7 +38,7 @@ struct Design<'a> {
 
 impl<'a> Smoothing<'a> {
     pub fn new(family: Family<'a>, lowest: f64, settings: &'a EigenSettings) -> Option<Self> {
-        let mut design = Design {
+        let mut design = SpectralMatrix {
             family,
             modes: Modes::new(family, settings.eigensolver),
             lowest,
@@ -60,7 +61,7 @@ impl<'a> Smoothing<'a> {
 }
 
 impl Method for Smoothing<'_> {
-    fn step(&mut self, bracket: &mut Bracket) -> Option<Progress> {
+    fn step(&mut self, bracket: &mut Bracket) -> Option<Advance> {
         let step = self.stepper.step(&mut self.design, self.settings).ok()?;
         let (numbers, proven) = (self.stepper.numbers, &mut self.design.bracket);
         (proven.reached, proven.x) = (numbers.highest, self.stepper.best.clone());
@@ -72,12 +73,23 @@ impl Method for Smoothing<'_> {
         }
         let gap = numbers.gap().max(1e-6 * self.design.family.influence());
         self.design.least_scale = self.design.least_scale.min(gap);
-        Some(Progress {
+        Some(Advance {
             objective: step.eigenvalues[0],
             change: step.change,
             estimate: settled.then_some(bracket.reached),
             is_stuck: false,
         })
+    }
+
+    fn state(&mut self, state: &mut State) -> Result<()> {
+        let SpectralMatrix { modes, lowest, least_scale, duals, bracket, .. } = &mut self.design;
+        let vectors = &mut modes.vectors;
+        vectors.columns = state.matrix("modes", vectors.rows, &mut vectors.values)?;
+        state.number("lowest", lowest)?;
+        state.number("least_scale", least_scale)?;
+        state.finite("average", &mut duals[1])?;
+        bracket.state(state)?;
+        self.stepper.state(state, |state, name, x| state.finite(name, x))
     }
 
     fn finish(&mut self, bracket: &mut Bracket) -> Option<()> {
@@ -89,7 +101,7 @@ impl Method for Smoothing<'_> {
     }
 }
 
-impl Design<'_> {
+impl SpectralMatrix<'_> {
     fn units(&self, geometry: Geometry) -> Vec<f64> {
         let centre = &self.family.feasible.centre;
         match geometry {
@@ -107,7 +119,7 @@ impl Design<'_> {
     }
 }
 
-impl Spectral for Design<'_> {
+impl Spectral for SpectralMatrix<'_> {
     type Vector = Vec<f64>;
 
     fn start(&mut self) -> Vec<f64> {
@@ -134,7 +146,7 @@ impl Spectral for Design<'_> {
         }
     }
 
-    fn gradient(&mut self, weights: &[f64]) -> Vec<f64> {
+    fn gradient(&mut self, weights: &[f64]) -> Result<Vec<f64>> {
         let (vectors, dual) = (&self.modes.vectors, &mut self.duals[0]);
         self.family.pattern.each(|at, i, j| {
             let pairs = vectors.row(i).iter().zip(vectors.row(j));
@@ -142,7 +154,7 @@ impl Spectral for Design<'_> {
         });
         let mut gradient = self.family.traces(dual.clone());
         gradient.pop();
-        gradient
+        Ok(gradient)
     }
 
     fn ascend(
@@ -166,11 +178,11 @@ impl Spectral for Design<'_> {
         gradient: &Vec<f64>,
         [from, to]: [&Vec<f64>; 2],
         geometry: Geometry,
-    ) -> Result<Move> {
+    ) -> Result<MoveSize> {
         let step = plus(to, -1.0, from);
         let relative = quotient(&step, &self.units(geometry));
         let distance = 0.5 * dot(&relative, &relative);
-        Ok(Move { gain: dot(gradient, &step), distance, change: largest(&step) })
+        Ok(MoveSize { gain: dot(gradient, &step), distance, change: largest(&step) })
     }
 
     fn norm(&mut self, vector: &Vec<f64>) -> Result<f64> {

@@ -1,7 +1,7 @@
 //! Polak's Algorithms 2.2 and 2.3 with Armijo steps. They differ only in how the contact problem
 //! is solved. With constraints, each step is one of the phase I-II method of centers.
 
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 
 use crate::metric::Metric;
 use crate::problem::{Levels, Linearisation, Part, Problem};
@@ -13,7 +13,7 @@ const MAX_HALVINGS: i32 = 30;
 const MAX_CONSTRAINT_WEIGHT: f64 = 1e4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Progress {
+pub enum Motion {
     Moving,
     /// The optimality function is within the tolerance. If the point is not feasible, it is one
     /// of locally least violation.
@@ -30,7 +30,7 @@ pub struct Descent<'a, P: Problem> {
     functions: P::Linearised,
     metric: Metric,
     optimality: f64,
-    progress: Progress,
+    motion: Motion,
 }
 
 impl<'a, P: Problem> Descent<'a, P> {
@@ -44,10 +44,41 @@ impl<'a, P: Problem> Descent<'a, P> {
             functions: problem.linearise(&point),
             metric: Metric::euclidean(point.len()),
             optimality: f64::NEG_INFINITY,
-            progress: Progress::Moving,
+            motion: Motion::Moving,
             bounds,
             point,
         }
+    }
+
+    /// All that one step hands to the next.
+    pub fn save(&self) -> Vec<f64> {
+        let Metric { curvature, inverse, is_euclidean } = &self.metric;
+        let flags = [self.motion as u8, u8::from(*is_euclidean)].map(f64::from);
+        let head = [flags[0], flags[1], self.centre.weight, self.optimality];
+        [&head, &self.point[..], curvature.as_slice(), inverse.as_slice()].concat()
+    }
+
+    /// Goes on from what [`Self::save`] gave, unless that is of another problem.
+    pub fn restore(problem: &'a P, saved: &[f64]) -> Option<Self> {
+        let size = problem.bounds().len();
+        let (&[motion, is_euclidean, weight, optimality], rest) = saved.split_first_chunk()?;
+        let fits = rest.len() == size * (1 + 2 * size) && rest.iter().all(|it| it.is_finite());
+        let (point, matrices) = (fits && weight > 0.0).then(|| rest.split_at(size))?;
+        let matrix = |at| DMatrix::from_column_slice(size, size, &matrices[at..][..size * size]);
+        let (curvature, inverse) = (matrix(0), matrix(size * size));
+        let fresh = Self::new(problem, point);
+        Some(Self {
+            centre: Centre { weight, ..fresh.centre },
+            metric: Metric { curvature, inverse, is_euclidean: is_euclidean != 0.0 },
+            optimality,
+            motion: *[Motion::Moving, Motion::Stationary, Motion::Stalled].get(motion as usize)?,
+            ..fresh
+        })
+    }
+
+    /// Lets a descent that has met one tolerance try another.
+    pub fn reopen(&mut self) {
+        self.motion = Motion::Moving;
     }
 
     pub fn point(&self) -> &[f64] {
@@ -63,31 +94,31 @@ impl<'a, P: Problem> Descent<'a, P> {
         self.optimality
     }
 
-    pub fn progress(&self) -> Progress {
-        self.progress
+    pub fn motion(&self) -> Motion {
+        self.motion
     }
 
     /// Takes one step, unless `sqrt(-2 optimality)` is below the tolerance. For one smooth
     /// function that is the length of its gradient.
-    pub fn step(&mut self, tolerance: f64) -> Progress {
-        if self.progress == Progress::Moving {
-            self.progress = self.advance(tolerance);
+    pub fn step(&mut self, tolerance: f64) -> Motion {
+        if self.motion == Motion::Moving {
+            self.motion = self.advance(tolerance);
         }
-        self.progress
+        self.motion
     }
 
-    fn advance(&mut self, tolerance: f64) -> Progress {
+    fn advance(&mut self, tolerance: f64) -> Motion {
         let euclidean = Metric::euclidean(self.point.len());
         let steepest = self.direction(&euclidean);
         self.optimality = steepest.optimality;
         if -2.0 * self.optimality < tolerance * tolerance {
-            return Progress::Stationary;
+            return Motion::Stationary;
         }
         if !self.metric.is_euclidean && self.search(&self.direction(&self.metric)) {
-            return Progress::Moving;
+            return Motion::Moving;
         }
         self.metric = euclidean;
-        if self.search(&steepest) { Progress::Moving } else { Progress::Stalled }
+        if self.search(&steepest) { Motion::Moving } else { Motion::Stalled }
     }
 
     fn direction(&self, metric: &Metric) -> Direction {

@@ -12,6 +12,6 @@ mod scale;
 pub mod starts;
 
 pub use continuum::Continuum;
-pub use descent::{Descent, Progress};
+pub use descent::{Descent, Motion};
 pub use problem::{Levels, Linearisation, Part, Piece, Problem};
 pub use scale::Scale;

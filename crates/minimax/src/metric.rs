@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, DVector};
 const MAX_CONDITION: f64 = 1e10;
 
 pub struct Metric {
-    curvature: DMatrix<f64>,
+    pub curvature: DMatrix<f64>,
     pub inverse: DMatrix<f64>,
     pub is_euclidean: bool,
 }

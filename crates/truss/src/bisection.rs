@@ -2,12 +2,14 @@
 
 use crate::model::Truss;
 use osteon_algebra::Matrix;
-use osteon_algebra::semidefinite::{Entry, Program};
+use osteon_algebra::semidefinite::{Entry, Failure, Program};
 use osteon_core::checkpoint::State;
 use osteon_core::error::{Error, Result};
+use osteon_core::monitor::Monitor;
 
-use crate::{TrussDesign, vanishing};
-use osteon_eig::optimise::{Geometry, Spectral, Step};
+use crate::design::TrussDesign;
+use crate::vanishing;
+use osteon_eig::optimise::{Ascent, Geometry, Spectral};
 
 /// Of each program, well below what bisection is asked for.
 const TOLERANCE: f64 = 1e-10;
@@ -40,14 +42,21 @@ impl Bisection {
         state.numbers("interval", &mut self.interval)
     }
 
-    pub fn step(&mut self, truss: &Truss, design: &mut TrussDesign) -> Result<Step> {
+    /// Gives up, and changes nothing, if the run is stopped during the program's solve.
+    pub fn step(
+        &mut self,
+        truss: &Truss,
+        design: &mut TrussDesign,
+        monitor: &Monitor,
+    ) -> Result<Option<Ascent>> {
         let tolerance = truss.solver.tolerance;
         let [low, high] = self.interval;
         let trial = low.sqrt() * high.sqrt();
         let (program, units) = subproblem(design, trial);
-        let found = program
-            .solve(TOLERANCE, &|| false)
-            .map_err(|failure| Error::Numerical(format!("{failure}; use s-apg")))?;
+        let found = match program.solve(TOLERANCE, &|| monitor.is_stopping()) {
+            Err(Failure::Stopped) => return Ok(None),
+            found => found.map_err(|failure| Error::Numerical(format!("{failure}; use s-apg")))?,
+        };
 
         let volumes = found.x.iter().zip(&design.budget.lengths).map(|(x, l)| x.max(0.0) * l);
         let areas = design.budget.divide(&volumes.collect::<Vec<_>>());
@@ -70,7 +79,7 @@ impl Bisection {
         let [low, high] = if is_reached { [trial, high] } else { [low, trial] };
         self.interval = [low.max(self.highest), high.min(self.bound)];
         let converged = tolerance > 0.0 && self.bound - self.highest <= tolerance * self.highest;
-        Ok(Step { eigenvalues, change, converged })
+        Ok(Some(Ascent { eigenvalues, change, converged }))
     }
 
     /// Whether the interval has closed as far as the solver can tell.

@@ -9,7 +9,7 @@ use crate::budget::Budget;
 use crate::matrices::Matrices;
 use crate::modes::Modes;
 use crate::vanishing;
-use osteon_eig::optimise::{Geometry, Move, Need, Spectral};
+use osteon_eig::optimise::{Geometry, MoveSize, Need, Spectral};
 
 /// A bar is damped where its share of the strain energy is over this many times that of the volume.
 const UNDAMPED: f64 = 4.0;
@@ -78,12 +78,7 @@ impl TrussDesign {
         }
         self.set_weightless(weightless);
         let vectors = &mut self.modes.vectors;
-        state.list("modes", &mut vectors.values)?;
-        vectors.columns = vectors.values.len() / vectors.rows;
-        let is_whole = vectors.values.len() == vectors.rows * vectors.columns;
-        if state.is_restoring() && !(is_whole && vectors.values.iter().all(|it| it.is_finite())) {
-            return Err(State::unfit("modes"));
-        }
+        vectors.columns = state.matrix("modes", vectors.rows, &mut vectors.values)?;
         state.numbers("average.strain", &mut self.average.strain)?;
         state.numbers("average.kinetic", &mut self.average.kinetic)?;
         state.number("average.carried", &mut self.average.carried)
@@ -106,7 +101,7 @@ impl Spectral for TrussDesign {
     }
 
     /// Nishioka (14): the weighted sum of `v.(K_e - lambda M_e).v`.
-    fn gradient(&mut self, weights: &[f64]) -> Vec<f64> {
+    fn gradient(&mut self, weights: &[f64]) -> Result<Vec<f64>> {
         let Modes { matrices, vectors, .. } = &self.modes;
         let scaled = weights.iter().zip(&self.eigenvalues);
         let scaled: Vec<f64> =
@@ -116,7 +111,8 @@ impl Spectral for TrussDesign {
         if self.is_self_loaded {
             self.damp();
         }
-        self.latest.strain.iter().zip(inertia).map(|(k, m)| k - self.eigenvalues[0] * m).collect()
+        let pairs = self.latest.strain.iter().zip(inertia);
+        Ok(pairs.map(|(k, m)| k - self.eigenvalues[0] * m).collect())
     }
 
     fn ascend(
@@ -149,7 +145,7 @@ impl Spectral for TrussDesign {
         gradient: &Vec<f64>,
         [from, to]: [&Vec<f64>; 2],
         geometry: Geometry,
-    ) -> Result<Move> {
+    ) -> Result<MoveSize> {
         let changes = || from.iter().zip(to).map(|(from, to)| to - from);
         let distance: f64 = match geometry {
             Geometry::Euclidean => changes().map(|change| 0.5 * change * change).sum(),
@@ -159,7 +155,7 @@ impl Spectral for TrussDesign {
                 entropies.zip(&self.damping).map(|(entropy, damping)| entropy * damping).sum()
             }
         };
-        Ok(Move {
+        Ok(MoveSize {
             gain: changes().zip(gradient).map(|(change, slope)| change * slope).sum(),
             distance: distance.max(0.0),
             change: changes().map(f64::abs).fold(0.0, f64::max),

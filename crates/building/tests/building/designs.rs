@@ -1,8 +1,7 @@
-use std::ops::ControlFlow;
-
 use fastrand::Rng;
 use osteon_building::{Building, Criterion, Response};
 use osteon_core::report::Status;
+use osteon_core::run::Control;
 
 use crate::{assert_close, between, building, criterion, heights, independent};
 
@@ -43,7 +42,7 @@ fn matches_a_dense_search(seeds: std::ops::Range<u64>) {
         if seed % 3 > 0 {
             limit(&mut building, between(random, 1.05, 10.0));
         }
-        let design = building.optimise(&mut |_| ControlFlow::Continue(())).unwrap();
+        let design = building.optimise(Control::default()).unwrap();
         let max = building.criteria.last().unwrap().max.unwrap_or(f64::INFINITY);
         let dense = search(&building, |h| if h[h.len() - 1] <= max { h[0] } else { f64::INFINITY });
         let (found, iterations) = (design.outcome.objective, design.outcome.history.len());
@@ -79,6 +78,6 @@ fn many_designs_match_a_dense_search() {
 fn a_limit_that_cannot_be_met_is_reported_with_its_excess() {
     let mut building = building(&mut Rng::with_seed(7), 1, false);
     limit(&mut building, 0.8);
-    let message = building.optimise(&mut |_| ControlFlow::Continue(())).err().unwrap().to_string();
+    let message = building.optimise(Control::default()).err().unwrap().to_string();
     assert!(message.contains("cannot be met") && message.contains(" 25% over"), "{message}");
 }

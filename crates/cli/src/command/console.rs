@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use super::{FAILED, Failure, Outcome};
+use super::exit::{FAILED, Failure, Outcome};
 
 /// Writes to stdout. A reader that has seen enough, as `head` does, is no failure.
 pub fn result(text: &str) -> Outcome {

@@ -4,7 +4,8 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 
 use super::arguments::Arguments;
-use super::{Outcome, console};
+use super::console;
+use super::exit::Outcome;
 
 pub fn completions(shell: Shell) -> Outcome {
     let mut script = Vec::new();

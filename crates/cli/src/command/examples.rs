@@ -1,6 +1,7 @@
 //! The example problems that are built into the binary.
 
-use super::{Failure, Outcome, WRONG_INPUT, console};
+use super::console;
+use super::exit::{Failure, Outcome, WRONG_INPUT};
 
 macro_rules! bundle {
     ($($name:literal),*) => {

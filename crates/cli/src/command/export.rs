@@ -4,12 +4,16 @@ use std::path::Path;
 
 use osteon::Export;
 
-use super::{Outcome, console};
+use super::arguments::Style;
+use super::console;
+use super::exit::Outcome;
+use super::progress::{self, Activity};
 
 pub fn run(folder: &Path, to: &Path, threshold: Option<f32>, quiet: bool) -> Outcome {
     let mut export = Export::default();
     export.threshold = threshold;
-    let part = export.write(folder, to)?;
+    let activity = Activity::Named("cutting the part");
+    let part = progress::during((Style::Bar, quiet), activity, |_| export.write(folder, to))?;
     if part.offset != [0.0; 3] && !quiet {
         let offset = part.offset;
         console::message(&format!(

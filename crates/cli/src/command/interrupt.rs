@@ -1,65 +1,105 @@
-//! Ctrl-C and SIGTERM: during a run they keep the design so far. At any other time, and on a
-//! second Ctrl-C, the process quits at once.
+//! Ctrl-C, SIGTERM and SIGHUP. During a run, the first keeps the design so far if that can be
+//! written within seconds. At any other time, and on a second Ctrl-C, the process quits at once.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
-use super::{INTERRUPTED, console};
+use super::console;
+use super::exit::INTERRUPTED;
 
 /// Tools such as `timeout` send one signal twice within this time.
 const ECHO: Duration = Duration::from_millis(100);
+/// How long a run may take to write its design after a signal. Docker kills it after ten seconds.
+const GRACE: Duration = Duration::from_secs(8);
 
-static DEFERRED: AtomicBool = AtomicBool::new(false);
+/// The run that answers a signal.
+pub struct Run {
+    pub monitor: osteon::Monitor,
+    /// Leaves its folder without half-written files.
+    pub abandon: Box<dyn Fn() + Send + Sync>,
+    /// What to do if the design was not written.
+    pub advice: String,
+    pub quiet: bool,
+}
+
+static RUN: OnceLock<Run> = OnceLock::new();
 static REQUESTED: OnceLock<Instant> = OnceLock::new();
-static QUIET: AtomicBool = AtomicBool::new(false);
 
 /// Must come before any other thread starts.
 pub fn install() {
     #[cfg(unix)]
-    watch_termination();
-    // Without a handler Ctrl-C still ends the process, so a failure here is no reason to stop.
-    let _ = ctrlc::set_handler(|| {
-        if REQUESTED.get().is_some_and(|first| first.elapsed() > ECHO) {
-            std::process::exit(INTERRUPTED.into());
+    {
+        unix::watch_termination();
+        if unix::is_ignored(nix::sys::signal::Signal::SIGINT) {
+            return;
         }
-        request();
+    }
+    // Without a handler Ctrl-C still ends the process, so a failure here is no reason to stop.
+    let _ = ctrlc::set_handler(|| match REQUESTED.get() {
+        Some(first) if first.elapsed() > ECHO => quit(),
+        _ => request(),
     });
 }
 
-/// ctrlc could watch SIGTERM too, but only along with SIGHUP, which would undo `nohup`.
-#[cfg(unix)]
-fn watch_termination() {
-    use nix::sys::signal::{SigSet, Signal};
-
-    // A limit on the size of files is then an error to report, like a full disk.
-    let _ = SigSet::from(Signal::SIGXFSZ).thread_block();
-    let termination = SigSet::from(Signal::SIGTERM);
-    let watch = move || {
-        while termination.wait().is_ok() {
-            request();
-        }
-    };
-    if termination.thread_block().is_ok() && std::thread::Builder::new().spawn(watch).is_err() {
-        let _ = termination.thread_unblock();
-    }
+/// From now on, the first signal asks this run to stop.
+pub fn defer(run: Run) {
+    let _ = RUN.set(run);
 }
 
 fn request() {
-    if !DEFERRED.load(SeqCst) {
-        std::process::exit(INTERRUPTED.into());
+    let Some(run) = RUN.get() else { quit() };
+    if REQUESTED.set(Instant::now()).is_err() {
+        return;
     }
-    if REQUESTED.set(Instant::now()).is_ok() && !QUIET.load(SeqCst) {
+    run.monitor.stop();
+    let _ = std::thread::Builder::new().spawn(|| {
+        std::thread::sleep(GRACE);
+        quit()
+    });
+    if !run.quiet {
         console::message("\nstopping to write the design so far; Ctrl-C again quits at once");
     }
 }
 
-/// From now on, the caller answers the first signal by watching [`requested`].
-pub fn defer(quiet: bool) {
-    QUIET.store(quiet, SeqCst);
-    DEFERRED.store(true, SeqCst);
+fn quit() -> ! {
+    if let Some(run) = RUN.get() {
+        (run.abandon)();
+        if !run.quiet {
+            console::message(&format!("\nstopped without waiting for the results; {}", run.advice));
+        }
+    }
+    std::process::exit(INTERRUPTED.into())
 }
 
-pub fn requested() -> bool {
-    REQUESTED.get().is_some()
+#[cfg(unix)]
+mod unix {
+    use nix::libc;
+    use nix::sys::signal::{SigSet, Signal};
+
+    /// A signal that the process was started to ignore, as by `nohup`, must stay ignored.
+    #[allow(unsafe_code)]
+    pub fn is_ignored(signal: Signal) -> bool {
+        // SAFETY: all zeros are a valid `sigaction`, and without a new one the call only reads.
+        unsafe {
+            let mut action: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(signal as libc::c_int, std::ptr::null(), &mut action);
+            action.sa_sigaction == libc::SIG_IGN
+        }
+    }
+
+    /// ctrlc could watch these too, but could not tell them from a second Ctrl-C.
+    pub fn watch_termination() {
+        // A limit on the size of files is then an error to report, like a full disk.
+        let _ = SigSet::from(Signal::SIGXFSZ).thread_block();
+        let signals = [Signal::SIGTERM, Signal::SIGHUP].into_iter();
+        let signals: SigSet = signals.filter(|&signal| !is_ignored(signal)).collect();
+        let watch = move || {
+            while signals.wait().is_ok() {
+                super::request();
+            }
+        };
+        if signals.thread_block().is_ok() && std::thread::Builder::new().spawn(watch).is_err() {
+            let _ = signals.thread_unblock();
+        }
+    }
 }

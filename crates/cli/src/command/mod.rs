@@ -5,6 +5,7 @@ mod bench;
 mod console;
 mod editors;
 mod examples;
+mod exit;
 mod export;
 mod interrupt;
 mod progress;
@@ -14,28 +15,10 @@ mod summary;
 use std::process::ExitCode;
 
 use clap::Parser;
-use osteon::{ErrorKind, Options};
+use osteon::Options;
 
 use arguments::{Arguments, Command};
-
-const FAILED: u8 = 1;
-const WRONG_INPUT: u8 = 2;
-const INTERRUPTED: u8 = 130;
-
-/// A message for stderr and the exit status that goes with it.
-struct Failure {
-    status: u8,
-    message: String,
-}
-
-type Outcome = Result<ExitCode, Failure>;
-
-impl From<osteon::Error> for Failure {
-    fn from(error: osteon::Error) -> Self {
-        let status = if error.kind() == ErrorKind::Input { WRONG_INPUT } else { FAILED };
-        Self { status, message: error.to_string() }
-    }
-}
+use exit::Outcome;
 
 pub fn main() -> ExitCode {
     let command = Arguments::parse().command;

@@ -11,30 +11,33 @@ use osteon::{
 use serde_json::json;
 
 use super::arguments::{Job, Resumption, Style, Views};
-use super::progress::Progress;
-use super::{Failure, INTERRUPTED, Outcome, WRONG_INPUT, console, interrupt, summary};
+use super::exit::{Failure, INTERRUPTED, Outcome, WRONG_INPUT};
+use super::progress::{self, Activity};
+use super::{console, interrupt, summary};
 
 pub fn run(job: &Job, views: &Views) -> Outcome {
     let started = Instant::now();
-    let solver = Solver::new(&load(job)?, &job.options())?;
+    let solver = place(job, &load(job)?)?;
     optimise(job, views, solver, started).map(|(status, _)| status)
 }
 
 pub fn resume(resumption: &Resumption) -> Outcome {
     let started = Instant::now();
-    let mut checkpoint = Checkpoint::load(&resumption.source)?;
+    let job = resumption.job(&resumption.source);
+    let mut checkpoint =
+        doing(&job, "reading the checkpoint", || Checkpoint::load(&resumption.source))?;
     let (job, done) = (&resumption.job(checkpoint.path()), checkpoint.iterations());
     for (assignment, flag) in job.assignments() {
         checkpoint = checkpoint.assign(&assignment, &flag)?;
     }
-    let solver = Solver::resume(&checkpoint, &job.options())?;
+    let solver = doing(job, "reading the problem", || Solver::resume(&checkpoint, &job.options()))?;
     if !job.quiet {
         let path = checkpoint.path().display();
         console::message(&format!("resuming {path} after iteration {done}"));
     }
     drop(checkpoint);
     let (status, iterations) = optimise(job, &resumption.views, solver, started)?;
-    if iterations == done && !job.quiet {
+    if iterations == done && status == ExitCode::SUCCESS && !job.quiet {
         console::message(
             "note: the run had already ended; to go further, raise --iterations or, \
              if it has converged, lower the tolerance with --set solver.tolerance=T",
@@ -57,12 +60,15 @@ fn optimise(
         console::message("warning: --preview and --animate draw only problems on a grid");
     }
     let chosen = solver.device_description();
-    let mut progress = Progress::new(job, problem.max_iterations());
-    interrupt::defer(job.quiet);
-    let solution = solver.run_with_pictures(&views.pictures(), folder, move |step| {
-        warn(job, folder);
-        progress.show(step);
-        if interrupt::requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    let advice = format!("to go on: osteon resume {}", job.folder().display());
+    defer_signals(job, &solver, folder, advice.clone());
+    let activity = Activity::Run(&solver.monitor());
+    let solution = progress::during((job.progress, job.quiet), activity, |progress| {
+        solver.run_with_pictures(&views.pictures(), folder, |step| {
+            warn(job, folder);
+            progress.show(step, problem.max_iterations());
+            ControlFlow::Continue(())
+        })
     })?;
     report_takeover(job, &solver, &chosen);
     let iterations = solution.history().len();
@@ -71,7 +77,7 @@ fn optimise(
         && job.folder().join("checkpoint").exists()
         && !job.quiet
     {
-        console::message(&format!("to go on: osteon resume {}", job.folder().display()));
+        console::message(&advice);
     }
     Ok((status, iterations))
 }
@@ -80,20 +86,23 @@ pub fn analyze(job: &Job, density: &Path) -> Outcome {
     let started = Instant::now();
     let problem = load(job)?;
     let density = problem.read_density(density)?;
-    let solver = Solver::new(&problem, &job.options())?;
+    let solver = place(job, &problem)?;
     let folder = prepare(job, &solver, &Pictures::default())?;
     let chosen = solver.device_description();
-    let solution = solver.analyze(density)?;
+    let activity = Activity::Run(&solver.monitor());
+    let solution =
+        progress::during((job.progress, job.quiet), activity, |_| solver.analyze(density))?;
     report_takeover(job, &solver, &chosen);
-    interrupt::defer(job.quiet);
+    defer_signals(job, &solver, &folder, "analyze the density again".into());
     finish(job, &solver, &folder, &solution.timed_from(started), started)
 }
 
 pub fn check(job: &Job) -> Outcome {
     let problem = load(job)?;
-    let solver = Solver::new(&problem, &job.options())?;
-    solver.check()?;
-    open_folder(job)?.write_setup(&solver)?;
+    let solver = place(job, &problem)?;
+    doing(job, "checking the budgets", || solver.check())?;
+    let folder = open_folder(job)?;
+    doing(job, "drawing the problem", || folder.write_setup(&solver))?;
     let picture = job.folder().join("setup.png");
     console::result(&match job.progress {
         Style::Bar => format!("{problem}\n{:<11} {}", "picture", picture.display()),
@@ -109,12 +118,33 @@ pub fn check(job: &Job) -> Outcome {
     })
 }
 
+/// Names work that may take a while.
+fn doing<T>(job: &Job, name: &'static str, work: impl FnOnce() -> T) -> T {
+    progress::during((job.progress, job.quiet), Activity::Named(name), |_| work())
+}
+
+fn place(job: &Job, problem: &Problem) -> Result<Solver, osteon::Error> {
+    doing(job, "choosing the device", || Solver::new(problem, &job.options()))
+}
+
+fn defer_signals(job: &Job, solver: &Solver, folder: &ResultFolder, advice: String) {
+    let abandon = Box::new(folder.abandon_handle());
+    interrupt::defer(interrupt::Run {
+        monitor: solver.monitor(),
+        abandon,
+        advice,
+        quiet: job.quiet,
+    });
+}
+
 fn load(job: &Job) -> Result<Problem, Failure> {
-    let mut builder = ProblemBuilder::load(&job.problem)?;
-    for (assignment, flag) in job.assignments() {
-        builder = builder.assign(&assignment, &flag)?;
-    }
-    let problem = builder.build()?;
+    let problem = doing(job, "reading the problem", || {
+        let mut builder = ProblemBuilder::load(&job.problem)?;
+        for (assignment, flag) in job.assignments() {
+            builder = builder.assign(&assignment, &flag)?;
+        }
+        builder.build()
+    })?;
     for warning in problem.warnings().iter().filter(|_| !job.quiet) {
         console::message(&format!("warning: {warning}"));
     }
@@ -160,7 +190,7 @@ fn finish(
     solution: &Solution,
     started: Instant,
 ) -> Outcome {
-    let written = folder.write(solution);
+    let written = doing(job, "writing the results", || folder.write(solution));
     warn(job, folder);
     written?;
     if let Some(cause) =
@@ -172,9 +202,10 @@ fn finish(
         ));
     }
     let (out, seconds) = (job.folder(), started.elapsed().as_secs_f64());
-    let success = console::result(&match job.progress {
+    let shown = console::result(&match job.progress {
         Style::Bar => summary::text(solution, solver.problem().max_iterations(), &out, seconds),
         Style::Json => summary::json(solution, &out, seconds),
-    })?;
-    Ok(if solution.status() == Status::Interrupted { ExitCode::from(INTERRUPTED) } else { success })
+    });
+    // After a hang-up there may be no terminal to show it on.
+    if solution.status() == Status::Interrupted { Ok(ExitCode::from(INTERRUPTED)) } else { shown }
 }

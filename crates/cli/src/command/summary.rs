@@ -19,7 +19,7 @@ fn gap(solution: &Solution, bound: f64) -> String {
 
 pub fn text(solution: &Solution, cap: usize, out: &Path, seconds: f64) -> String {
     let ending = match solution.history().len() {
-        0 => "solved".into(),
+        0 if solution.status() != Status::Interrupted => "solved".into(),
         1 => format!("{} after 1 iteration", solution.status()),
         count => format!("{} after {count} iterations", solution.status()),
     };

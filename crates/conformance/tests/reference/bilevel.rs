@@ -1,92 +1,19 @@
-//! Self-weight, ties and the steps of the first-order methods, against dense algebra.
+//! Self-weight and the steps of the first-order methods, against dense algebra.
 
-use fastrand::Rng;
 use nalgebra::{DMatrix, DVector};
 use osteon_conformance::assert_close;
 use osteon_conformance::features::{self, Feature};
-use osteon_conformance::runs::optimise;
+use osteon_conformance::runs::{analyze, optimise};
+use osteon_core::analysis::{Analysis, Statics};
 use osteon_core::backend::*;
-use osteon_core::compliance::Compliance;
-use osteon_core::design::space::DesignSpace;
-use osteon_core::model::{CellState, Method, Model};
+use osteon_core::formulation::Formulation;
+use osteon_core::grid_study::GridStudy;
+use osteon_core::model::Method;
 use osteon_core::reference::Reference;
-use osteon_core::run;
-use osteon_core::solver::conjugate_gradient::{ConjugateGradient, Goal};
 use osteon_core::solver::first_order::{FirstOrder, Relaxation};
+use osteon_core::stiffest;
 
 use crate::dense;
-
-/// Values from -1 to 1 that are equal on tied cells and 0 on passive ones.
-fn random_direction(model: &Model, backend: &mut Reference, rng: &mut Rng) -> Vec<f64> {
-    let value = |state: &CellState| f64::from(*state == CellState::Free) * (2.0 * rng.f64() - 1.0);
-    let mut values = model.states.iter().map(value).collect();
-    model.design.ties().for_each(|(tie, axis)| backend.tie(tie, axis, &mut values));
-    values
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-/// The objective's unit, its descent, and the same as gain and burden.
-fn descent(
-    model: &Model,
-    backend: &mut Reference,
-    space: &DesignSpace<Reference>,
-) -> (f64, [Vec<f64>; 3]) {
-    let mut compliance = Compliance::new(backend, model);
-    let [mut descent, mut gain, mut burden] = [(); 3].map(|()| backend.cells());
-    compliance.set_design(backend, space, &mut descent);
-    backend.coarsen();
-    ConjugateGradient::new(backend, model.cases.len())
-        .solve(backend, &compliance.forces, &mut compliance.displacements, Goal::gain(1e-22, 50))
-        .unwrap();
-    compliance.descent(backend, space, &mut descent, &mut gain);
-    compliance.split_descent(backend, space, &mut gain, &mut burden);
-    (compliance.unit, [descent, gain, burden])
-}
-
-#[test]
-fn gradients_pass_finite_differences_for_every_combination_of_features() {
-    const STEP: f64 = 1e-5;
-    let (mut rng, mut mixed_signs) = (Rng::with_seed(4), 0);
-    for (set, counts) in
-        (0..1 << features::ALL.len()).flat_map(|set| [(set, &[5, 3][..]), (set, &[5, 2, 1])])
-    {
-        let chosen = features::ALL.into_iter().enumerate().filter(|(bit, _)| set >> bit & 1 == 1);
-        let chosen: Vec<Feature> = chosen.map(|(_, feature)| feature).collect();
-        let mut model = features::model(counts, &chosen);
-        // Extruded along y in 3D, where there is one layer along z.
-        model.design.extrude = model.design.extrude.map(|_| 1);
-        model.grid.cell_size = [0.7, 0.9, 1.3];
-        model.design.volume_fraction = 0.6;
-        let backend = &mut Reference::new(&model);
-        let mut space = DesignSpace::new(backend, &model).unwrap();
-        let noise = random_direction(&model, backend, &mut rng);
-        let free = space.variables.iter_mut().zip(noise).filter(|(_, noise)| *noise != 0.0);
-        free.for_each(|(variable, noise)| *variable = 0.5 + 0.4 * noise);
-        space.update_density(backend);
-        let (unit, [descent, gain, burden]) = descent(&model, backend, &space);
-        mixed_signs += usize::from(descent.iter().any(|&value| value < 0.0));
-
-        let (start, direction) =
-            (space.variables.clone(), random_direction(&model, backend, &mut rng));
-        let [up, down] = [STEP, -STEP].map(|step| {
-            space.variables = start.iter().zip(&direction).map(|(x, d)| x + step * d).collect();
-            space.update_density(backend);
-            [dense::objective(&model, &space.density) / -unit, space.density.iter().sum()]
-        });
-        for (index, slopes) in [&descent, &space.volume_slope].into_iter().enumerate() {
-            let error = (up[index] - down[index]) / (2.0 * STEP) - dot(slopes, &direction);
-            assert!(error.abs() < 1e-5 * dot(slopes, slopes).sqrt(), "{chosen:?}: {error}");
-        }
-        let split: Vec<f64> =
-            gain.iter().zip(&burden).map(|(gain, burden)| gain - burden).collect();
-        assert_close("split", &split, &descent, 1e-10);
-        assert!(gain.iter().chain(&burden).all(|&value| value >= 0.0));
-    }
-    assert!(mixed_signs > 20, "{mixed_signs}");
-}
 
 /// Linear elements hang as the exact bar does at the nodes, so `f.u` is the trapezoid rule on
 /// `w u(x)`: `w^2 L^3 / (3 E A)`, less one part in `4 n^2`.
@@ -104,7 +31,7 @@ fn a_hanging_bar_has_the_compliance_of_the_closed_form() {
         let area = 0.1 * 0.02 * model.grid.cells[2] as f64;
         let weight = 7850.0 * 9.81 * area * 0.5f64.powf(mass_penalty);
         let expected = weight * weight * 27.0 / (3.0 * 2e11 * 0.125 * area) * (1.0 - 1.0 / 400.0);
-        let report = run::analyze(Reference::new(&model), &model, vec![0.5; model.states.len()]);
+        let report = analyze(Reference::new(&model), &model, vec![0.5; model.states.len()]);
         assert_close("compliance", &[report.unwrap().objective], &[expected], 1e-8);
     }
 }
@@ -152,11 +79,11 @@ fn a_design_step_is_the_projection_of_the_mean_projected_gradient_step() {
 fn the_krylov_step_solves_the_least_squares_problem_of_equation_6() {
     const DIMENSION: usize = 5;
     let model = features::model(&[6, 3], &[]);
-    let backend = &mut Reference::new(&model);
-    let space = DesignSpace::new(backend, &model).unwrap();
-    let (mut compliance, mut spare) = (Compliance::new(backend, &model), backend.cells());
-    compliance.set_design(backend, &space, &mut spare);
-    let Compliance { forces, displacements, .. } = &mut compliance;
+    let GridStudy { backend, formulation, .. } =
+        &mut stiffest::study(Reference::new(&model), &model, None).unwrap();
+    let (Formulation { design, analysis, .. }, mut spare) = (formulation, backend.cells());
+    analysis.set_design(backend, design, &mut spare);
+    let Statics { forces, displacements, .. } = analysis;
     FirstOrder::new(backend, 1).relax(
         backend,
         Relaxation::Krylov(DIMENSION),
@@ -169,7 +96,7 @@ fn the_krylov_step_solves_the_least_squares_problem_of_equation_6() {
         DVector::from_vec(values.iter().flat_map(|node| [node[0], node[1]]).collect())
     });
 
-    let k = dense::stiffness(&model, &space.density);
+    let k = dense::stiffness(&model, &design.density);
     let powers = std::iter::successors(Some(f.clone()), |power| Some(&k * power));
     let basis = DMatrix::from_columns(&powers.take(DIMENSION).collect::<Vec<_>>());
     let expected = &basis * (&k * &basis).svd(true, true).solve(&f, 0.0).unwrap();

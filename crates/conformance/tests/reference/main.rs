@@ -3,5 +3,6 @@
 mod bilevel;
 mod dense;
 mod design;
+mod gradients;
 mod multigrid;
 mod solves;

@@ -1,10 +1,10 @@
 use fastrand::Rng;
+use osteon_conformance::runs::analyze;
 use osteon_conformance::{assert_close, cases, random};
 use osteon_core::grid::Grid;
 use osteon_core::hierarchy::Hierarchy;
 use osteon_core::model::DesignRules;
 use osteon_core::reference::Reference;
-use osteon_core::run::analyze;
 
 use crate::dense;
 

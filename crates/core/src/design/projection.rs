@@ -1,7 +1,9 @@
 //! Heaviside projection (Wang, Lazarov and Sigmund 2011, at a threshold of one half), and the
 //! continuation that raises its sharpness.
 
-use crate::formula::{Formula, constant};
+use super::stage::{Pass, Stage};
+use crate::backend::Backend;
+use crate::formula::{Formula, cell, constant, current};
 use crate::model::{Model, SolverSettings};
 
 /// Below this the projection is the identity to 1e-4, and its formula would cancel in f32.
@@ -83,6 +85,28 @@ impl Projection {
     }
 }
 
+/// The projection as a link of the chain.
+pub(super) struct ProjectionStage<B: Backend> {
+    pub lowest: f64,
+    /// The projection's derivative at the design.
+    pub slope: B::Array,
+}
+
+impl<B: Backend> Stage<B> for ProjectionStage<B> {
+    fn forward(&self, backend: &mut B, pass: &Pass<B::Array>, field: &mut B::Array) {
+        backend.assign(field, &Projection::new(pass.sharpness, self.lowest).apply(current()));
+    }
+
+    fn linearise(&mut self, backend: &mut B, pass: &Pass<B::Array>, input: &B::Array) {
+        let projection = Projection::new(pass.sharpness, self.lowest);
+        backend.assign(&mut self.slope, &projection.slope(cell(input)));
+    }
+
+    fn pull_back(&self, backend: &mut B, gradient: &mut B::Array) {
+        backend.assign(gradient, &(current() * cell(&self.slope)));
+    }
+}
+
 /// The sharpness as a function of the iteration. It rises by a fixed factor in each.
 #[derive(Clone, Copy, Debug)]
 pub struct Continuation {
@@ -98,7 +122,7 @@ impl Continuation {
         Self { last: model.design.sharpness, rise: RISE.map(|share| share * length) }
     }
 
-    /// Of the design that an iteration, counted from 1, ends with.
+    /// The sharpness of the design that an iteration, counted from 1, ends with.
     pub fn sharpness(self, iteration: usize) -> f64 {
         let ([start, end], first) = (self.rise, self.last.min(1.0));
         match (iteration as f64 - start) / (end - start) {

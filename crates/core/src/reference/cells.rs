@@ -1,10 +1,11 @@
 //! The reference's operations on cells.
 
-use crate::backend::{Ramp, Tie};
-use crate::design::filter::Stencil;
-use crate::design::multiplier;
+use crate::backend::Ramp;
 use crate::formula::Formula;
 use crate::grid::Shape;
+use crate::model::Tie;
+use crate::multiplier;
+use crate::stencil::Stencil;
 
 pub fn assign(cells: &mut [f64], formula: &Formula<Vec<f64>>) {
     const CHUNK: usize = 1024;

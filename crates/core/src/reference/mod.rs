@@ -8,20 +8,19 @@ mod matrix;
 mod operator;
 
 use self::operator::{Column, Operator, for_each_link};
-use crate::backend::{
-    CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage, Tie, ratio,
-};
-use crate::design::filter::Stencil;
+use crate::backend::{CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage, ratio};
+use crate::banded::{Banded, LostPivot, Numbering};
 use crate::element::Lame;
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::grid::{Grid, Shape};
 use crate::hierarchy::{Hierarchy, Level, SPRING_SHARE};
 use crate::model::Model;
+use crate::model::Tie;
+use crate::model::without_held;
 use crate::report::{Device, Work};
-use crate::solver::banded::{Banded, LostPivot, Numbering};
+use crate::stencil::Stencil;
 use crate::sums::dot;
-use crate::units::without_held;
 
 /// The multiply-adds that [`Reference::new`] spends on a direct solve: some seconds.
 const DIRECT_BUDGET: f64 = 2e10;

@@ -5,8 +5,7 @@ use rayon::prelude::*;
 use crate::element::uniform::{UniformCell, inertial_forces};
 use crate::element::{Corners, Lame, slope, to_corners, to_modes};
 use crate::grid::Grid;
-use crate::model::Model;
-use crate::units;
+use crate::model::{Model, without_held};
 
 /// A design's stiffness matrix, in the solver's units.
 pub struct ExactOperator<'a> {
@@ -27,7 +26,7 @@ impl<'a> ExactOperator<'a> {
     /// Subtracts `K u` from `forces`, and clears the held parts.
     pub fn subtract_product(&self, u: &[[f64; 3]], forces: &mut [[f64; 3]]) {
         let grid = &self.model.grid;
-        let cell = UniformCell::new(grid.dimension, self.lame, units::cell_widths(grid));
+        let cell = UniformCell::new(grid.dimension, self.lame, grid.cell_widths());
         match grid.dimension {
             2 => self.subtract::<2>(u, forces, |index, modes| {
                 cell.forces::<f64, 2>(|value| value, self.stiffness[index], modes)
@@ -60,7 +59,7 @@ impl<'a> ExactOperator<'a> {
             .par_iter_mut()
             .zip(&self.model.held)
             .filter(|(_, held)| **held != 0)
-            .for_each(|(force, &held)| *force = units::without_held(*force, held));
+            .for_each(|(force, &held)| *force = without_held(*force, held));
     }
 
     /// `modal` gives a cell's modal forces from its index and its modes.
@@ -96,7 +95,7 @@ impl<'a> ExactOperator<'a> {
     /// Raises each cell's entry to `unit` times the von Mises stress at its centre.
     pub fn raise_to_von_mises(&self, u: &[[f64; 3]], unit: f64, largest: &mut [f32]) {
         let grid = &self.model.grid;
-        let slopes = units::cell_widths(grid).map(|width| slope(grid.dimension, width));
+        let slopes = grid.cell_widths().map(|width| slope(grid.dimension, width));
         let offsets = corner_offsets(grid);
         let layer = grid.cells[1] * grid.cells[2];
         largest.par_chunks_mut(layer).enumerate().for_each(|(x, largest)| {

@@ -1,9 +1,7 @@
 //! Solving `K u = f`.
 
-pub mod banded;
 pub mod conjugate_gradient;
 mod conjugate_residual;
 pub mod exact;
 pub mod first_order;
 pub mod v_cycle;
-pub mod verified;

@@ -57,7 +57,8 @@ fn no_method_converges_on_a_slender_beam_before_it_is_in_balance() {
     let mut outcomes = vec![];
     for &method in METHODS {
         let mut model = cases::mbb_of(96, 32, 400);
-        (model.solver.method, model.solver.tolerance) = (method, 1.0);
+        features::set_method(&mut model, method, 400);
+        model.solver.tolerance = 1.0;
         let report = run(&model);
         let converged = report.status == Status::Converged;
         if converged {
@@ -80,7 +81,7 @@ fn ties_and_budgets_hold_wherever_a_run_stops() {
                 METHODS.iter().flat_map(|&method| [1, 3, 40].map(|cap| (method, cap)))
             {
                 let mut model = features::model(counts, features);
-                (model.solver.method, model.solver.max_iterations) = (method, cap);
+                features::set_method(&mut model, method, cap);
                 features::check_rules(method.name(), &model, &run(&model));
             }
         }

@@ -2,12 +2,12 @@ mod bilevel;
 mod void;
 
 use fastrand::Rng;
+use osteon_conformance::runs::analyze;
 use osteon_conformance::runs::{self, optimise};
 use osteon_conformance::{assert_close, cases, kernels, random};
 use osteon_core::model::{CellState, Method, Model};
 use osteon_core::reference::Reference;
 use osteon_core::report::{Report, Status};
-use osteon_core::run::analyze;
 use osteon_cpu::{Cpu, Simd};
 
 fn run(model: &Model) -> Report {

@@ -1,11 +1,11 @@
 //! Void is left out of the design iterations, and the kernels skip it.
 
+use osteon_conformance::runs::analyze;
 use osteon_conformance::{assert_close, cases};
 use osteon_core::backend::Backend;
 use osteon_core::hierarchy::Hierarchy;
 use osteon_core::model::{CellState, Model};
 use osteon_core::reference::Reference;
-use osteon_core::run::analyze;
 use osteon_cpu::{Cpu, Simd};
 
 use crate::run;

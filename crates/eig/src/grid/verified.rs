@@ -11,16 +11,18 @@ use osteon_core::formula::{Formula, current};
 use osteon_core::model::Model;
 use osteon_core::reference::{self, Reference};
 use osteon_core::report::Mode;
-use osteon_core::solver::conjugate_gradient::ConjugateGradient;
+use osteon_core::solver::conjugate_gradient::{self, ConjugateGradient};
 use osteon_core::solver::exact::ExactOperator;
-use osteon_core::units;
-use osteon_core::vibration::{self, FINAL_COLUMNS, Masses};
+use osteon_core::units::Scaled;
+use osteon_core::vibration::{self, FINAL_COLUMNS};
 
-use super::accuracy::THOROUGH_SOLVE;
-use super::{EPSILON, no_modes, set_design};
+use super::material;
 use crate::grid_pencil::{GridPencil, Workspace};
 use crate::solver::{Eigensolver, Goal};
 
+/// Both devices work in f32.
+pub const EPSILON: f64 = f32::EPSILON as f64;
+pub const THOROUGH_SOLVE: conjugate_gradient::Goal = conjugate_gradient::Goal::gain(1e-4, 100);
 const REPORTED: usize = 4;
 /// The largest accepted relative residual in the norm of `K^-1`. An eigenvalue's relative error is
 /// of the order of its square.
@@ -39,13 +41,12 @@ pub enum Effort {
 /// The lowest modes of a physical density: ascending, and at least one.
 pub fn modes<B: Backend>(
     backend: &mut B,
-    model: &Model,
+    (model, scaled): (&Model, &Scaled),
     density: &[f32],
     effort: Effort,
     v_cycles: &mut u64,
 ) -> Result<Vec<Mode>> {
-    let masses = Masses::of(model);
-    if masses.nodes.is_empty() && density.iter().all(|&value| value == 0.0) {
+    if scaled.node_masses.is_empty() && density.iter().all(|&value| value == 0.0) {
         return Err(no_modes());
     }
     let stiffness = on_host(density, &model.design.stiffness(current()));
@@ -53,8 +54,8 @@ pub fn modes<B: Backend>(
         model,
         count: if effort == Effort::Full { REPORTED } else { 1 },
         density: on_host(density, &current()),
-        mass: on_host(density, &(vibration::mass(current()) * masses.cell)),
-        masses,
+        mass: on_host(density, &(vibration::mass(current()) * scaled.cell_mass)),
+        scaled,
         operator: ExactOperator::new(model, &stiffness),
         v_cycles,
     };
@@ -76,7 +77,7 @@ pub fn modes<B: Backend>(
 pub fn von_mises(model: &Model, density: &[f32], mode: &Mode) -> Result<Vec<f32>> {
     let stiffness = on_host(density, &model.design.stiffness(current()));
     let shape: Vec<_> = mode.shape.iter().map(|node| node.map(f64::from)).collect();
-    let unit = model.material.youngs_modulus / units::length(&model.grid);
+    let unit = model.material.youngs_modulus / model.grid.unit_length();
     let mut stresses = vec![0.0; density.len()];
     ExactOperator::new(model, &stiffness).raise_to_von_mises(&shape, unit, &mut stresses);
     if !stresses.iter().all(|stress| stress.is_finite()) {
@@ -84,6 +85,10 @@ pub fn von_mises(model: &Model, density: &[f32], mode: &Mode) -> Result<Vec<f32>
         return Err(Error::Numerical(message.into()));
     }
     Ok(stresses)
+}
+
+pub fn no_modes() -> Error {
+    Error::Numerical("the design is massless, so it has no natural frequency".into())
 }
 
 fn on_host(density: &[f32], law: &Formula<Vec<f64>>) -> Vec<f64> {
@@ -95,10 +100,10 @@ fn on_host(density: &[f32], law: &Formula<Vec<f64>>) -> Vec<f64> {
 /// The design in f64, in the solver's units.
 struct Host<'a> {
     model: &'a Model,
-    /// Of the modes that are wanted.
+    /// How many modes are wanted.
     count: usize,
     density: Vec<f64>,
-    masses: Masses,
+    scaled: &'a Scaled,
     /// Per cell.
     mass: Vec<f64>,
     operator: ExactOperator<'a>,
@@ -117,7 +122,7 @@ impl Host<'_> {
     fn find<B: Backend>(&mut self, backend: &mut B, epsilon: f64) -> Result<Vec<Mode>> {
         let [mut density, mut spare] = [backend.cells(), backend.cells()];
         backend.write_cells(&mut density, &self.density);
-        set_design(backend, self.model, &self.masses, &density, &mut spare);
+        material::set(backend, (&self.model.design, self.scaled), &density, &mut spare);
         let width = self.count + FINAL_COLUMNS - REPORTED;
         let mut workspace = Workspace::new(backend, width, Some(THOROUGH_SOLVE), epsilon);
         let mut solver = Eigensolver::new(EigenScheme::Lobpcg, width);
@@ -141,10 +146,10 @@ impl Host<'_> {
     fn check<B: Backend>(&mut self, backend: &mut B, vector: &[[f64; 3]]) -> Result<Option<Mode>> {
         let [mut elastic, mut inertial] = [(); 2].map(|()| vec![[0.0; 3]; vector.len()]);
         self.operator.subtract_product(vector, &mut elastic);
-        self.operator.subtract_inertia(&self.mass, &self.masses.nodes, vector, &mut inertial);
+        self.operator.subtract_inertia(&self.mass, &self.scaled.node_masses, vector, &mut inertial);
         let energy = -dot(&elastic, vector);
         let eigenvalue = -energy / dot(&inertial, vector);
-        if !(eigenvalue > 0.0 && (eigenvalue * self.masses.eigenvalue_unit).is_normal()) {
+        if !(eigenvalue > 0.0 && (eigenvalue * self.scaled.eigenvalue).is_normal()) {
             return Ok(None);
         }
         // Scaled so that its energy under `K^-1` is the squared relative residual.
@@ -162,7 +167,7 @@ impl Host<'_> {
         let larger = |a: f64, &b: &f64| if b.abs() > a.abs() { b } else { a };
         let largest = vector.as_flattened().iter().fold(0.0, larger);
         Ok((solved.reached_goal && residual <= RESIDUAL).then(|| Mode {
-            eigenvalue: eigenvalue * self.masses.eigenvalue_unit,
+            eigenvalue: eigenvalue * self.scaled.eigenvalue,
             residual,
             shape: vector.iter().map(|node| node.map(|part| (part / largest) as f32)).collect(),
         }))

@@ -2,7 +2,7 @@
 
 use osteon_core::error::Result;
 
-use super::{Geometry, Phase, Run, Spectral, Step};
+use super::{Ascent, Geometry, Phase, Run, Spectral};
 
 /// The share of the predicted gain that a step must achieve.
 const ARMIJO: f64 = 0.1;
@@ -13,7 +13,7 @@ const SIGMA: f64 = 0.5;
 const LEAST_SMOOTHING: f64 = 1e-9;
 
 impl<P: Spectral> Run<'_, P> {
-    pub(super) fn adaptive(&mut self) -> Result<Step> {
+    pub(super) fn adaptive(&mut self) -> Result<Ascent> {
         let design = self.problem.copy(&self.state.design);
         let (geometry, size) = match self.settings.step {
             Some(_) => (Geometry::Euclidean, self.problem.norm(&design)?),
@@ -21,7 +21,7 @@ impl<P: Spectral> Run<'_, P> {
         };
         let (smoothing, mut step) = (self.state.numbers.smoothing, self.state.numbers.step);
         let here = self.evaluate(&design, smoothing)?;
-        let gradient = self.problem.gradient(&here.weights);
+        let gradient = self.problem.gradient(&here.weights)?;
         self.certify((self.state.numbers.phase.length + 1) as f64);
 
         // With no step that gains, the design is as stationary as rounding can tell.
@@ -43,6 +43,6 @@ impl<P: Spectral> Run<'_, P> {
             self.state.numbers.phase = Phase { length: 0, weight: 0.0, mark: 0.0 };
         }
         let converged = settled && smoothing <= self.settings.tolerance * scale;
-        Ok(Step { eigenvalues: here.eigenvalues, change, converged })
+        Ok(Ascent { eigenvalues: here.eigenvalues, change, converged })
     }
 }

@@ -6,15 +6,16 @@
 use osteon_core::eigen::EigenMethod;
 use osteon_core::error::Result;
 
-use super::{FIRST_SMOOTHING, Geometry, Phase, Run, Smoothed, Spectral, Step};
+use super::{Ascent, FIRST_SMOOTHING, Geometry, Phase, Run, Smoothed, Spectral};
 
 const MAX_HALVINGS: usize = 50;
 /// Differences below this share of the eigenvalue are the eigensolver's noise.
 const NOISE: f64 = 1e-9;
-/// The same where it is not well behaved, and the longest step there, relative to the eigenvalue.
+/// The noise of a problem that is not well behaved.
 const ROUGH_NOISE: f64 = 1e-4;
+/// The longest step on such a problem, times the eigenvalue.
 const CAUTIOUS_STEP: f64 = 10.0;
-/// There the momentum is worth at most so many steps, so that old gradients fade.
+/// On such a problem the momentum is worth at most so many steps, so that old gradients fade.
 const MOMENTUM: f64 = 50.0;
 /// A review finds a stall if the gain since the last is under this share of the smoothing.
 const STALL: f64 = 0.02;
@@ -26,7 +27,7 @@ const RESTART: f64 = 0.15;
 const ALLOWANCE: f64 = 0.4;
 
 impl<P: Spectral> Run<'_, P> {
-    pub(super) fn automatic(&mut self) -> Result<Step> {
+    pub(super) fn automatic(&mut self) -> Result<Ascent> {
         let smoothing = self.state.numbers.smoothing;
         let mut halvings = 0;
         loop {
@@ -35,7 +36,7 @@ impl<P: Spectral> Run<'_, P> {
             let share = reach / (sum + reach);
             let point = self.problem.blend(&self.state.design, &self.state.scout, share);
             let here = self.evaluate(&point, smoothing)?;
-            let gradient = self.problem.gradient(&here.weights);
+            let gradient = self.problem.gradient(&here.weights)?;
 
             let Self { state, problem, .. } = self;
             let scout = problem.ascend(&state.scout, &gradient, reach, Geometry::Natural)?;
@@ -78,7 +79,7 @@ impl<P: Spectral> Run<'_, P> {
                 self.follow_gap(&here);
             }
             let converged = !proven && self.follow_progress();
-            return Ok(Step { eigenvalues: here.eigenvalues, change, converged });
+            return Ok(Ascent { eigenvalues: here.eigenvalues, change, converged });
         }
     }
 

@@ -10,13 +10,15 @@ use osteon_core::checkpoint::State;
 use osteon_core::eigen::{EigenMethod, EigenSettings};
 use osteon_core::error::Result;
 use osteon_core::outcome::EIGENVALUE_COLUMNS;
+use osteon_core::report::Status;
+use osteon_core::run::Step;
 
 use smoothing::Smoothed;
-pub use spectral::{Geometry, Move, Need, Spectral};
+pub use spectral::{Geometry, MoveSize, Need, Spectral};
 
 /// The first smoothing that a method chooses for itself, relative to the eigenvalue.
 const FIRST_SMOOTHING: f64 = 0.1;
-/// The same where there are local optima: higher modes then have a say before the layout is set.
+/// The first smoothing where there are local optima: higher modes then have a say before the layout is set.
 const WIDE_SMOOTHING: f64 = 0.4;
 
 /// An audit finds fault if the best eigenvalue was too high by this share.
@@ -43,7 +45,7 @@ pub struct Numbers {
     pub iteration: usize,
     /// The smallest eigenvalue of the best design.
     pub highest: f64,
-    /// The least that was proven; infinite if none was.
+    /// The least bound that was proven; infinite if none was.
     pub bound: f64,
     pub smoothing: f64,
     pub step: f64,
@@ -71,20 +73,27 @@ pub struct Phase {
     pub mark: f64,
 }
 
-/// What an iteration tells the history.
+/// What one iteration of a stepper found.
 #[derive(Clone, Debug)]
-pub struct Step {
+pub struct Ascent {
     /// Of the design that the gradient was taken at, ascending.
     pub eigenvalues: Vec<f64>,
     pub change: f64,
     pub converged: bool,
 }
 
-impl Step {
-    /// The history's columns for the lowest eigenvalues; NaN for those not solved for.
-    pub fn details(&self) -> Vec<(&'static str, f64)> {
+impl Ascent {
+    /// The history gets a column for each of the lowest eigenvalues, with NaN for those not solved
+    /// for, and then `detail`.
+    pub fn into_step(self, detail: (&'static str, f64)) -> Step {
         let values = self.eigenvalues.iter().copied().chain(std::iter::repeat(f64::NAN));
-        EIGENVALUE_COLUMNS.into_iter().zip(values).collect()
+        Step {
+            objective: self.eigenvalues[0],
+            volume_fraction: None,
+            change: self.change,
+            details: EIGENVALUE_COLUMNS.into_iter().zip(values).chain([detail]).collect(),
+            ending: self.converged.then_some(Status::Converged),
+        }
     }
 }
 
@@ -157,7 +166,7 @@ impl<Vector> Stepper<Vector> {
         &mut self,
         problem: &mut P,
         settings: &EigenSettings,
-    ) -> Result<Step> {
+    ) -> Result<Ascent> {
         let mut run = Run { state: self, problem, settings };
         let mut step = match (settings.method, settings.step) {
             (EigenMethod::AdaptiveSmoothing, _) => run.adaptive(),

@@ -3,11 +3,11 @@
 use osteon_core::eigen::EigenMethod;
 use osteon_core::error::Result;
 
-use super::{Geometry, Run, Spectral, Step};
+use super::{Ascent, Geometry, Run, Spectral};
 
 impl<P: Spectral> Run<'_, P> {
     /// Nishioka (22). Without momentum it is (20), and with a unit gradient that of Appendix B.1.
-    pub(super) fn scheduled(&mut self) -> Result<Step> {
+    pub(super) fn scheduled(&mut self) -> Result<Ascent> {
         let (numbers, method) = (self.state.numbers, self.settings.method);
         let count = (numbers.iteration + 1) as f64;
         let (momentum, decay) = match method {
@@ -16,7 +16,7 @@ impl<P: Spectral> Run<'_, P> {
         };
         let point = self.problem.blend(&self.state.design, &self.state.scout, momentum.recip());
         let smoothed = self.evaluate(&point, numbers.smoothing / decay)?;
-        let gradient = self.problem.gradient(&smoothed.weights);
+        let gradient = self.problem.gradient(&smoothed.weights)?;
         // Early gradients fade from the bound's average.
         self.certify(count);
 
@@ -30,6 +30,6 @@ impl<P: Spectral> Run<'_, P> {
         let moved = problem.measure(&gradient, [&state.design, &design], Geometry::Euclidean)?;
         state.design = design;
         state.numbers.momentum = 0.5 * (1.0 + (4.0 * momentum * momentum + 1.0).sqrt());
-        Ok(Step { eigenvalues: smoothed.eigenvalues, change: moved.change, converged: false })
+        Ok(Ascent { eigenvalues: smoothed.eigenvalues, change: moved.change, converged: false })
     }
 }

@@ -23,7 +23,7 @@ pub enum Geometry {
 
 /// A move from one design to another.
 #[derive(Clone, Copy, Debug)]
-pub struct Move {
+pub struct MoveSize {
     /// The gradient times the move.
     pub gain: f64,
     pub distance: f64,
@@ -41,7 +41,7 @@ pub trait Spectral {
     /// Ascending, at least one, and no more than a [`Need::Count`].
     fn eigenvalues(&mut self, design: &Self::Vector, need: Need) -> Result<Vec<f64>>;
     /// The gradient of the weighted sum of the eigenvalues that were last returned.
-    fn gradient(&mut self, weights: &[f64]) -> Self::Vector;
+    fn gradient(&mut self, weights: &[f64]) -> Result<Self::Vector>;
     /// The feasible design that maximises `step * gradient.design - distance(from, design)`. In
     /// the Euclidean geometry this is the projection of `from + step * gradient`.
     fn ascend(
@@ -58,7 +58,7 @@ pub trait Spectral {
         gradient: &Self::Vector,
         from_and_to: [&Self::Vector; 2],
         geometry: Geometry,
-    ) -> Result<Move>;
+    ) -> Result<MoveSize>;
     /// The Euclidean norm.
     fn norm(&mut self, vector: &Self::Vector) -> Result<f64>;
 

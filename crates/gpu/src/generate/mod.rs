@@ -6,7 +6,6 @@ mod symbol;
 
 use osteon_core::element::Lame;
 use osteon_core::model::Model;
-use osteon_core::units;
 use osteon_shaders::Kernel;
 
 pub use formulas::Formulas;
@@ -30,7 +29,7 @@ impl Generator {
             dimension,
             fold,
             lame: Lame::new(dimension, model.material.poisson_ratio),
-            widths: units::cell_widths(&model.grid),
+            widths: model.grid.cell_widths(),
         }
     }
 

@@ -1,9 +1,7 @@
 use osteon_conformance::cases;
 use osteon_conformance::runs::optimise;
-use osteon_core::compliance::Compliance;
-use osteon_core::compliance::optimality_criteria::OptimalityCriteria;
-use osteon_core::design::space::DesignSpace;
-use osteon_core::run::Optimiser;
+use osteon_core::run::Study;
+use osteon_core::stiffest;
 use osteon_gpu::Gpu;
 
 use crate::context;
@@ -36,14 +34,10 @@ fn an_iteration_takes_few_dispatches_and_readbacks_and_little_memory() {
 fn later_iterations_make_nothing_new_and_submissions_stay_bounded() {
     let Some(context) = context() else { return };
     let model = cases::mbb_of(48, 16, 0);
-    let gpu = &mut Gpu::new(context, &model).unwrap();
-    let mut space = DesignSpace::new(gpu, &model).unwrap();
-    let mut compliance = Compliance::new(gpu, &model);
-    let mut optimiser = OptimalityCriteria::new(gpu, &model);
-    let [early, late] = [20, 40].map(|iterations| {
-        (0..iterations)
-            .for_each(|_| drop(optimiser.step(gpu, &mut space, &mut compliance).unwrap()));
-        gpu.usage()
+    let mut study = stiffest::study(Gpu::new(context, &model).unwrap(), &model, None).unwrap();
+    let [early, late] = [1..21, 21..61].map(|iterations| {
+        iterations.for_each(|iteration| drop(study.step(iteration).unwrap()));
+        study.backend.usage()
     });
     assert!(late.dispatches > early.dispatches);
     assert_eq!(

@@ -3,7 +3,9 @@ use std::ops::ControlFlow;
 use osteon_conformance::cases;
 use osteon_core::error::{Error, Result};
 use osteon_core::grid::Grid;
-use osteon_core::run;
+use osteon_core::report::Iteration;
+use osteon_core::run::Control;
+use osteon_core::stiffest;
 use osteon_gpu::{Gpu, Tuning};
 
 use crate::adapter;
@@ -18,12 +20,14 @@ fn assert_device_error<T>(outcome: Result<T>, words: &str) {
 fn a_lost_device_is_an_error() {
     let Some(adapter) = adapter() else { return };
     let (context, model) = (adapter.open().unwrap(), cases::mbb_of(24, 8, 10));
-    let outcome = run::optimise(Gpu::new(&context, &model).unwrap(), &model, &mut |step| {
+    let observer = &mut |step: &Iteration| {
         if step.iteration == 3 {
             context.lose_device();
         }
         ControlFlow::Continue(())
-    });
+    };
+    let control = Control { observer: Some(observer), ..Control::default() };
+    let outcome = stiffest::optimise(Gpu::new(&context, &model).unwrap(), &model, control);
     assert_device_error(outcome, "was lost");
 }
 
@@ -34,7 +38,7 @@ fn running_out_of_memory_at_any_point_is_an_error() {
     let run = |memory_bytes| {
         let tuning = Tuning { memory_bytes, ..Tuning::default() };
         let gpu = Gpu::tuned(&adapter.open()?, &model, &Gpu::hierarchy(&model), tuning)?;
-        run::optimise(gpu, &model, &mut |_| ControlFlow::Continue(()))
+        stiffest::optimise(gpu, &model, Control::default())
     };
     let needed = run(u64::MAX).unwrap().work.gpu_peak_bytes;
     for share in [0.1, 0.7, 0.9, 0.999] {

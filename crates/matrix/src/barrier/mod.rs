@@ -8,13 +8,15 @@ mod newton;
 
 use std::array::from_fn;
 
+use osteon_core::checkpoint::State;
+use osteon_core::error::Result;
 use rayon::join;
 
 use crate::certificate::Bracket;
 use crate::factor::Factor;
 use crate::family::Family;
+use crate::method::{Advance, Method};
 use crate::vector::{add, dot, largest, plus, quotient, scaled};
-use crate::{Method, Progress};
 use chain::Layout;
 use newton::{Inverse, MAX_FULL, Newton};
 
@@ -181,7 +183,7 @@ impl<'a> Barrier<'a> {
 }
 
 impl Method for Barrier<'_> {
-    fn step(&mut self, bracket: &mut Bracket) -> Option<Progress> {
+    fn step(&mut self, bracket: &mut Bracket) -> Option<Advance> {
         let (family, count) = (self.family, self.pulls.len());
         let inverse = Inverse { family, factor: &self.factor, entries: self.factor.inverse() };
         let mut gradient = family.traces(inverse.entries.clone());
@@ -238,12 +240,28 @@ impl Method for Barrier<'_> {
             self.idle_cuts = if gap < 0.99 * self.narrowest { 0 } else { self.idle_cuts + 1 };
             self.narrowest = self.narrowest.min(gap);
         }
-        Some(Progress {
+        Some(Advance {
             objective: self.point[count],
             change: moved.unwrap_or(0.0),
             estimate: estimate.filter(|_| !family.feasible.is_bounded()),
             is_stuck: moved.is_none() || self.idle_cuts >= PATIENCE,
         })
+    }
+
+    fn state(&mut self, state: &mut State) -> Result<()> {
+        state.finite("point", &mut self.point)?;
+        state.number("mu", &mut self.mu)?;
+        state.number("narrowest", &mut self.narrowest)?;
+        state.count("idle_cuts", &mut self.idle_cuts)?;
+        let mut is_late = u8::from(self.is_late);
+        state.count("is_late", &mut is_late)?;
+        if state.is_restoring() {
+            self.is_late = is_late > 0;
+            self.matrix = self.family.matrix(&self.point);
+            let factor = Factor::new(self.family.pattern, self.matrix.clone());
+            self.factor = factor.map_err(|_| State::unfit("point"))?;
+        }
+        Ok(())
     }
 
     fn products(&self) -> u64 {

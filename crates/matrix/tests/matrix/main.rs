@@ -5,10 +5,9 @@ mod random;
 mod refusals;
 mod schrodinger;
 
-use std::ops::ControlFlow;
-
 use osteon_algebra::{Matrix, semidefinite};
 use osteon_core::outcome::Outcome;
+use osteon_core::run::Control;
 use osteon_matrix::{AffineMatrix, Entry, MatrixDesign, MatrixMethod, MatrixSettings};
 use osteon_matrix::{Program, optimise};
 
@@ -32,8 +31,7 @@ fn solve(problem: &AffineMatrix, method: MatrixMethod) -> (MatrixDesign, Outcome
         problem.solver.eigen.max_iterations *= 2;
     }
     let program = Program::new(&problem, MEMORY).unwrap();
-    let (design, outcome) =
-        optimise(&problem, &program, &mut |_| ControlFlow::Continue(())).unwrap();
+    let (design, outcome) = optimise(&problem, &program, Control::default()).unwrap();
     assert!(design.x.iter().all(|&x| x >= 0.0));
     for (row, sum) in &problem.equalities {
         let parts = || row.iter().zip(&design.x).map(|(a, x)| a * x);

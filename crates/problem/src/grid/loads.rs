@@ -1,7 +1,7 @@
 //! Loads as forces on nodes, gathered into weighted cases.
 
 use osteon_core::model::{LoadCase, Model};
-use osteon_core::{units, words};
+use osteon_core::words;
 
 use super::bodies::Bodies;
 use super::picks::{Pick, Picks};
@@ -151,7 +151,7 @@ fn check_case(index: usize, load: &Load, case: &LoadCase, model: &Model) -> Chec
         let message = format!("the forces of case {name:?} are zero or cancel, leaving no load");
         return refuse(&key, message, "give a force other than zero");
     }
-    let weight: f64 = units::full_cell_weight(model, case).into_iter().map(f64::abs).sum();
+    let weight: f64 = model.cell_weight(case).into_iter().map(f64::abs).sum();
     let force = working_force(&case.forces, model) + weight * model.states.len() as f64;
     if force == 0.0 {
         return refuse(

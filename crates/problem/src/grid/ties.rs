@@ -1,7 +1,7 @@
 //! Whether the regions allow the symmetry and the extrusion that are asked for.
 
-use osteon_core::backend::Tie;
 use osteon_core::grid::Grid;
+use osteon_core::model::Tie;
 use osteon_core::words;
 
 use super::spec::{Fill, GridProblem};

@@ -1,6 +1,6 @@
 //! A building beside its responses, before and after.
 
-use osteon_building::{Building, Design, Trace};
+use osteon_building::{Building, Isolation, Trace};
 
 use super::chart::Chart;
 use super::image::{Colour, Image, LETTER_WIDTH};
@@ -20,7 +20,7 @@ pub fn draw_setup(building: &Building) -> Image {
     draw(building, &[("mid-range", BEFORE, &building.traces(&building.middle()))])
 }
 
-pub fn draw_design(building: &Building, design: &Design) -> Image {
+pub fn draw_design(building: &Building, design: &Isolation) -> Image {
     draw(building, &[("mid-range", BEFORE, &design.before), ("optimised", BLUE, &design.after)])
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use osteon_building::{Building, Design, Trace};
+use osteon_building::{Building, Isolation, Trace};
 use osteon_core::words::AXES;
 use osteon_io::npy;
 use osteon_io::results::{Content, ResultFolder, WriteError};
@@ -14,7 +14,7 @@ use crate::picture;
 pub fn write_building(
     folder: &ResultFolder,
     building: &Building,
-    design: &Design,
+    design: &Isolation,
     started: Instant,
 ) -> Result<(), WriteError> {
     let draw = || picture::building::draw_design(building, design);

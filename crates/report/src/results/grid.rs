@@ -4,8 +4,8 @@ use std::io::Write;
 use std::time::Instant;
 
 use osteon_core::model::Model;
-use osteon_core::part::SolidDesign;
 use osteon_core::report::Report;
+use osteon_core::report::SolidDesign;
 use osteon_geometry::part;
 use osteon_io::checkpoint::Archive;
 use osteon_io::results::{Content, DENSITY, PROBLEM, ResultFolder, STL, WriteError, summary};

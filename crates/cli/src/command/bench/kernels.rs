@@ -2,18 +2,17 @@
 
 use std::time::Instant;
 
+use osteon_core::analysis::Analysis;
 use osteon_core::backend::{Backend, Factor, Ramp, Reduction};
-use osteon_core::compliance::Compliance;
-use osteon_core::compliance::optimality_criteria::OptimalityCriteria;
-use osteon_core::design::filter::Stencil;
-use osteon_core::design::space::DesignSpace;
 use osteon_core::error::Result;
 use osteon_core::formula::{cell, constant, scalar};
 use osteon_core::model::Model;
+use osteon_core::model::without_held;
 use osteon_core::report::Work;
-use osteon_core::run::Optimiser;
+use osteon_core::run::Study;
 use osteon_core::solver::v_cycle::VCycle;
-use osteon_core::units::without_held;
+use osteon_core::stencil::Stencil;
+use osteon_core::stiffest;
 
 use super::least::{self, Cost};
 
@@ -196,19 +195,16 @@ pub fn all<B: Backend>(backend: B, model: &Model) -> Result<Vec<Timed>> {
 }
 
 /// The mean over a run's design iterations.
-pub fn iteration<B: Backend>(mut backend: B, model: &Model) -> Result<Timed> {
-    let backend = &mut backend;
-    let mut space = DesignSpace::new(backend, model)?;
-    let mut compliance = Compliance::new(backend, model);
-    let mut optimiser = OptimalityCriteria::new(backend, model);
-    let (start, calls) = ((Instant::now(), backend.work()), model.solver.max_iterations as u32);
+pub fn iteration<B: Backend>(backend: B, model: &Model) -> Result<Timed> {
+    let mut study = stiffest::study(backend, model, None)?;
+    let (start, calls) = ((Instant::now(), study.work()), model.solver.max_iterations);
     let mut objective = 0.0;
-    for _ in 0..calls {
-        objective = optimiser.step(backend, &mut space, &mut compliance)?.objective;
+    for iteration in 1..=calls {
+        objective = study.step(iteration)?.map_or(objective, |step| step.objective);
     }
-    let timing = Timing::since(start, backend.work(), calls, objective);
+    let timing = Timing::since(start, study.work(), calls as u32, objective);
     let stencils = Stencil::of_filter(&model.design, &model.grid);
-    let steps = optimiser.v_cycles() as f64 / f64::from(calls);
-    let least = Some(least::iteration(backend.levels(), &stencils, steps));
+    let steps = study.formulation.analysis.v_cycles() as f64 / calls as f64;
+    let least = Some(least::iteration(study.backend.levels(), &stencils, steps));
     Ok(Timed { name: "iteration", least, timing })
 }

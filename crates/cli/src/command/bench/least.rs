@@ -5,8 +5,8 @@
 
 use std::ops::{Add, Mul};
 
-use osteon_core::design::filter::Stencil;
 use osteon_core::solver::v_cycle::sweeps;
+use osteon_core::stencil::Stencil;
 
 #[derive(Clone, Copy)]
 pub struct Cost {

@@ -6,7 +6,6 @@ mod kernels;
 mod least;
 mod table;
 
-use std::ops::ControlFlow;
 use std::process::ExitCode;
 use std::sync::mpsc::channel;
 use std::time::Instant;
@@ -15,7 +14,8 @@ use osteon_core::backend::Backend;
 use osteon_core::error::{Error, Result};
 use osteon_core::grid::Grid;
 use osteon_core::model::{DesignRules, LoadCase, Model};
-use osteon_core::run;
+use osteon_core::run::Control;
+use osteon_core::stiffest;
 use osteon_cpu::{Cpu, Limits};
 use osteon_gpu::{Context, Gpu, Projection, Tuning};
 use serde_json::{Value, json};
@@ -23,7 +23,8 @@ use serde_json::{Value, json};
 use self::kernels::{PROJECTION, Timed, Timing};
 use self::least::Cost;
 use super::arguments::{Bench, Device, Style};
-use super::{FAILED, Failure, Outcome, console};
+use super::console;
+use super::exit::{FAILED, Failure, Outcome};
 
 /// Cells across the cantilevers, which are twice as long.
 const SIZES: [usize; 5] = [8, 16, 32, 64, 128];
@@ -49,7 +50,7 @@ fn measure<B: Backend>(
     let mut all = kernels::all(make()?, model)?;
     all.push(kernels::iteration(make()?, model)?);
     let started = Instant::now();
-    let report = run::optimise(timed(make()?), model, &mut |_| ControlFlow::Continue(()))?;
+    let report = stiffest::optimise(timed(make()?), model, Control::default())?;
     let seconds = started.elapsed().as_secs_f64();
     let timing = Timing { seconds, value: report.objective, counts: None };
     all.push(Timed { name: "whole run", least: None, timing });
@@ -131,8 +132,10 @@ pub fn run(bench: &Bench) -> Outcome {
     options.threads = bench.threads;
     let cpu = osteon::devices(&options)?.swap_remove(0);
     let folder = bench.out.as_deref().map(osteon_io::results::ResultFolder::open).transpose();
-    let folder = folder
-        .map_err(|error| Failure { status: super::WRONG_INPUT, message: error.to_string() })?;
+    let folder = folder.map_err(|error| Failure {
+        status: super::exit::WRONG_INPUT,
+        message: error.to_string(),
+    })?;
     let adapter = osteon_gpu::adapters().into_iter().next().filter(|_| bench.device != Device::Cpu);
     if adapter.is_none() && bench.device == Device::Gpu {
         return Err(failed("no GPU adapter was found; use --device cpu".into()));

@@ -1,0 +1,145 @@
+//! Every response, through every chain of stages, against finite differences. A new stage needs a
+//! [`Feature`] that turns it on, and a new response a line in the test.
+
+use fastrand::Rng;
+use osteon_conformance::features::{self, Feature};
+use osteon_conformance::{assert_close, random};
+use osteon_core::analysis::{Accuracy, Analysis, Statics};
+use osteon_core::backend::{Multigrid, Storage};
+use osteon_core::design::Design;
+use osteon_core::eigen::{EigenMethod, EigenSettings};
+use osteon_core::error::Result;
+use osteon_core::formulation::Formulation;
+use osteon_core::model::{CellState, FilterKind, Model, without_held};
+use osteon_core::reference::Reference;
+use osteon_core::response::{Compliance, Response, Volume};
+use osteon_core::sums::dot;
+use osteon_eig::grid::{Eigenvalues, Modal};
+use osteon_eig::optimise::Need;
+
+type Block = <Reference as Storage>::Block;
+type At<'a> = (&'a Design<Reference>, &'a Statics<Reference>);
+
+/// Each case's displacement along a pattern. It is not self-adjoint, as no limit on one would be.
+struct Deflection(Block);
+
+impl Deflection {
+    fn new(backend: &mut Reference, model: &Model) -> Self {
+        let (mut pattern, mut rng) = (backend.block(0, model.cases.len()), Rng::with_seed(1));
+        for column in 0..model.cases.len() {
+            let motion = |&held| without_held(random::vector(model.grid.dimension, &mut rng), held);
+            backend.write_column(
+                &mut pattern,
+                column,
+                &Vec::from_iter(model.held.iter().map(motion)),
+            );
+        }
+        Self(pattern)
+    }
+}
+
+impl Response<Reference, Statics<Reference>> for Deflection {
+    fn unit(&self, _: &Statics<Reference>) -> f64 {
+        1.0
+    }
+
+    fn values(
+        &self,
+        backend: &mut Reference,
+        _: &Design<Reference>,
+        statics: &Statics<Reference>,
+    ) -> Result<Vec<f64>> {
+        let mut values = backend.scalars(statics.energies.len());
+        backend.dot(&self.0, &statics.displacements, &mut values);
+        Ok(values)
+    }
+
+    fn adjoint_load(&self, backend: &mut Reference, _: At, weights: &[f64]) -> Option<Block> {
+        let (count, mut load) = (weights.len(), backend.block(0, weights.len()));
+        let entry = |at| if at % (count + 1) == 0 { weights[at / count] } else { 0.0 };
+        backend.mix(&mut load, 0.0, &self.0, &Vec::from_iter((0..count * count).map(entry)));
+        Some(load)
+    }
+
+    fn gradient(&self, _: &mut Reference, _: At, _: &[f64], [gradient, _]: [&mut Vec<f64>; 2]) {
+        gradient.fill(0.0);
+    }
+}
+
+/// Compares the gradient of a random sum of the first three values with a central difference, at a
+/// random design and along a random direction. Returns whether the gradient has both signs.
+fn check<A: Analysis<Reference>, R: Response<Reference, A> + 'static>(
+    model: &Model,
+    rng: &mut Rng,
+    analysis: impl Fn(&mut Reference, &Model) -> A,
+    response: impl Fn(&mut Reference, &Model) -> R,
+) -> bool {
+    const STEP: f64 = 1e-5;
+    let backend = &mut Reference::new(model);
+    let mut design = Design::new(backend, model);
+    design.sharpness = model.design.sharpness;
+    // The far end is lighter, so that the mass law is met on both sides of its knee.
+    let size = |cell: usize| if 5 * cell < 3 * model.states.len() { 1.0 } else { 0.15 };
+    let (mut start, mut direction) = (design.variables.clone(), backend.cells());
+    for cell in (0..start.len()).filter(|&cell| model.states[cell] == CellState::Free) {
+        start[cell] = design.lowest + size(cell) * (0.3 + 0.5 * rng.f64());
+        direction[cell] = size(cell) * (2.0 * rng.f64() - 1.0);
+    }
+    design.tie(backend, &mut start);
+    design.tie(backend, &mut direction);
+    let (analysis, objective) = (analysis(backend, model), Box::new(response(backend, model)));
+    let mut formulation = Formulation { design, analysis, objective };
+    let [mut gradient, mut gain, mut cost] = [(); 3].map(|()| backend.cells());
+    let [up, down, here] = [STEP, -STEP, 0.0].map(|step| {
+        let Formulation { design, analysis, .. } = &mut formulation;
+        design.variables = start.iter().zip(&direction).map(|(x, by)| x + step * by).collect();
+        design.update_density(backend);
+        analysis.set_design(backend, design, &mut cost);
+        formulation.solve(backend, Accuracy::Exact).unwrap().0
+    });
+    let what = format!("{} under {:?}", std::any::type_name::<R>(), model.design);
+    let weights: Vec<f64> = (0..here.len()).map(|at| rng.f64() * f64::from(at < 3)).collect();
+    formulation.gradient(backend, &weights, [&mut gradient, &mut cost]).unwrap();
+    let difference = (dot(&weights, &up) - dot(&weights, &down)) / (2.0 * STEP);
+    let error = (difference - dot(&gradient, &direction)).abs() / dot(&gradient, &gradient).sqrt();
+    assert!(error < 1e-5, "off by {error}: {what}");
+
+    formulation.split_descent(backend, &weights, [&mut gain, &mut cost]).unwrap();
+    let split: Vec<f64> = gain.iter().zip(&cost).map(|(gain, cost)| cost - gain).collect();
+    assert_close(&what, &split, &gradient, 1e-8);
+    assert!(gain.iter().chain(&cost).all(|&value| value >= 0.0), "{what}");
+    gradient.iter().any(|&slope| slope > 0.0) && gradient.iter().any(|&slope| slope < 0.0)
+}
+
+#[test]
+fn every_response_passes_finite_differences_through_every_chain_of_stages() {
+    let (rng, mut mixed_signs) = (&mut Rng::with_seed(4), 0);
+    let settings = EigenSettings::for_grid(EigenMethod::SApg);
+    for set in 0..1 << features::ALL.len() {
+        let chosen = features::ALL.into_iter().enumerate().filter(|(bit, _)| set >> bit & 1 == 1);
+        let chosen: Vec<Feature> = chosen.map(|(_, feature)| feature).collect();
+        let mut model = features::model(if rng.bool() { &[5, 3] } else { &[5, 2, 1] }, &chosen);
+        // Extruded along y in 3D, where there is one layer along z.
+        model.design.extrude = model.design.extrude.map(|_| 1);
+        model.design.filter = if rng.bool() { FilterKind::Cone } else { FilterKind::Gaussian };
+        model.grid.cell_size = [0.7, 0.9, 1.3];
+        if chosen.contains(&Feature::PassiveCells) && model.design.min_stiffness > 0.0 {
+            let slice = model.states.len() / 5;
+            model.states[3 * slice..4 * slice].fill(CellState::Void);
+        }
+        mixed_signs += usize::from(check(&model, rng, Statics::new, |_, _| Compliance));
+        check(&model, rng, Statics::new, Volume::new);
+        check(&model, rng, Statics::new, Deflection::new);
+        if set % 5 == 0 {
+            model.material.density = Some(2.0);
+            model.masses = vec![(model.held.len() - 1, 0.5)];
+            let modal = |backend: &mut Reference, _: &Model| {
+                let mut modal = Modal::new(backend, &model, &settings, f64::EPSILON);
+                modal.need = Need::Count(3);
+                modal
+            };
+            check(&model, rng, modal, |_, _| Eigenvalues);
+        }
+    }
+    assert!(mixed_signs > 20, "{mixed_signs}");
+}

@@ -1,0 +1,243 @@
+//! Linear statics: the displacements under each load case.
+
+use super::contract::{Accuracy, Analysis, Convergence};
+use super::self_weight::SelfWeight;
+use super::solid_part;
+use super::verified::{self, Effort, Start};
+use crate::backend::{Backend, Factor, ratio};
+use crate::checkpoint::State;
+use crate::design::Design;
+use crate::error::{Error, Result};
+use crate::formula::{cell, current};
+use crate::model::{Method, Model};
+use crate::monitor::Monitor;
+use crate::report::{Report, Status, Work};
+use crate::solver::conjugate_gradient::{ConjugateGradient, Goal};
+use crate::solver::first_order::{FirstOrder, Relaxation};
+use crate::units::Scaled;
+
+const INEXACT: Goal = Goal::gain(1e-4, 100);
+const AUDIT: Goal = Goal::gain(1e-7, 200);
+const EXACT: Goal = Goal::gain(1e-10, 2000);
+const KRYLOV_DIMENSION: usize = 20;
+
+/// Blocks have a column for each load case.
+pub struct Statics<B: Backend> {
+    pub scaled: Scaled,
+    pub forces: B::Block,
+    pub displacements: B::Block,
+    /// Each case's `f.u` after the last solve.
+    pub energies: Vec<f64>,
+    pub self_weight: Option<SelfWeight<B>>,
+    /// The warm start of the next adjoint solve.
+    adjoints: Option<B::Block>,
+    solver: ConjugateGradient<B>,
+    goal: Goal,
+    /// The low level of the methods of Pan, Gao and Wu. `pgd` has no relaxation.
+    first_order: Option<(FirstOrder<B>, Option<Relaxation>)>,
+    /// Whether the displacements belong to a design. Relaxation cannot start without that.
+    is_warm: bool,
+    nodes: usize,
+}
+
+impl<B: Backend> Statics<B> {
+    pub fn new(backend: &mut B, model: &Model) -> Self {
+        let (scaled, cases, nodes) = (Scaled::new(model), model.cases.len(), model.held.len());
+        let mut forces = backend.block(0, cases);
+        for (column, case) in scaled.cases.iter().enumerate() {
+            let mut values = vec![[0.0; 3]; nodes];
+            case.forces.iter().for_each(|&(node, force)| values[node] = force);
+            backend.write_column(&mut forces, column, &values);
+        }
+        let krylov = Relaxation::Krylov(model.solver.krylov_dimension.unwrap_or(KRYLOV_DIMENSION));
+        let (goal, relaxation) = match model.solver.method {
+            Method::Multigrid | Method::Minimax => (INEXACT, None),
+            Method::Oc => (EXACT, None),
+            Method::Pgd => (EXACT, Some(None)),
+            Method::Fbto => (EXACT, Some(Some(Relaxation::Gradient))),
+            Method::Pfbto => (EXACT, Some(Some(Relaxation::Jacobi))),
+            Method::Cpfbto => (EXACT, Some(Some(krylov))),
+        };
+        Self {
+            self_weight: model.has_gravity().then(|| SelfWeight::new(backend, &scaled, &forces)),
+            scaled,
+            forces,
+            displacements: backend.block(0, cases),
+            energies: vec![0.0; cases],
+            adjoints: None,
+            solver: ConjugateGradient::new(backend, cases),
+            goal,
+            first_order: relaxation.map(|how| (FirstOrder::new(backend, cases), how)),
+            is_warm: false,
+            nodes,
+        }
+    }
+
+    /// Solves one physical density as it is given.
+    pub fn analyze(
+        backend: &mut B,
+        model: &Model,
+        density: Vec<f32>,
+        monitor: &Monitor,
+    ) -> Result<Report> {
+        report(backend, (model, &Scaled::new(model)), density, (Start::Rest, 0), monitor)
+    }
+
+    fn solve_by_multigrid(&mut self, backend: &mut B, accuracy: Accuracy) -> Result<Convergence> {
+        backend.coarsen();
+        backend.enter("solves");
+        let Self { solver, forces, displacements, .. } = self;
+        let solved = match accuracy {
+            Accuracy::Usual => solver.solve(backend, forces, displacements, self.goal),
+            Accuracy::Exact => solver.solve(backend, forces, displacements, EXACT),
+            // On a copy, so that an audit leaves the method's course alone.
+            Accuracy::Audit => {
+                let mut copy = backend.block(0, self.energies.len());
+                backend.combine(&mut copy, Factor::Value(0.0), Factor::Value(1.0), displacements);
+                solver.solve(backend, forces, &mut copy, AUDIT)
+            }
+        }?;
+        let (reached_goal, steps) = (solved.reached_goal, solved.steps);
+        self.energies = solved.energies;
+        Ok(Convergence { reached_goal, steps, ..Convergence::default() })
+    }
+}
+
+impl<B: Backend> Analysis<B> for Statics<B> {
+    fn set_design(&mut self, backend: &mut B, design: &Design<B>, spare: &mut B::Array) {
+        backend.enter("operators");
+        backend.assign(spare, &design.stiffness());
+        backend.set_stiffness(spare);
+        if let Some(self_weight) = &self.self_weight {
+            self_weight.load(backend, design, spare, &mut self.forces);
+        }
+    }
+
+    fn solve(&mut self, backend: &mut B, accuracy: Accuracy) -> Result<Convergence> {
+        let was_warm = std::mem::replace(&mut self.is_warm, true);
+        let relaxation = self.first_order.as_ref().and_then(|it| it.1).filter(|_| was_warm);
+        let mut convergence = Convergence::default();
+        if accuracy != Accuracy::Usual || relaxation.is_none() {
+            convergence = self.solve_by_multigrid(backend, accuracy)?;
+        }
+        let Self { first_order: Some((low_level, _)), forces, displacements, scaled, .. } = self
+        else {
+            return Ok(convergence);
+        };
+        match relaxation {
+            _ if accuracy != Accuracy::Usual => return Ok(convergence),
+            Some(how) => low_level.relax(backend, how, forces, displacements),
+            None => low_level.adopt(backend, forces, displacements),
+        }
+        let columns = low_level.balance(backend, forces, displacements)?;
+        let weighted = || scaled.cases.iter().map(|case| case.weight).zip(&columns);
+        let lags: f64 = weighted().map(|(weight, it)| weight * (it.energy * it.lag)).sum();
+        let total: f64 = weighted().map(|(weight, it)| weight * it.energy).sum();
+        convergence.lag = ratio(scaled.compliance * lags, scaled.compliance * total);
+        convergence.residual = columns.iter().map(|column| column.residual).fold(0.0, f64::max);
+        self.energies = columns.iter().map(|column| column.energy).collect();
+        Ok(convergence)
+    }
+
+    /// With `K a = load`, the derivative is `a.df - a.dK.u`. The back ends offer only quadratic
+    /// forms, so `a.K.u` is a quarter of the energy of `u + a` less that of `u - a`.
+    fn add_adjoint_gradient(
+        &mut self,
+        backend: &mut B,
+        design: &Design<B>,
+        load: &B::Block,
+        [gradient, spare]: [&mut B::Array; 2],
+    ) -> Result<()> {
+        let cases = self.energies.len();
+        let adjoints = self.adjoints.get_or_insert_with(|| backend.block(0, cases));
+        let solved = self.solver.solve(backend, load, adjoints, self.goal)?;
+        // The difference keeps its digits only if both terms have the same energy.
+        let energies = self.energies.iter().zip(&solved.energies);
+        let scales: Vec<f64> = energies.map(|(&u, &a)| ratio(u, a).abs().sqrt()).collect();
+        let mut sum = backend.block(0, cases);
+        for sign in [1.0, -1.0] {
+            let entry = |at| if at % (cases + 1) == 0 { sign * scales[at / cases] } else { 0.0 };
+            backend.combine(&mut sum, Factor::Value(0.0), Factor::Value(1.0), &self.displacements);
+            backend.mix(&mut sum, 1.0, adjoints, &Vec::from_iter((0..cases * cases).map(entry)));
+            let weights: Vec<f64> = scales.iter().map(|&it| ratio(-0.25 * sign, it)).collect();
+            backend.cell_energy(&sum, &weights, spare);
+            let slope = design.rules.stiffness_slope(cell(&design.density));
+            backend.assign(gradient, &(current() + cell(&*spare) * slope));
+        }
+        if let Some(self_weight) = &self.self_weight {
+            self_weight.work_slope(backend, design, adjoints, &vec![1.0; cases], spare);
+            backend.assign(gradient, &(current() + cell(&*spare)));
+        }
+        Ok(())
+    }
+
+    fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
+        let shape = [self.nodes, self.energies.len()];
+        state.block("displacements", backend, &mut self.displacements, shape)?;
+        self.is_warm |= state.is_restoring();
+        if state.is_restoring() && state.has("adjoints") {
+            self.adjoints = Some(backend.block(0, shape[1]));
+        }
+        if let Some(adjoints) = &mut self.adjoints {
+            state.block("adjoints", backend, adjoints, shape)?;
+        }
+        self.solver.state(state)
+    }
+
+    fn v_cycles(&self) -> u64 {
+        self.solver.v_cycles
+    }
+
+    fn verify(
+        self,
+        backend: &mut B,
+        model: &Model,
+        density: Vec<f32>,
+        monitor: &Monitor,
+    ) -> Result<Report> {
+        let v_cycles = self.v_cycles();
+        // The block drops all else before the solve.
+        let (scaled, start) = {
+            let all = self;
+            (all.scaled, Start::Device(all.displacements))
+        };
+        report(backend, (model, &scaled), density, (start, v_cycles), monitor)
+    }
+}
+
+/// The start comes with the V-cycles that led to it.
+fn report<B: Backend>(
+    backend: &mut B,
+    (model, scaled): (&Model, &Scaled),
+    density: Vec<f32>,
+    (start, v_cycles): (Start<B::Block>, u64),
+    monitor: &Monitor,
+) -> Result<Report> {
+    monitor.begin("solving the design", 0);
+    let verified = verified::solve(backend, (model, scaled), &density, start, Effort::Full)?;
+    let objective = model.objective_of(verified.cases.iter().map(|case| case.compliance));
+    let displacements = verified.cases.iter().flat_map(|case| case.displacement.as_flattened());
+    if !objective.is_finite()
+        || !displacements.chain(&verified.von_mises).all(|value| value.is_finite())
+    {
+        return Err(Error::Numerical(
+            "the displacements or stresses are too large to store; state the problem in other units".into(),
+        ));
+    }
+    let mut report = Report {
+        status: Status::Converged,
+        objective,
+        volume_fraction: model.volume_fraction(&density),
+        method: "analyze",
+        device: backend.device(),
+        work: Work { v_cycles: v_cycles + verified.v_cycles, ..backend.work() },
+        history: vec![],
+        cases: verified.cases,
+        modes: vec![],
+        density,
+        von_mises: verified.von_mises,
+        solid_design: None,
+    };
+    report.solid_design = Some(solid_part::under_loads(backend, (model, scaled), &report, monitor));
+    Ok(report)
+}

@@ -1,0 +1,236 @@
+//! The solve whose numbers are reported.
+//!
+//! The displacement and its residual are kept in f64 on the host, and the device solves for
+//! corrections. Where f32 cannot get there, as with parts that hang in void, the reference back end
+//! takes over. If that fails too, so does the run.
+
+use crate::backend::Backend;
+use crate::error::{Error, Result};
+use crate::formula::current;
+use crate::model::Model;
+use crate::reference::Reference;
+use crate::report::CaseResult;
+use crate::solver::conjugate_gradient::{ConjugateGradient, Goal};
+use crate::solver::exact::ExactOperator;
+use crate::sums::dot;
+use crate::units::Scaled;
+
+/// The largest accepted `|f - K u| / |f|`.
+const RESIDUAL: f64 = 1e-4;
+/// The largest accepted residual where only the compliance is wanted.
+const COMPLIANCE_RESIDUAL: f64 = 1e-2;
+/// Where displacements dwarf the loads, f64's rounding of them leaves a larger residual: up to
+/// this share of `|u|`. It is accepted once a further correction changes nothing.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
+/// The largest accepted share of the compliance that the last step may have added.
+const GAIN: f64 = 1e-8;
+/// How far one correction can lower the residual before f32's rounding takes over.
+const REACH: f64 = 1e-5;
+const MAX_ROUNDS: usize = 8;
+const STEPS_PER_ROUND: usize = 400;
+/// The rounds that may end short of their goal before a direct solve is tried instead, or before
+/// the slow reference gives up.
+const PATIENCE: usize = 2;
+/// The reference needs about a kilobyte per cell.
+const MAX_REFERENCE_CELLS: usize = 3_000_000;
+
+pub struct Verified {
+    pub cases: Vec<CaseResult>,
+    pub von_mises: Vec<f32>,
+    pub v_cycles: u64,
+}
+
+/// How far to go for a result.
+pub enum Effort<'a> {
+    Full,
+    /// For the compliance alone, which is of second order in the residual: at most `allowed`
+    /// V-cycles a case, and no reference. `spent` counts them, also if the solve fails.
+    Limited {
+        allowed: u64,
+        spent: &'a mut u64,
+    },
+}
+
+/// The displacements that a solve starts from.
+pub enum Start<'a, Block> {
+    Rest,
+    /// A column for each case. It is freed as soon as it has been read.
+    Device(Block),
+    Results(&'a [CaseResult]),
+}
+
+/// Solves every case for a physical density.
+pub fn solve<B: Backend>(
+    backend: &mut B,
+    (model, scaled): (&Model, &Scaled),
+    density: &[f32],
+    mut start: Start<B::Block>,
+    mut effort: Effort,
+) -> Result<Verified> {
+    let mut stiffness: Vec<f64> = density.iter().copied().map(f64::from).collect();
+    crate::reference::cells::assign(&mut stiffness, &model.design.stiffness(current()));
+    let stiffness = stiffness.as_slice();
+    let operator = ExactOperator::new(model, stiffness);
+    let patience = if Reference::solves_directly(&model.grid) { PATIENCE } else { MAX_ROUNDS };
+    let mut refiner = Refiner::new(backend, stiffness, patience);
+    let mut fallback = None;
+    let mut verified =
+        Verified { cases: vec![], von_mises: vec![0.0; stiffness.len()], v_cycles: 0 };
+    for (column, (case, scaled)) in model.cases.iter().zip(&scaled.cases).enumerate() {
+        let loads = scaled.forces_on(model, density);
+        let mut u = match start {
+            Start::Results(results) => scaled.displacement(&results[column].displacement),
+            _ => vec![[0.0; 3]; model.grid.node_count()],
+        };
+        if let Start::Device(block) = &start {
+            backend.read_column(block, column, &mut u)?;
+        }
+        if column + 1 == model.cases.len() {
+            start = Start::Rest;
+        }
+        if let Effort::Limited { allowed, .. } = effort {
+            refiner.residual = COMPLIANCE_RESIDUAL;
+            refiner.last_v_cycle = refiner.v_cycles + allowed;
+        }
+        let mut balance = refiner.refine(backend, &operator, &loads, &mut u)?;
+        if let Effort::Limited { spent, .. } = &mut effort {
+            **spent = refiner.v_cycles;
+        }
+        let by_reference = balance.is_none() && matches!(effort, Effort::Full);
+        if by_reference && stiffness.len() <= MAX_REFERENCE_CELLS {
+            let (reference, refiner) = fallback.get_or_insert_with(|| {
+                let mut reference = Reference::new(model);
+                let refiner = Refiner::new(&mut reference, stiffness, PATIENCE);
+                (reference, refiner)
+            });
+            u.fill([0.0; 3]);
+            balance = refiner.refine(reference, &operator, &loads, &mut u)?;
+        }
+        let balance = balance.ok_or_else(|| {
+            Error::Numerical(format!(
+                "the solve of case {:?} did not converge, so there is no result to trust; \
+                 the design may hang on void: raise design.min_stiffness",
+                case.name
+            ))
+        })?;
+
+        let displacement = scaled.displacement_unit;
+        let stress = model.material.youngs_modulus * displacement / model.grid.unit_length();
+        operator.raise_to_von_mises(&u, stress, &mut verified.von_mises);
+        verified.cases.push(CaseResult {
+            name: case.name.clone(),
+            compliance: balance.compliance * scaled.compliance_unit,
+            residual: balance.residual,
+            by_reference,
+            displacement: u
+                .iter()
+                .map(|node| node.map(|part| (part * displacement) as f32))
+                .collect(),
+        });
+    }
+    verified.v_cycles = refiner.v_cycles + fallback.map_or(0, |(_, refiner)| refiner.v_cycles);
+    Ok(verified)
+}
+
+struct Balance {
+    compliance: f64,
+    residual: f64,
+}
+
+struct Refiner {
+    v_cycles: u64,
+    expected_steps: usize,
+    /// The largest relative residual that is accepted.
+    residual: f64,
+    last_v_cycle: u64,
+    patience: usize,
+}
+
+impl Refiner {
+    fn new(backend: &mut impl Backend, stiffness: &[f64], patience: usize) -> Self {
+        let mut cells = backend.cells();
+        backend.write_cells(&mut cells, stiffness);
+        backend.set_stiffness(&cells);
+        backend.coarsen();
+        Self {
+            v_cycles: 0,
+            expected_steps: 0,
+            residual: RESIDUAL,
+            last_v_cycle: u64::MAX,
+            patience,
+        }
+    }
+
+    /// Corrects `u` until it is in balance, or gives up.
+    fn refine(
+        &mut self,
+        backend: &mut impl Backend,
+        operator: &ExactOperator,
+        loads: &[(usize, [f64; 3])],
+        u: &mut [[f64; 3]],
+    ) -> Result<Option<Balance>> {
+        let load_norm = loads.iter().map(|(_, force)| dot(force, force)).sum::<f64>().sqrt();
+        let mut buffer = vec![[0.0; 3]; u.len()];
+        let (mut settled, mut short_rounds) = (false, 0);
+        let mut last_compliance = f64::NEG_INFINITY;
+        for round in 0..=MAX_ROUNDS {
+            buffer.fill([0.0; 3]);
+            loads.iter().for_each(|&(node, force)| buffer[node] = force);
+            operator.subtract_product(u, &mut buffer);
+            let norm = dot(buffer.as_flattened(), buffer.as_flattened()).sqrt();
+            // `f.u + r.u` is below the compliance by the error's energy, so it is of second order.
+            let compliance = loads.iter().map(|(node, force)| dot(force, &u[*node])).sum::<f64>()
+                + dot(buffer.as_flattened(), u.as_flattened());
+            let at_rounding = (compliance - last_compliance).abs() <= GAIN * compliance
+                && norm <= load_norm.min(ROUNDING * dot(u.as_flattened(), u.as_flattened()).sqrt());
+            if norm == 0.0 || (settled && (norm <= self.residual * load_norm || at_rounding)) {
+                return Ok(Some(Balance {
+                    compliance,
+                    residual: crate::backend::ratio(norm, load_norm),
+                }));
+            }
+            let lost_ground = compliance < last_compliance - GAIN * last_compliance.abs();
+            let steps_left = self.last_v_cycle.saturating_sub(self.v_cycles);
+            if lost_ground
+                || steps_left == 0
+                || !norm.is_finite()
+                || round == MAX_ROUNDS
+                || short_rounds == self.patience
+            {
+                break;
+            }
+            last_compliance = compliance;
+
+            buffer.as_flattened_mut().iter_mut().for_each(|value| *value /= norm);
+            let mut right_side = backend.block(0, 1);
+            backend.write_column(&mut right_side, 0, &buffer);
+            // This is a run's peak of memory, so the host's and the solver's vectors take turns.
+            drop(buffer);
+            let goal = Goal {
+                gain: GAIN,
+                earlier_energy: compliance.max(0.0) / (norm * norm),
+                residual: Some(REACH.max(0.5 * self.residual * load_norm / norm)),
+                max_steps: steps_left.min(STEPS_PER_ROUND as u64) as usize,
+            };
+            let mut correction = backend.block(0, 1);
+            let mut solver = ConjugateGradient::new(backend, 1);
+            solver.expected_steps = self.expected_steps;
+            let solved = solver.solve(backend, &right_side, &mut correction, goal);
+            self.v_cycles += solver.v_cycles;
+            self.expected_steps = solver.expected_steps;
+            drop((solver, right_side));
+            settled = match solved {
+                Ok(solved) => solved.reached_goal,
+                Err(Error::Numerical(_)) => break,
+                Err(error) => return Err(error),
+            };
+            short_rounds += usize::from(!settled);
+            buffer = vec![[0.0; 3]; u.len()];
+            backend.read_column(&correction, 0, &mut buffer)?;
+            for (value, correction) in u.as_flattened_mut().iter_mut().zip(buffer.as_flattened()) {
+                *value += norm * correction;
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,178 @@
+//! The design variables, and the physical density that the stages make of them.
+
+use super::filter::Filter;
+use super::projection::{Continuation, Projection, ProjectionStage};
+use super::regions::{Regions, mask};
+use super::stage::{Pass, Stage};
+use super::ties::Ties;
+use crate::backend::{Backend, Reduction};
+use crate::checkpoint::State;
+use crate::error::Result;
+use crate::formula::{Formula, cell};
+use crate::model::{CellState, DesignRules, Model};
+
+/// Multiplicative updates could never leave 0, and numbers near it are slow on some processors.
+const SMALLEST_VARIABLE: f64 = 1e-7;
+/// Where self-weight is the only load, a lighter design's energy would underflow in f32.
+const SMALLEST_MASS: f64 = 1e-9;
+/// Void is left out of the design iterations if it is this share of the box or more, and no
+/// stiffer than this.
+const SKIPPED_VOID: (f64, f64) = (0.25, 1e-6);
+
+pub struct Design<B: Backend> {
+    pub rules: DesignRules,
+    /// Void and solid cells hold 0 and 1, and tied cells hold the same value.
+    pub variables: B::Array,
+    pub density: B::Array,
+    /// The least value of a free variable.
+    pub lowest: f64,
+    /// The number of cells that are not void.
+    pub counted_cells: f64,
+    /// Only ever rises. A change takes effect with the next [`Self::update_density`].
+    pub sharpness: f64,
+    continuation: Continuation,
+    stages: Vec<Box<dyn Stage<B>>>,
+    regions: Regions<B>,
+    ties: Ties,
+    skips_void: bool,
+    /// The sum of the densities before the last move, and the largest change in that move.
+    measures: [B::Array; 2],
+}
+
+pub struct Measures {
+    /// Before the move.
+    pub volume_fraction: f64,
+    pub change: f64,
+    /// The further scalars that were asked for.
+    pub more: Vec<Vec<f64>>,
+}
+
+impl<B: Backend> Design<B> {
+    /// Starts with no material on the free cells.
+    pub fn new(backend: &mut B, model: &Model) -> Self {
+        let rules = model.design.clone();
+        let mut lowest = rules.min_density.max(SMALLEST_VARIABLE);
+        if model.has_gravity() {
+            let lightest = SMALLEST_MASS.powf(1.0 / rules.mass_penalty);
+            lowest = lowest.max(lightest.min(0.01 * rules.volume_fraction));
+        }
+        let (regions, ties) = (Regions::new(backend, model), Ties(rules.ties().collect()));
+
+        let mut stages: Vec<Box<dyn Stage<B>>> = vec![Box::new(Filter::new(backend, model))];
+        stages.push(Box::new(ties.clone()));
+        if rules.sharpness > 0.0 {
+            stages.push(Box::new(ProjectionStage::<B> { lowest, slope: backend.cells() }));
+        }
+        stages.push(Box::new(regions.share()));
+
+        let counted_cells = model.counted_cells() as f64;
+        let void_share = 1.0 - counted_cells / model.states.len() as f64;
+        let mut design = Self {
+            skips_void: void_share >= SKIPPED_VOID.0 && rules.min_stiffness <= SKIPPED_VOID.1,
+            rules,
+            variables: mask(backend, model, |state| state == CellState::Solid),
+            density: backend.cells(),
+            lowest,
+            counted_cells,
+            sharpness: 0.0,
+            continuation: Continuation::new(model),
+            stages,
+            regions,
+            ties,
+            measures: [backend.scalars(1), backend.scalars(1)],
+        };
+        design.update_density(backend);
+        design
+    }
+
+    /// Brings `density` up to date with `variables`.
+    pub fn update_density(&mut self, backend: &mut B) {
+        let pass = Pass { variables: &self.variables, sharpness: self.sharpness };
+        backend.assign(&mut self.density, &cell(pass.variables));
+        for stage in &mut self.stages {
+            stage.linearise(backend, &pass, &self.density);
+            stage.forward(backend, &pass, &mut self.density);
+        }
+    }
+
+    /// Works out the density that other variables would give.
+    pub fn try_out(&self, backend: &mut B, variables: &B::Array, density: &mut B::Array) {
+        let pass = Pass { variables, sharpness: self.sharpness };
+        backend.assign(density, &cell(variables));
+        self.stages.iter().for_each(|stage| stage.forward(backend, &pass, density));
+    }
+
+    /// Turns a derivative by the densities into one by the variables. It is zero on passive cells
+    /// and equal on tied ones, so every move that is made of such derivatives keeps both.
+    pub fn pull_back(&self, backend: &mut B, gradient: &mut B::Array) {
+        self.stages.iter().rev().for_each(|stage| stage.pull_back(backend, gradient));
+        self.regions.pull_back(backend, gradient);
+        self.tie(backend, gradient);
+    }
+
+    pub fn tie(&self, backend: &mut B, cells: &mut B::Array) {
+        self.ties.apply(backend, cells);
+    }
+
+    /// `value` on the free cells, and 0 and 1 on the void and the solid ones.
+    pub fn on_free<'a>(&'a self, value: Formula<'a, B::Array>) -> Formula<'a, B::Array> {
+        self.regions.on_free(value, cell(&self.variables))
+    }
+
+    /// Each cell's relative stiffness for a design iteration. Where much of the box is void, as
+    /// around a mesh, void has none, so that kernels can skip it. The verified solve counts it.
+    pub fn stiffness(&self) -> Formula<'_, B::Array> {
+        let law = self.rules.stiffness(cell(&self.density));
+        if self.skips_void { self.on_free(law) } else { law }
+    }
+
+    /// Sets the sharpness that the move of an iteration, counted from 1, will end with. Returns
+    /// whether the design has its last sharpness already, as only then may a run converge.
+    pub fn sharpen(&mut self, iteration: usize) -> bool {
+        let before = self.sharpness;
+        self.sharpness = before.max(self.continuation.sharpness(iteration));
+        before == self.rules.sharpness
+    }
+
+    /// Whether the density is an affine function of the variables.
+    pub fn is_linear(&self) -> bool {
+        Projection::new(self.sharpness, self.lowest).is_linear()
+    }
+
+    /// The largest change of a variable in a move that asks for `limit`.
+    pub fn move_limit(&self, limit: f64) -> f64 {
+        limit.min(Projection::new(self.sharpness, self.lowest).move_limit())
+    }
+
+    /// Takes `next` as the variables, and leaves the old ones in it.
+    pub fn accept(&mut self, backend: &mut B, next: &mut B::Array) {
+        let [volume, change] = &mut self.measures;
+        backend.reduce(Reduction::Sum, &cell(&self.density), volume);
+        backend.reduce(Reduction::Largest, &(cell(&*next) - cell(&self.variables)), change);
+        std::mem::swap(&mut self.variables, next);
+        self.update_density(backend);
+    }
+
+    /// Reads what the last accepted move measured, and further scalars in the same transfer.
+    pub fn measures(&self, backend: &mut B, more: &[&B::Array]) -> Result<Measures> {
+        let mut read = backend.read_scalars(&[&self.measures.each_ref(), more].concat())?;
+        let more = read.split_off(2);
+        Ok(Measures { volume_fraction: read[0][0] / self.counted_cells, change: read[1][0], more })
+    }
+
+    pub fn read_density(&self, backend: &mut B) -> Result<Vec<f32>> {
+        Ok(backend.read_cells(&self.density)?.into_iter().map(|value| value as f32).collect())
+    }
+
+    pub fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
+        state.number("sharpness", &mut self.sharpness)?;
+        state.cells("variables", backend, &mut self.variables)?;
+        if state.is_restoring() {
+            if !(0.0..=self.rules.sharpness).contains(&self.sharpness) {
+                return Err(State::unfit("sharpness"));
+            }
+            self.update_density(backend);
+        }
+        Ok(())
+    }
+}

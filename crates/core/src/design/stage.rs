@@ -1,0 +1,23 @@
+//! One link of the chain from design variables to physical densities.
+
+use crate::backend::Backend;
+
+/// A map from one field of cells to another. The chain is put together in
+/// [`Design::new`](super::Design::new).
+pub trait Stage<B: Backend> {
+    /// Replaces a field by the stage's output.
+    fn forward(&self, backend: &mut B, pass: &Pass<B::Array>, field: &mut B::Array);
+
+    /// Keeps what `pull_back` needs to know of the design's input, if the stage is not linear.
+    fn linearise(&mut self, _backend: &mut B, _pass: &Pass<B::Array>, _input: &B::Array) {}
+
+    /// Turns a derivative by the output into a derivative by the input. It need only be right for
+    /// changes of the variables that keep the ties.
+    fn pull_back(&self, backend: &mut B, gradient: &mut B::Array);
+}
+
+/// What all stages know on the way from variables to their density.
+pub struct Pass<'a, A> {
+    pub variables: &'a A,
+    pub sharpness: f64,
+}

@@ -1,0 +1,46 @@
+//! The lowest eigenvalues, as a response.
+
+use osteon_core::backend::Backend;
+use osteon_core::design::Design;
+use osteon_core::error::Result;
+use osteon_core::formula::{cell, current};
+use osteon_core::response::Response;
+use osteon_core::vibration;
+
+use super::material::WEIGHTLESS;
+use super::modal::Modal;
+
+/// Squared circular frequencies, ascending.
+pub struct Eigenvalues;
+
+impl<B: Backend> Response<B, Modal<'_, B>> for Eigenvalues {
+    fn unit(&self, modal: &Modal<B>) -> f64 {
+        modal.scaled.eigenvalue
+    }
+
+    fn values(&self, _: &mut B, _: &Design<B>, modal: &Modal<B>) -> Result<Vec<f64>> {
+        Ok(modal.eigenvalues.clone())
+    }
+
+    /// `v.(dK - lambda dM).v` for each mode. Missing weights are 0.
+    fn gradient(
+        &self,
+        backend: &mut B,
+        (design, modal): (&Design<B>, &Modal<B>),
+        weights: &[f64],
+        [gradient, inertia]: [&mut B::Array; 2],
+    ) {
+        let Some(modes) = &modal.solver.vectors else { return };
+        let masses = weights.iter().zip(&modal.eigenvalues);
+        let masses = masses.map(|(weight, value)| weight * (value * modal.scaled.cell_mass));
+        let [mut weights, mut masses] = [weights.to_vec(), masses.collect()];
+        weights.resize(modal.solver.width(), 0.0);
+        masses.resize(modal.solver.width(), 0.0);
+        backend.cell_energy(modes, &weights, gradient);
+        backend.cell_inertia(modes, &masses, inertia);
+        let density = || cell(&design.density);
+        let stiffening = current() * design.rules.stiffness_slope(density());
+        let loading = cell(&*inertia) * vibration::mass_slope(density().max(WEIGHTLESS));
+        backend.assign(gradient, &(stiffening - loading));
+    }
+}
