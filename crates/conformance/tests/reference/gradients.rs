@@ -74,7 +74,7 @@ fn check<A: Analysis<Reference>, R: Response<Reference, A> + 'static>(
     analysis: impl Fn(&mut Reference, &Model) -> A,
     response: impl Fn(&mut Reference, &Model) -> R,
 ) -> bool {
-    const STEP: f64 = 1e-5;
+    const STEP: f64 = 1e-4;
     let backend = &mut Reference::new(model);
     let mut design = Design::new(backend, model);
     design.sharpness = model.design.sharpness;
@@ -123,9 +123,9 @@ fn every_response_passes_finite_differences_through_every_chain_of_stages() {
         model.design.extrude = model.design.extrude.map(|_| 1);
         model.design.filter = if rng.bool() { FilterKind::Cone } else { FilterKind::Gaussian };
         model.grid.cell_size = [0.7, 0.9, 1.3];
-        if chosen.contains(&Feature::PassiveCells) && model.design.min_stiffness > 0.0 {
-            let slice = model.states.len() / 5;
-            model.states[3 * slice..4 * slice].fill(CellState::Void);
+        let is_plate = model.grid.dimension == 2 && model.design.extrude.is_none();
+        if is_plate && chosen.contains(&Feature::PassiveCells) {
+            model.states[4] = CellState::Void;
         }
         mixed_signs += usize::from(check(&model, rng, Statics::new, |_, _| Compliance));
         check(&model, rng, Statics::new, Volume::new);

@@ -56,7 +56,7 @@ impl<B: Backend> Design<B> {
             let lightest = SMALLEST_MASS.powf(1.0 / rules.mass_penalty);
             lowest = lowest.max(lightest.min(0.01 * rules.volume_fraction));
         }
-        let (regions, ties) = (Regions::new(backend, model), Ties(rules.ties().collect()));
+        let (regions, ties) = (Regions::new(backend, model), Ties::new(&rules));
 
         let mut stages: Vec<Box<dyn Stage<B>>> = vec![Box::new(Filter::new(backend, model))];
         stages.push(Box::new(ties.clone()));
