@@ -67,13 +67,24 @@ fn a_run_that_is_stuck_shows_its_phase_and_still_stops() {
     let (desk, (_reader, mut full)) = (desk(), std::io::pipe().unwrap());
     full.write_all(&[0; 1 << 16]).unwrap();
     let mut command = desk.command(&format!("run beam.toml --progress json {ENDLESS}"));
-    let mut child = command.stdout(full).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        command.stdout(full.try_clone().unwrap()).stderr(Stdio::piped()).spawn().unwrap();
     let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
     assert!(lines.any(|line| line.starts_with("optimising 1/9999999")));
     signal(&child, "HUP");
     assert!(lines.any(|line| line.contains("without waiting for the results")));
     assert_eq!(child.wait().unwrap().code(), Some(130));
     desk.expect(0, "resume beam.out --iterations 2");
+
+    // With stderr stuck too, from the second line on.
+    let (mut reader, mut writer) = std::io::pipe().unwrap();
+    let mut command = desk.command(&format!("run beam.toml -o mute --progress json {ENDLESS}"));
+    let mut child = command.stdout(full).stderr(writer.try_clone().unwrap()).spawn().unwrap();
+    BufReader::new(&mut reader).read_line(&mut String::new()).unwrap();
+    std::thread::spawn(move || writer.write_all(&[0; 1 << 17]));
+    wait_for(&desk, "mute/checkpoint");
+    signal(&child, "TERM");
+    assert_eq!(child.wait().unwrap().code(), Some(130));
 }
 
 #[test]

@@ -51,12 +51,7 @@ impl<B: Backend, A: Analysis<B>> Formulation<B, A> {
         [gradient, spare]: [&mut B::Array; 2],
     ) -> Result<()> {
         let Self { design, analysis, objective } = self;
-        objective.gradient(backend, (design, analysis), weights, [gradient, spare]);
-        if let Some(load) = objective.adjoint_load(backend, (design, analysis), weights) {
-            analysis.add_adjoint_gradient(backend, design, &load, [gradient, spare])?;
-        }
-        design.pull_back(backend, gradient);
-        Ok(())
+        differentiate(backend, &**objective, (design, analysis), weights, [gradient, spare])
     }
 
     /// Minus the gradient. Overwrites `spare`.
@@ -88,4 +83,21 @@ impl<B: Backend, A: Analysis<B>> Formulation<B, A> {
         }
         Ok(())
     }
+}
+
+/// The gradient by the variables of any response to a solved design, such as a limit that an update
+/// holds. Overwrites `spare`.
+pub fn differentiate<B: Backend, A: Analysis<B>>(
+    backend: &mut B,
+    response: &dyn Response<B, A>,
+    (design, analysis): (&Design<B>, &mut A),
+    weights: &[f64],
+    [gradient, spare]: [&mut B::Array; 2],
+) -> Result<()> {
+    response.gradient(backend, (design, analysis), weights, [gradient, spare]);
+    if let Some(load) = response.adjoint_load(backend, (design, analysis), weights) {
+        analysis.add_adjoint_gradient(backend, design, &load, [gradient, spare])?;
+    }
+    design.pull_back(backend, gradient);
+    Ok(())
 }

@@ -8,7 +8,7 @@ use crate::bars::{Bars, Energies};
 use crate::budget::Budget;
 use crate::matrices::Matrices;
 use crate::modes::Modes;
-use crate::vanishing;
+use crate::weightless;
 use osteon_eig::optimise::{Geometry, MoveSize, Need, Spectral};
 
 /// A bar is damped where its share of the strain energy is over this many times that of the volume.
@@ -22,7 +22,7 @@ pub struct TrussDesign {
     /// Whether the bars outweigh what they carry. Only then do their own modes count, and damping
     /// is worth the slower bound that it brings.
     is_self_loaded: bool,
-    /// The area of each bar that has no mass while the design moves; see [`vanishing`].
+    /// The area of each bar that has no mass while the design moves; see [`crate::vanishing`].
     pub weightless: f64,
     pub budget: Budget,
     pub modes: Modes,
@@ -47,7 +47,7 @@ impl TrussDesign {
             eigenvalues: Vec::new(),
             latest: Energies::default(),
         };
-        let share = vanishing::first_share(truss, design.is_self_loaded);
+        let share = weightless::first_share(truss, design.is_self_loaded);
         design.set_weightless(share * design.budget.uniform);
         Ok(design)
     }

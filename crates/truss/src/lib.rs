@@ -11,6 +11,7 @@ mod model;
 mod modes;
 mod study;
 mod vanishing;
+mod weightless;
 
 pub use admit::admit;
 pub use bars::Energies;

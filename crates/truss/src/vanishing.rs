@@ -9,19 +9,17 @@
 //! the bars outweigh what they carry, the area starts large and thins as the gap to the bound closes.
 
 use crate::model::Truss;
-use osteon_core::eigen::EigenMethod;
 use osteon_core::error::Result;
 
-use crate::TrussDesign;
+use crate::design::TrussDesign;
+use crate::weightless::{is_possible, last_share};
 use osteon_eig::optimise::{Need, Stepper};
 
 /// The share of the tolerance that is left for making a design real.
 pub const RESERVE: f64 = 0.3;
 /// What remains of the weightless area when it thins.
 const THINNING: f64 = 0.3;
-/// Its large start, as a share of the uniform area.
-const WIDE: f64 = 0.03;
-/// It thins from there while the relative gap is under so many times its share.
+/// A large weightless area thins while the relative gap is under so many times its share.
 const LEAD: f64 = 10.0;
 /// Light nodes can hold the moving design back long after the real one is good enough, so that is
 /// tried at this interval.
@@ -31,27 +29,6 @@ pub const REVIEW: usize = 200;
 const CUTS: [f64; 6] = [0.3, 1.0, 3.0, 10.0, 100.0, 1000.0];
 /// or an area of this share of the uniform one.
 const THIN: f64 = 1e-7;
-
-fn is_possible(truss: &Truss) -> bool {
-    truss.min_area == 0.0 && truss.density > 0.0
-}
-
-/// The weightless area over the uniform one that the tolerance allows.
-fn last_share(truss: &Truss) -> f64 {
-    0.1 * truss.solver.tolerance.clamp(1e-7, 1e-3)
-}
-
-/// The same at the start. The paper's own schedules have none.
-pub fn first_share(truss: &Truss, is_self_loaded: bool) -> f64 {
-    let solver = &truss.solver;
-    let is_automatic =
-        matches!(solver.method, EigenMethod::SApg | EigenMethod::SPg) && solver.step.is_none();
-    match (is_automatic && is_possible(truss), is_self_loaded) {
-        (false, _) => 0.0,
-        (true, false) => last_share(truss),
-        (true, true) => WIDE,
-    }
-}
 
 /// Whether the weightless area is still large, and now limits the run.
 pub fn is_too_wide(truss: &Truss, design: &TrussDesign, stepper: &Stepper<Vec<f64>>) -> bool {

@@ -11,6 +11,8 @@ use super::exit::INTERRUPTED;
 const ECHO: Duration = Duration::from_millis(100);
 /// How long a run may take to write its design after a signal. Docker kills it after ten seconds.
 const GRACE: Duration = Duration::from_secs(8);
+/// How long a message may take.
+const PATIENCE: Duration = Duration::from_millis(500);
 
 /// The run that answers a signal.
 pub struct Run {
@@ -20,6 +22,20 @@ pub struct Run {
     /// What to do if the design was not written.
     pub advice: String,
     pub quiet: bool,
+}
+
+impl Run {
+    /// Stderr may be a full pipe, which must not keep the process from ending.
+    fn say(&self, text: &str) {
+        let (text, (done, written)) = (format!("\n{text}"), std::sync::mpsc::channel());
+        let write = move || {
+            console::message(&text);
+            done.send(())
+        };
+        if !self.quiet && std::thread::Builder::new().spawn(write).is_ok() {
+            let _ = written.recv_timeout(PATIENCE);
+        }
+    }
 }
 
 static RUN: OnceLock<Run> = OnceLock::new();
@@ -56,17 +72,13 @@ fn request() {
         std::thread::sleep(GRACE);
         quit()
     });
-    if !run.quiet {
-        console::message("\nstopping to write the design so far; Ctrl-C again quits at once");
-    }
+    run.say("stopping to write the design so far; Ctrl-C again quits at once");
 }
 
 fn quit() -> ! {
     if let Some(run) = RUN.get() {
         (run.abandon)();
-        if !run.quiet {
-            console::message(&format!("\nstopped without waiting for the results; {}", run.advice));
-        }
+        run.say(&format!("stopped without waiting for the results; {}", run.advice));
     }
     std::process::exit(INTERRUPTED.into())
 }

@@ -196,7 +196,7 @@ impl<B: Backend> Analysis<B> for Statics<B> {
         monitor: &Monitor,
     ) -> Result<Report> {
         let v_cycles = self.v_cycles();
-        // The block drops all else before the solve.
+        // The solver's vectors are dropped here, before the verified solve needs their memory.
         let (scaled, start) = {
             let all = self;
             (all.scaled, Start::Device(all.displacements))
@@ -205,7 +205,7 @@ impl<B: Backend> Analysis<B> for Statics<B> {
     }
 }
 
-/// The start comes with the V-cycles that led to it.
+/// Verifies a density and its part. `v_cycles` were spent before, and count towards the work.
 fn report<B: Backend>(
     backend: &mut B,
     (model, scaled): (&Model, &Scaled),

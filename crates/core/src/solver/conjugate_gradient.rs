@@ -57,7 +57,8 @@ pub struct ConjugateGradient<B: Backend> {
     start: [B::Array; 2],
     /// A ring that holds the steps not yet read, and the one before them.
     steps: Vec<StepScalars<B::Array>>,
-    /// The step in the ring that the residual still lacks. That of a solve's last is seldom needed.
+    /// The step by which the residual has yet to be updated. That is put off, as the residual
+    /// after a solve's last step is seldom needed.
     pending: Option<usize>,
     /// `r.r`.
     misfit: B::Array,

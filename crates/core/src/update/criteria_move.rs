@@ -9,7 +9,8 @@ use crate::model::Model;
 
 /// Closer than this to its limit, in relative terms, a variable counts as held there.
 const NEAR: f64 = 0.999;
-/// The most by which a variable counts as shrinking, as the filter keeps its cell from vanishing.
+/// Caps the ratio of a variable's old value to its new one in predictions. Through the filter, the
+/// cell's density falls far less than the variable may.
 pub const MAX_SHRINKING: f64 = 10.0;
 
 /// Set the gradient before each move.

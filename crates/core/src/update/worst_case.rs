@@ -134,7 +134,8 @@ impl<B: Backend> WorstCase<B> {
         criteria.plan(backend, (design, budgets), limit, next);
     }
 
-    /// Each case after the move, with gains that fall as one over the variables.
+    /// Predicts each case's value after the move, taking its stiffness term as linear in the
+    /// reciprocals of the variables.
     fn predict(
         &self,
         backend: &mut B,

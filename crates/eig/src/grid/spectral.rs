@@ -10,7 +10,7 @@ use osteon_core::update::budgets::{Budgets, Move};
 use super::modal::Modal;
 use crate::optimise::{Geometry, MoveSize, Need, Spectral};
 
-/// Lets material return to void.
+/// Added to each variable's mobility, so that an empty cell can fill again.
 const LEAST_MOBILITY: f64 = 0.05;
 /// A mode of less weight is left out of the gradient.
 const LEAST_WEIGHT: f64 = 1e-12;
@@ -76,7 +76,7 @@ impl<B: Backend> Spectral for SpectralGrid<'_, '_, B> {
         Ok(self.found.iter().copied().take(count).collect())
     }
 
-    /// Its cells are relative to the lowest eigenvalue's share of one cell.
+    /// Its unit is the lowest eigenvalue over the number of cells, which makes its values near 1.
     fn gradient(&mut self, weights: &[f64]) -> Result<Self::Vector> {
         let Formulation { design, analysis, .. } = &self.formulation;
         let unit = analysis.eigenvalues[0] / design.counted_cells;

@@ -2,7 +2,8 @@
 
 use osteon_core::error::Result;
 
-use super::{Ascent, Geometry, Phase, Run, Spectral};
+use super::spectral::{Geometry, Spectral};
+use super::stepper::{Ascent, Epoch, Run};
 
 /// The share of the predicted gain that a step must achieve.
 const ARMIJO: f64 = 0.1;
@@ -22,7 +23,7 @@ impl<P: Spectral> Run<'_, P> {
         let (smoothing, mut step) = (self.state.numbers.smoothing, self.state.numbers.step);
         let here = self.evaluate(&design, smoothing)?;
         let gradient = self.problem.gradient(&here.weights)?;
-        self.certify((self.state.numbers.phase.length + 1) as f64);
+        self.certify((self.state.numbers.epoch.length + 1) as f64);
 
         // With no step that gains, the design is as stationary as rounding can tell.
         let (mut change, mut slope) = (0.0, 0.0);
@@ -40,7 +41,7 @@ impl<P: Spectral> Run<'_, P> {
         let (settled, scale) = (slope < GAMMA * smoothing, self.scale());
         if settled && smoothing > LEAST_SMOOTHING * scale {
             self.state.numbers.smoothing *= SIGMA;
-            self.state.numbers.phase = Phase { length: 0, weight: 0.0, mark: 0.0 };
+            self.state.numbers.epoch = Epoch { length: 0, weight: 0.0, mark: 0.0 };
         }
         let converged = settled && smoothing <= self.settings.tolerance * scale;
         Ok(Ascent { eigenvalues: here.eigenvalues, change, converged })

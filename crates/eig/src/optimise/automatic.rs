@@ -6,7 +6,9 @@
 use osteon_core::eigen::EigenMethod;
 use osteon_core::error::Result;
 
-use super::{Ascent, FIRST_SMOOTHING, Geometry, Phase, Run, Smoothed, Spectral};
+use super::smoothing::Smoothed;
+use super::spectral::{Geometry, Spectral};
+use super::stepper::{Ascent, Epoch, FIRST_SMOOTHING, Run};
 
 const MAX_HALVINGS: usize = 50;
 /// Differences below this share of the eigenvalue are the eigensolver's noise.
@@ -21,7 +23,7 @@ const MOMENTUM: f64 = 50.0;
 const STALL: f64 = 0.02;
 /// Without a bound, progress is reviewed at this interval.
 const REVIEW: usize = 10;
-/// A phase ends when the gap has fallen to this share of what it began with.
+/// An epoch ends when the gap has fallen to this share of what it began with.
 const RESTART: f64 = 0.15;
 /// The share of the gap that smoothing, and a step's shortfall, may each account for.
 const ALLOWANCE: f64 = 0.4;
@@ -94,13 +96,13 @@ impl<P: Spectral> Run<'_, P> {
         let numbers = &mut self.state.numbers;
         let gap = numbers.gap().clamp(NOISE * scale, scale);
         let factor = if here.bias() > ALLOWANCE * gap { 0.9 } else { 1.02 };
-        // In a long phase it falls as 1 / k, as in the paper, so that it cannot hold a run back.
-        let widest = 3.0 * gap / (1.0 + numbers.phase.length as f64 / 300.0);
+        // In a long epoch it falls as 1 / k, as in the paper, so that it cannot hold a run back.
+        let widest = 3.0 * gap / (1.0 + numbers.epoch.length as f64 / 300.0);
         let smoothing = (factor * numbers.smoothing).min(widest).max(0.02 * gap);
         numbers.smoothing = smoothing.min(FIRST_SMOOTHING * scale);
-        numbers.phase.mark = numbers.phase.mark.max(gap);
-        if gap <= RESTART * numbers.phase.mark {
-            numbers.phase = Phase { length: 0, weight: 0.0, mark: gap };
+        numbers.epoch.mark = numbers.epoch.mark.max(gap);
+        if gap <= RESTART * numbers.epoch.mark {
+            numbers.epoch = Epoch { length: 0, weight: 0.0, mark: gap };
             self.drop_momentum();
         }
     }
@@ -110,12 +112,12 @@ impl<P: Spectral> Run<'_, P> {
     fn follow_progress(&mut self) -> bool {
         let scale = self.scale();
         let numbers = &mut self.state.numbers;
-        if !numbers.phase.length.is_multiple_of(REVIEW) {
+        if !numbers.epoch.length.is_multiple_of(REVIEW) {
             return false;
         }
         let smoothing = numbers.smoothing;
-        let stalled = numbers.highest - numbers.phase.mark <= STALL * smoothing;
-        numbers.phase.mark = numbers.highest;
+        let stalled = numbers.highest - numbers.epoch.mark <= STALL * smoothing;
+        numbers.epoch.mark = numbers.highest;
         if stalled {
             numbers.smoothing = (0.5 * smoothing).max(NOISE * scale);
             numbers.previous = f64::NEG_INFINITY;

@@ -3,7 +3,8 @@
 use osteon_core::eigen::EigenMethod;
 use osteon_core::error::Result;
 
-use super::{Ascent, Geometry, Run, Spectral};
+use super::spectral::{Geometry, Spectral};
+use super::stepper::{Ascent, Run};
 
 impl<P: Spectral> Run<'_, P> {
     /// Nishioka (22). Without momentum it is (20), and with a unit gradient that of Appendix B.1.

@@ -19,7 +19,7 @@ pub use pencil::Pencil;
 const DEPTH: usize = 4;
 /// The residual that is enough for an eigenvalue which is clearly outside the window.
 const ROUGH: f64 = 0.03;
-/// The most that a small weight allows.
+/// The largest residual accepted of an eigenpair, however little it weighs in the gradient.
 const ROUGHEST: f64 = 0.2;
 
 #[derive(Clone, Copy, Debug)]
