@@ -36,11 +36,15 @@ fn main(here: Invocation) {
     let cell = unflat(params.level.cells, index);
     var sum = 0.0;
     for (var column = 0u; column < params.columns; column++) {
+        let weight = params.weights[column];
+        // A gradient for each of many cases weights one column at a time.
+        if all(weight.xyz == vec3f()) {
+            continue;
+        }
         let c = Corners(
             corner(column, cell, 0u), corner(column, cell, 1u), corner(column, cell, 2u), corner(column, cell, 3u),
             corner(column, cell, 4u), corner(column, cell, 5u), corner(column, cell, 6u), corner(column, cell, 7u),
         );
-        let weight = params.weights[column];
         if params.measure == ENERGY {
             sum += weight.x * unit_energy(c);
         } else if params.measure == INERTIA {

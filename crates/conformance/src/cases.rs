@@ -91,3 +91,15 @@ pub fn race() -> Case {
     let model = model(Grid::unit(&[64, 32, 32]), cone(0.2, 1e-6, 1.5), 50, held, force);
     Case { name: "race", model, uniform: 172.1669, optimised: 5.404 }
 }
+
+/// A plate of 48 by 16 cells that begins with slices of a width, each with the design's budget.
+pub fn striped(count: usize, width: usize, iterations: usize) -> Model {
+    let held = |[x, ..]: [usize; 3]| if x == 0 { 3 } else { 0 };
+    let force = |node| [0.0, -f64::from(node == [48, 0, 0]), 0.0];
+    let mut model = model(Grid::unit(&[48, 16]), DesignRules::new(0.4), iterations, held, force);
+    let first = |slice: usize| (slice * width * 16) as u32;
+    let cells = |region: usize| (first(region)..first(region + 1)).collect();
+    let budget = |region| RegionBudget { region, volume_fraction: 0.4, cells: cells(region) };
+    model.budgets = (0..count).map(budget).collect();
+    model
+}

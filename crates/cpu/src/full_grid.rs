@@ -13,10 +13,15 @@ use crate::{parallel, vectors};
 pub fn measure(operator: &Operator, columns: &[Buffer], measures: &[Measure], result: &mut [f32]) {
     let layout = &operator.layout;
     let [_, rows, row] = layout.cells().0;
+    // A gradient for each of many cases weights one column at a time.
+    let mut counted: Vec<_> = columns.iter().zip(measures).collect();
+    counted.retain(|(_, measure)| {
+        !matches!(measure, Measure::Energy(_, 0.0) | Measure::Work([0.0, 0.0, 0.0]))
+    });
     parallel::planes(result, rows * row, SWEEP_COST * layout.plane(), |plane, result| {
         with_scratch(layout.span, |padded| {
             padded.fill(0.0);
-            for (x, measure) in columns.iter().zip(measures) {
+            for (x, measure) in &counted {
                 let x = Between::new(layout, x, plane);
                 with_isa_and_dimension!(operator.simd, layout.dimension, isa, D => measure.add::<_, D>(isa, x, padded));
             }

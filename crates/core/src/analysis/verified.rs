@@ -10,6 +10,7 @@ use crate::formula::current;
 use crate::model::Model;
 use crate::reference::Reference;
 use crate::report::CaseResult;
+use crate::sets;
 use crate::solver::conjugate_gradient::{ConjugateGradient, Goal};
 use crate::solver::exact::ExactOperator;
 use crate::sums::dot;
@@ -33,6 +34,9 @@ const STEPS_PER_ROUND: usize = 400;
 const PATIENCE: usize = 2;
 /// The reference needs about a kilobyte per cell.
 const MAX_REFERENCE_CELLS: usize = 3_000_000;
+/// Each loose piece of a design adds soft motions that multigrid must find one by one. With more
+/// pieces than this, the reference's multigrid would only take longer to fail.
+const MAX_PIECES: usize = 200;
 
 pub struct Verified {
     pub cases: Vec<CaseResult>,
@@ -71,7 +75,8 @@ pub fn solve<B: Backend>(
     crate::reference::cells::assign(&mut stiffness, &model.design.stiffness(current()));
     let stiffness = stiffness.as_slice();
     let operator = ExactOperator::new(model, stiffness);
-    let patience = if Reference::solves_directly(&model.grid) { PATIENCE } else { MAX_ROUNDS };
+    let is_direct = Reference::solves_directly(&model.grid);
+    let patience = if is_direct { PATIENCE } else { MAX_ROUNDS };
     let mut refiner = Refiner::new(backend, stiffness, patience);
     let mut fallback = None;
     let mut verified =
@@ -97,6 +102,9 @@ pub fn solve<B: Backend>(
             **spent = refiner.v_cycles;
         }
         let by_reference = balance.is_none() && matches!(effort, Effort::Full);
+        if by_reference && !is_direct {
+            refuse_crumbs(model, stiffness)?;
+        }
         if by_reference && stiffness.len() <= MAX_REFERENCE_CELLS {
             let (reference, refiner) = fallback.get_or_insert_with(|| {
                 let mut reference = Reference::new(model);
@@ -130,6 +138,18 @@ pub fn solve<B: Backend>(
     }
     verified.v_cycles = refiner.v_cycles + fallback.map_or(0, |(_, refiner)| refiner.v_cycles);
     Ok(verified)
+}
+
+fn refuse_crumbs(model: &Model, stiffness: &[f64]) -> Result<()> {
+    let midway = model.design.min_stiffness.sqrt();
+    let (_, pieces) = sets::bodies(model.grid.cell_shape(), |cell| stiffness[cell] > midway);
+    if pieces <= MAX_PIECES {
+        return Ok(());
+    }
+    Err(Error::Numerical(format!(
+        "the design is {pieces} loose pieces in void, and its solve does not converge; \
+         raise design.min_stiffness to 1e-3, or give a design that holds together"
+    )))
 }
 
 struct Balance {
@@ -172,7 +192,7 @@ impl Refiner {
         let load_norm = loads.iter().map(|(_, force)| dot(force, force)).sum::<f64>().sqrt();
         let mut buffer = vec![[0.0; 3]; u.len()];
         let (mut settled, mut short_rounds) = (false, 0);
-        let mut last_compliance = f64::NEG_INFINITY;
+        let (mut last_compliance, mut last_gain) = (f64::NEG_INFINITY, f64::INFINITY);
         for round in 0..=MAX_ROUNDS {
             buffer.fill([0.0; 3]);
             loads.iter().for_each(|&(node, force)| buffer[node] = force);
@@ -191,7 +211,14 @@ impl Refiner {
             }
             let lost_ground = compliance < last_compliance - GAIN * last_compliance.abs();
             let steps_left = self.last_v_cycle.saturating_sub(self.v_cycles);
+            // Rounds that are cut short gain ever more slowly, so this forecast is a hopeful one.
+            let gain = compliance - last_compliance;
+            let forecast = gain * (gain / last_gain).powi((MAX_ROUNDS - round) as i32);
+            let is_hopeless = !settled
+                && short_rounds >= PATIENCE
+                && forecast > STEPS_PER_ROUND as f64 * GAIN * compliance;
             if lost_ground
+                || is_hopeless
                 || steps_left == 0
                 || !norm.is_finite()
                 || round == MAX_ROUNDS
@@ -199,7 +226,7 @@ impl Refiner {
             {
                 break;
             }
-            last_compliance = compliance;
+            (last_compliance, last_gain) = (compliance, gain);
 
             buffer.as_flattened_mut().iter_mut().for_each(|value| *value /= norm);
             let mut right_side = backend.block(0, 1);

@@ -20,6 +20,8 @@ use crate::sums::{dot, over_cells};
 
 /// Spread evenly over the cases, so that no load is left without material.
 const RESERVED_SHARE: f64 = 1e-3;
+/// The most cases that gain a share at once. The dual costs a pass over the grid for each pair.
+const MAX_ENTERING: usize = 32;
 const MAX_TRIALS: usize = 8;
 /// The duality gap at which a trial move is taken, relative to the worst case, and to the gain.
 const GAP: [f64; 2] = [2e-4, 0.1];
@@ -78,6 +80,11 @@ impl<B: Backend> WorstCase<B> {
         (criteria, limit): (&mut CriteriaMove<B>, f64),
         next: &mut B::Array,
     ) -> Result<usize> {
+        if values.len() > MAX_ENTERING && self.shares.iter().all(|&it| it == self.shares[0]) {
+            self.shares.fill(0.0);
+            let worst = self.entering(values, f64::NEG_INFINITY);
+            worst.into_iter().for_each(|case| self.shares[case] = 1.0 / MAX_ENTERING as f64);
+        }
         // The last change of the shares, and the dual's slope along it where it began.
         let mut last: Option<(Vec<f64>, f64)> = None;
         for trial in 1..MAX_TRIALS {
@@ -155,6 +162,15 @@ impl<B: Backend> WorstCase<B> {
             .collect())
     }
 
+    /// The worst cases above a level that have no share.
+    fn entering(&self, values: &[f64], level: f64) -> Vec<usize> {
+        let mut cases: Vec<usize> =
+            (0..values.len()).filter(|&at| self.shares[at] == 0.0 && values[at] > level).collect();
+        cases.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
+        cases.truncate(MAX_ENTERING);
+        cases
+    }
+
     fn cost(&self, case: usize) -> Formula<'_, B::Array> {
         self.costs.get(case).map_or(constant(0.0), cell)
     }
@@ -167,7 +183,8 @@ impl<B: Backend> WorstCase<B> {
         predicted: &[f64],
     ) -> Result<Vec<f64>> {
         let (worst, mean) = (largest(predicted), dot(&self.shares, predicted));
-        let matters = |&case: &usize| self.shares[case] > 0.0 || predicted[case] > mean;
+        let entering = self.entering(predicted, mean);
+        let matters = |case: &usize| self.shares[*case] > 0.0 || entering.contains(case);
         let cases: Vec<usize> = (0..predicted.len()).filter(matters).collect();
         let count = cases.len();
         // The volume's gradient comes after those of the cases.

@@ -1,4 +1,5 @@
 mod bilevel;
+mod growth;
 mod void;
 
 use fastrand::Rng;

@@ -45,3 +45,16 @@ fn later_iterations_make_nothing_new_and_submissions_stay_bounded() {
         (early.objects, early.peak_bytes, early.largest_submission)
     );
 }
+
+#[test]
+fn four_times_the_budgets_take_about_four_times_the_dispatches() {
+    let Some(context) = context() else { return };
+    let [few, many] = [11, 44].map(|count| {
+        let model = cases::striped(count, 1, 1);
+        let mut study = stiffest::study(Gpu::new(context, &model).unwrap(), &model, None).unwrap();
+        let before = study.work().gpu_dispatches;
+        study.step(1).unwrap();
+        study.work().gpu_dispatches - before
+    });
+    assert!(many < 5 * few, "{few} {many}");
+}
