@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use osteon_geometry::part;
-use osteon_io::results::{DENSITY, PROBLEM, SUMMARY, replace_file};
+use osteon_io::results::{DENSITY, PROBLEM, SUMMARY, replace_file, result_path};
 use osteon_io::{stl, svg, vti};
 use osteon_problem::file::Document;
 use osteon_report::picture::draw_part;
@@ -54,7 +54,7 @@ impl Export {
         if format == Format::Svg && model.grid.dimension == 3 {
             return Err(wrong(to, "only a plate has an outline; use .stl, .png or .vti"));
         }
-        let density = problem.read_density(folder.join(DENSITY))?;
+        let density = problem.read_density(result_path(folder, DENSITY))?;
         let (part, volume) = part::cut(model, &density, self.threshold);
         if part.cells == 0 {
             let cause = format!("no density is above {}; lower the threshold", part.threshold);
@@ -113,11 +113,11 @@ fn stored_problem(folder: &Path) -> Result<Problem, Error> {
     if !folder.join(SUMMARY).is_file() {
         let cause = format!("there is no {SUMMARY} here; give the folder of a finished run");
         return Err(wrong(folder, &cause));
-    } else if !folder.join(DENSITY).is_file() {
+    } else if !result_path(folder, DENSITY).is_file() {
         let cause = format!("there is no {DENSITY} here; only a design on a grid can be exported");
         return Err(wrong(folder, &cause));
     }
-    Problem::new(Document::load_archive(&folder.join(PROBLEM)).map_err(Error::problem)?)
+    Problem::new(Document::load_archive(&result_path(folder, PROBLEM)).map_err(Error::problem)?)
 }
 
 fn wrong(path: &Path, cause: &str) -> Error {

@@ -27,15 +27,18 @@ impl ResultFolder {
     }
 
     /// Messages, each given once, about checkpoints that could not be saved and files that were
-    /// set aside.
+    /// set aside or took a spare name.
     pub fn warnings(&self) -> Vec<String> {
         self.0.warnings()
     }
 
     /// Writes all result files. Earlier ones are replaced only once the new ones are complete. Any
-    /// other file in their way is renamed `kept-1-NAME`.
+    /// other file in their way is renamed `kept-1-NAME`, and so is an earlier one that was edited,
+    /// is an input, is an unfinished run's checkpoint, or is an optimised design under an analysis.
+    /// A new file whose name cannot be had becomes `new-1-NAME`.
     pub fn write(&self, solution: &Solution) -> Result<(), Error> {
-        let Solution { pool, design, started, .. } = solution;
+        let Solution { pool, design, inputs, started, .. } = solution;
+        self.0.protect(inputs);
         pool.install(|| design.write(&self.0, *started)).map_err(unwritten)
     }
 

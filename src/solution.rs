@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use osteon_core::report;
+use osteon_io::files::Files;
 use rayon::ThreadPool;
 
 use crate::Solver;
@@ -62,6 +63,8 @@ impl Iteration {
 pub struct Solution {
     pub(crate) pool: Arc<ThreadPool>,
     pub(crate) design: Box<dyn Answer>,
+    /// The files that the problem names, which the results must not replace.
+    pub(crate) inputs: Files,
     history: Vec<Iteration>,
     pub(crate) started: Instant,
 }
@@ -69,7 +72,8 @@ pub struct Solution {
 impl Solution {
     pub(crate) fn new(solver: &Solver, design: Box<dyn Answer>, started: Instant) -> Self {
         let history = design.outcome().history.iter().map(Iteration::new).collect();
-        Self { pool: solver.pool.clone(), design, history, started }
+        let inputs = solver.problem.document().files().clone();
+        Self { pool: solver.pool.clone(), design, inputs, history, started }
     }
 
     /// Counts the `seconds` of `summary.json` from this instant and not from the start of the

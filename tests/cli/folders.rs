@@ -52,18 +52,6 @@ fn files_that_are_not_in_the_way_stay() {
 }
 
 #[test]
-fn a_surface_that_was_edited_is_the_users() {
-    let desk = desk();
-    let solid =
-        "run beam.toml --set grid.elements=[4,2,2] --set load.0.force=[0,1,0] --iterations 1";
-    desk.expect(0, solid);
-    desk.write("beam.out/design.stl", "solid edited");
-    desk.expect(2, solid);
-    desk.expect(0, "run beam.toml --iterations 1");
-    assert_eq!(desk.read("beam.out/design.stl"), b"solid edited");
-}
-
-#[test]
 fn a_file_that_comes_during_the_run_is_set_aside() {
     let desk = desk();
     let problem = osteon::Problem::load(desk.path("bar.toml")).unwrap();
@@ -103,6 +91,8 @@ fn a_full_disk_loses_no_earlier_result() {
         let ran = Ran::from(shell.output().unwrap());
         assert_eq!(ran.status, Some(if blocks == 0 { 2 } else { 1 }), "{}", ran.stderr);
         assert_eq!(ran.stderr.contains("checkpoint was not saved"), blocks == 4, "{}", ran.stderr);
+        let is_saved = blocks == 24 || blocks == 4 && command.starts_with("resume");
+        assert_eq!(ran.stderr.contains("osteon resume out --out"), is_saved, "{}", ran.stderr);
         let mut after = desk.contents("out");
         if blocks == 24 {
             // The work is not lost either.

@@ -8,6 +8,7 @@ mod faults;
 mod features;
 mod folders;
 mod frequency;
+mod keeping;
 mod library;
 mod matrices;
 mod parts;

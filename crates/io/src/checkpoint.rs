@@ -49,6 +49,14 @@ pub fn latest(folder: &Path) -> Option<PathBuf> {
     [NEXT, NAME].map(|name| folder.join(name)).into_iter().find(|path| path.exists())
 }
 
+/// The checksum that a checkpoint ends in, if it holds the state after an iteration.
+pub(crate) fn state_checksum(path: &Path) -> Option<u32> {
+    let (mut file, mut tail) = (File::open(path).ok()?, [0; TAIL]);
+    file.seek(SeekFrom::End(-(TAIL as i64))).and_then(|_| file.read_exact(&mut tail)).ok()?;
+    let (lengths, sum) = tail.as_chunks::<8>();
+    Some(u32::from_le_bytes(sum.try_into().ok()?)).filter(|_| lengths[1] != [0; 8])
+}
+
 struct Fault(String, &'static str);
 
 fn damaged() -> Fault {

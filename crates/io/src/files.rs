@@ -52,13 +52,41 @@ impl Files {
         if let Some(bytes) = read.get(name) {
             return Ok(bytes.clone());
         }
-        let folder = self.folder.as_ref().ok_or(io::ErrorKind::NotFound)?;
-        // The problem may have been written on Windows.
-        let path = Some(folder.join(name)).filter(|path| path.exists());
-        let path = path.unwrap_or_else(|| folder.join(name.replace('\\', "/")));
+        let path = self.path(name).ok_or(io::ErrorKind::NotFound)?;
         let bytes = Arc::new(read_at_most(&path, limit)?);
         read.insert(name.into(), bytes.clone());
         Ok(bytes)
+    }
+
+    fn path(&self, name: &str) -> Option<PathBuf> {
+        let folder = self.folder.as_ref()?;
+        // The problem may have been written on Windows, and TOML takes the \t of data\test for a tab.
+        let path = Some(folder.join(name)).filter(|path| path.exists());
+        let escapes = [
+            ('\\', "/"),
+            ('\x08', "/b"),
+            ('\x1b', "/e"),
+            ('\x0c', "/f"),
+            ('\n', "/n"),
+            ('\r', "/r"),
+            ('\t', "/t"),
+        ];
+        let meant =
+            || escapes.iter().fold(name.to_owned(), |name, &(from, to)| name.replace(from, to));
+        Some(path.unwrap_or_else(|| folder.join(meant())))
+    }
+
+    /// Whether the file at `path` is one of those that were read. A stored problem no longer
+    /// knows where its files were, so their bytes decide.
+    pub(crate) fn include(&self, path: &Path) -> bool {
+        let (Ok(path), Ok(facts)) = (path.canonicalize(), path.metadata()) else { return false };
+        self.contents().iter().any(|(name, bytes)| match self.path(name) {
+            Some(source) => source.canonicalize().is_ok_and(|source| source == path),
+            None => {
+                facts.len() == bytes.len() as u64
+                    && std::fs::read(&path).is_ok_and(|found| found == **bytes)
+            }
+        })
     }
 
     pub fn table(&self, name: &str, wanted: Columns) -> Result<Table, TableError> {
@@ -68,7 +96,10 @@ impl Files {
     pub(crate) fn text(&self, name: &str) -> Result<String, TableError> {
         self.bytes(name, MAX_TABLE_BYTES).and_then(|bytes| decode_checked(&bytes)).map_err(
             |error| {
-                let fix = "give the path of a CSV file, relative to the problem file";
+                let fix = match error.kind() {
+                    io::ErrorKind::InvalidData => "save the table as CSV, and name that file",
+                    _ => "give the path of a CSV file, relative to the problem file",
+                };
                 TableError::new(
                     &printable(name),
                     None,

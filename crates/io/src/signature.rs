@@ -8,6 +8,7 @@ use std::path::Path;
 pub const PNG_SIGNATURE: [&str; 2] = ["Software", "Osteon"];
 pub(crate) const STL_SIGNATURE: &str = "Osteon design surface";
 pub(crate) const XML_SIGNATURE: &str = "<!-- Written by Osteon -->";
+const PNG_MAGIC_BYTES: usize = 8;
 
 /// Whether the signature starts at most `within` bytes into the file.
 pub(crate) fn is_signed(path: &Path, signature: &str, within: usize) -> bool {
@@ -19,6 +20,18 @@ pub(crate) fn is_signed(path: &Path, signature: &str, within: usize) -> bool {
 
 pub(crate) fn is_signed_png(path: &Path) -> bool {
     is_signed(path, &PNG_SIGNATURE.join("\0"), 64)
+}
+
+/// Whether a picture is signed and still as it was written. Each chunk has a checksum of its own.
+pub(crate) fn is_intact_png(path: &Path) -> bool {
+    fn split_chunk<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
+        let length = u32::from_be_bytes(rest.split_off(..4)?.try_into().ok()?) as usize;
+        let chunk = rest.split_off(..length.checked_add(4)?)?;
+        (rest.split_off(..4)? == crc32fast::hash(chunk).to_be_bytes()).then_some(chunk)
+    }
+    let bytes = is_signed_png(path).then(|| std::fs::read(path).ok()).flatten().unwrap_or_default();
+    let mut rest = bytes.get(PNG_MAGIC_BYTES..).unwrap_or_default();
+    std::iter::from_fn(|| split_chunk(&mut rest)).any(|chunk| chunk == b"IEND") && rest.is_empty()
 }
 
 /// Whether an export may take this name: it is unused, an empty file, or a design of ours.

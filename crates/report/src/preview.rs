@@ -123,7 +123,7 @@ fn paint(
         let image = picture::draw_design(model, &density, DEFAULT_THRESHOLD, &caption);
         if preview {
             // A failed preview does not end the run. The final write reports a lasting fault.
-            let _ = folder.write_file("design.png", |out| image.write_png(out));
+            let _ = folder.write_preview("design.png", |out| image.write_png(out));
             backlog.has_preview.store(false, Relaxed);
         }
         if frame {

@@ -103,6 +103,7 @@ pub fn check(job: &Job) -> Outcome {
     doing(job, "checking the budgets", || solver.check())?;
     let folder = open_folder(job)?;
     doing(job, "drawing the problem", || folder.write_setup(&solver))?;
+    warn(job, &folder);
     let picture = job.folder().join("setup.png");
     console::result(&match job.progress {
         Style::Bar => format!("{problem}\n{:<11} {}", "picture", picture.display()),

@@ -12,10 +12,14 @@ use serde_json::Value;
 use super::created::Created;
 use super::error::WriteError;
 use super::journal::Journal;
-use super::owned::{LEDGER, Owned, SUMMARY};
-use super::staged::{Output, Staged, Staging, remove_if_present};
+use super::keep::{self, Reason};
+use super::manifest::{ANALYSIS, Manifest, SUMMARY};
+use super::owned::Owned;
+use super::plan::Arrival;
+use super::replace::Replacement;
+use super::staged::{Output, Staged, Staging, refuse_folder};
 use super::{lock, summary};
-use crate::checkpoint::{NAME, NEXT};
+use crate::files::Files;
 
 /// Writes the content of one file.
 pub type Content<'a> = Box<dyn Fn(&mut Output) -> io::Result<()> + Sync + 'a>;
@@ -26,6 +30,8 @@ pub struct ResultFolder {
     pub(super) staging: Staging,
     /// Locked while a checkpoint is written and while results take their names.
     journal: Mutex<Journal>,
+    /// Those of the problem, which its results must not replace.
+    inputs: Mutex<Option<Files>>,
     // Dropped before `_created`, because on Windows the lock is a file in the folder.
     _lock: std::fs::File,
     _created: Created,
@@ -41,9 +47,10 @@ impl ResultFolder {
         if matches!(lock, Err(WriteError::Busy(_))) {
             created.keep();
         }
-        let (staging, journal) = (Staging::new(path), Mutex::default());
-        let folder = Self { staging, journal, _lock: lock?, _created: created };
+        let (staging, journal, inputs) = (Staging::new(path), Mutex::default(), Mutex::default());
+        let folder = Self { staging, journal, inputs, _lock: lock?, _created: created };
         folder.staging.remove_leftovers();
+        refuse_folder(&path.join(SUMMARY))?;
         folder.staging.write(SUMMARY, |out| out.write_all(b"{}"))?;
         Ok(folder)
     }
@@ -67,6 +74,11 @@ impl ResultFolder {
         Owned::read(self.path()).check_room(names)
     }
 
+    /// Has the next results keep a copy of any of these files that they replace.
+    pub fn protect(&self, inputs: &Files) {
+        *self.inputs.lock().unwrap_or_else(PoisonError::into_inner) = Some(inputs.clone());
+    }
+
     /// Prepares for the process to exit at once. Waits for a checkpoint write or the final renames
     /// in flight, deletes the unfinished files, and makes every later write fail.
     pub fn abandon(&self) {
@@ -84,37 +96,30 @@ impl ResultFolder {
         fields: &Value,
         started: Instant,
     ) -> Result<(), WriteError> {
-        let mut names: Vec<&str> = files.iter().map(|file| file.0).collect();
-        let staged = files.par_iter().map(|(name, content)| self.staging.write(name, content));
-        let staged: Vec<_> = staged.collect::<Result<_, _>>()?;
+        let staged = files
+            .par_iter()
+            .map(|(name, content)| self.staging.write(name, content).map(|staged| (*name, staged)));
+        let staged: Result<Vec<_>, _> = staged.collect();
 
         let mut journal = self.journal();
-        let (owned, saved) = (Owned::read(self.path()), journal.settled_checkpoint());
-        let mut stale = owned.stale(&names);
-        // An analysis keeps the last run's checkpoint, so that the run can still be resumed.
-        if outcome.method != "analyze" {
-            stale.extend([NAME, NEXT].into_iter().filter(|&it| Some(it) != saved && owned.has(it)));
-        }
-        names.extend(saved.and(Some(NAME)));
-        // This fails in an abandoned folder, before anything is renamed.
-        let summary = self
-            .staging
-            .write(SUMMARY, |out| summary::write(out, outcome, fields, &names, started))?;
-        let ledger = self.staging.write(LEDGER, |out| owned.write_ledger(out, &names))?;
-        for name in names.iter().chain(&[SUMMARY]) {
-            journal.warnings.extend(owned.set_aside(name)?);
-        }
-
-        // The old summary goes first and the new one comes last, so that a summary never stands
-        // beside another run's files.
-        ledger.publish()?;
-        let remove = |name: &str| remove_if_present(&self.path().join(name));
-        remove(SUMMARY)?;
-        stale.into_iter().try_for_each(remove)?;
-        staged.into_par_iter().try_for_each(Staged::publish)?;
-        journal.finish_run(self.path())?;
-        summary.publish()?;
-        remove(LEDGER)
+        let inputs = self.inputs.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let is_saved = journal.is_resumable();
+        let summary = |manifest: &Manifest| {
+            self.staging
+                .write(SUMMARY, |out| summary::write(out, outcome, fields, manifest, started))
+        };
+        let written = staged.and_then(|files| {
+            let arrival = Arrival {
+                files: &files,
+                saved: journal.settled_checkpoint(),
+                superseded: &journal.superseded,
+                inputs: inputs.as_ref(),
+                is_analysis: outcome.method == ANALYSIS,
+            };
+            let plan = arrival.plan(self.path());
+            Replacement::new(&self.staging, &mut journal, &plan).carry_out(files, summary)
+        });
+        written.map_err(|error| if is_saved { error.resumable(self.path()) } else { error })
     }
 
     /// Writes one file that is cheap to make again, unless a file of the user's has its name.
@@ -123,11 +128,36 @@ impl ResultFolder {
         name: &str,
         content: impl FnOnce(&mut Output) -> io::Result<()>,
     ) -> Result<(), WriteError> {
-        let file = self.staging.write(name, content)?;
-        if Owned::read(self.path()).is_foreign(name) {
-            return Err(WriteError::Foreign(self.path().join(name)));
+        let diverted = self.stage_alone(name, content)?.publish_or_divert()?;
+        self.journal().warnings.extend(diverted.map(|diverted| diverted.to_string()));
+        Ok(())
+    }
+
+    /// As [`write_file`](Self::write_file), for one that the next will soon replace.
+    pub fn write_preview(
+        &self,
+        name: &str,
+        content: impl FnOnce(&mut Output) -> io::Result<()>,
+    ) -> Result<(), WriteError> {
+        self.stage_alone(name, content)?.publish()
+    }
+
+    /// Writes a file under its temporary name, and keeps an edited one that has its own.
+    fn stage_alone(
+        &self,
+        name: &str,
+        content: impl FnOnce(&mut Output) -> io::Result<()>,
+    ) -> Result<Staged, WriteError> {
+        let (file, path) = (self.staging.write(name, content)?, self.path().join(name));
+        match Owned::read(self.path()).reason_to_keep(name) {
+            Some(Reason::Foreign) => return Err(WriteError::Foreign(path)),
+            Some(reason) => {
+                let kept = keep::set_aside(self.path(), name, reason);
+                self.journal().warnings.push(kept.map_err(WriteError::at(&path))?);
+            }
+            None => {}
         }
-        file.publish()
+        Ok(file)
     }
 
     pub fn write_text(&self, name: &str, text: &str) -> Result<(), WriteError> {

@@ -8,8 +8,10 @@ use osteon_core::checkpoint::StateVisitor;
 use osteon_core::error::Result as EngineResult;
 
 use super::error::WriteError;
+use super::keep;
 use super::owned::Owned;
-use super::staged::{Staging, remove_if_present};
+use super::rename;
+use super::staged::Staging;
 use crate::checkpoint::{self, Archive, NAME, NEXT};
 
 #[derive(Debug, Default)]
@@ -19,6 +21,8 @@ pub(super) struct Journal {
     /// `None` until the file of that name belongs to this run. Then true if it holds iterations,
     /// or if the run was resumed from it.
     worth_keeping: Option<bool>,
+    /// The checkpoints that a run in this process came from or saved. A new one supersedes them.
+    pub superseded: Vec<&'static str>,
     /// The thread that flushes a checkpoint. It returns whether that holds iterations.
     pending: Option<JoinHandle<Result<bool, WriteError>>>,
     has_warned: bool,
@@ -31,9 +35,11 @@ impl Journal {
         let source = resumed.and_then(|path| path.canonicalize().ok());
         let is_source =
             |name: &&str| source.is_some() && folder.join(name).canonicalize().ok() == source;
-        self.settle();
+        let earlier = self.settled_checkpoint();
+        self.superseded.extend(earlier);
         let is_taken = |name| folder.join(name).symlink_metadata().is_ok();
         let continued = [NAME, NEXT].into_iter().find(is_source);
+        self.superseded.extend(continued);
         let name = if is_taken(NAME) || is_taken(NEXT) { NEXT } else { NAME };
         // `resume` prefers NEXT, so the later of two runs must have that name.
         let continued = continued.filter(|&continued| continued == NEXT || !is_taken(NEXT));
@@ -59,7 +65,7 @@ impl Journal {
         visited?;
         let started = staged.and_then(|staged| {
             if self.worth_keeping.is_none() {
-                self.warnings.extend(Owned::read(&staging.folder).set_aside(name)?);
+                self.make_way(&staging.folder, name)?;
             }
             let publish = move || staged.publish_durably().map(|()| has_state);
             thread::Builder::new().spawn(publish).map_err(WriteError::at(&staging.folder))
@@ -67,6 +73,16 @@ impl Journal {
         match started {
             Ok(pending) => self.pending = Some(pending),
             Err(error) => self.warn(&error),
+        }
+        Ok(())
+    }
+
+    /// Keeps what another run, or the user, has under the name of this run's first checkpoint.
+    fn make_way(&mut self, folder: &Path, name: &str) -> Result<(), WriteError> {
+        let reason = Owned::read(folder).reason_to_keep(name);
+        if let Some(reason) = reason.filter(|_| !self.superseded.contains(&name)) {
+            let kept = keep::set_aside(folder, name, reason);
+            self.warnings.push(kept.map_err(WriteError::at(&folder.join(name)))?);
         }
         Ok(())
     }
@@ -96,14 +112,16 @@ impl Journal {
         self.worth_keeping.and(self.name)
     }
 
-    /// Gives the checkpoint the usual name, now that the folder holds this run's results.
-    pub fn finish_run(&mut self, folder: &Path) -> Result<(), WriteError> {
-        if self.settled_checkpoint() == Some(NEXT) {
-            let path = folder.join(NAME);
-            std::fs::rename(folder.join(NEXT), &path).map_err(WriteError::at(&path))?;
-        }
+    /// Whether `resume` would go on with this run.
+    pub fn is_resumable(&mut self) -> bool {
+        self.settle();
+        self.worth_keeping == Some(true)
+    }
+
+    /// The run's results are in the folder, so its checkpoint is now like any earlier one.
+    pub fn finish_run(&mut self) {
         (self.name, self.worth_keeping) = (None, None);
-        Ok(())
+        self.superseded.clear();
     }
 
     /// A run that failed before it saved a state leaves nothing to resume.
@@ -111,7 +129,7 @@ impl Journal {
         if let Some(name) = self.settled_checkpoint()
             && self.worth_keeping == Some(false)
         {
-            let _ = remove_if_present(&folder.join(name));
+            let _ = rename::remove(&folder.join(name));
         }
     }
 }

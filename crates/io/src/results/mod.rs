@@ -1,19 +1,26 @@
 //! The folder that a run writes its results and checkpoints to.
 
 mod checkpoints;
+mod checksum;
 mod created;
 mod error;
 mod folder;
 pub mod history;
 mod journal;
+mod keep;
 mod lock;
+mod manifest;
 mod memory;
 mod owned;
+mod plan;
+mod rename;
+mod replace;
 mod staged;
 pub mod summary;
 
 pub use checkpoints::{Checkpoints, Resumed};
 pub use error::WriteError;
 pub use folder::{Content, ResultFolder};
-pub use owned::{DENSITY, PROBLEM, STL, SUMMARY};
+pub use manifest::{SUMMARY, result_path};
+pub use owned::{DENSITY, PROBLEM, STL};
 pub use staged::{Output, replace_file};

@@ -1,25 +1,22 @@
-//! Tells which files in a folder Osteon wrote. No other is ever replaced or removed.
+//! Which files in a folder Osteon wrote, and which of them are worth keeping. No other is ever
+//! replaced or removed.
 
-use std::fs;
-use std::io::{self, Write};
 use std::path::Path;
+use std::time::Duration;
 
-use serde_json::Value;
-
+use super::checksum;
 use super::error::WriteError;
+use super::keep::Reason;
+use super::manifest::{LEDGER, Listing, SUMMARY};
 use crate::checkpoint::{self, NAME, NEXT};
-use crate::signature::{STL_SIGNATURE, is_signed, is_signed_png};
-use crate::text;
+use crate::signature::{STL_SIGNATURE, is_intact_png, is_signed, is_signed_png};
 
-pub const SUMMARY: &str = "summary.json";
 pub const DENSITY: &str = "density.npy";
 /// The problem with its settings and meshes.
 pub const PROBLEM: &str = "problem.osteon";
 pub const STL: &str = "design.stl";
-/// Lists the files of both runs while one replaces the other and there is no summary.
-pub(super) const LEDGER: &str = ".osteon-files";
 /// Files that only some runs write. No other file is removed, even if a summary lists it.
-const OPTIONAL: &[&str] = &[
+pub(super) const OPTIONAL: &[&str] = &[
     "bars.csv",
     DENSITY,
     "design.gif",
@@ -33,27 +30,21 @@ const OPTIONAL: &[&str] = &[
 ];
 /// The files that every run writes.
 const COMMON: [&str; 5] = [NAME, NEXT, SUMMARY, "history.csv", "history.svg"];
-const MAX_LIST_BYTES: u64 = 16_000_000;
+/// Without a checksum, a file counts as edited if it is this much younger than its summary. The
+/// files of a copied folder may be in any order.
+const COPYING: Duration = Duration::from_millis(100);
 
 /// A file is known to be ours by its signature, or because the folder's summary lists it.
 pub(super) struct Owned<'a> {
     folder: &'a Path,
-    listed: Vec<String>,
+    pub summary: Option<Listing>,
+    ledger: Option<Listing>,
 }
 
 impl<'a> Owned<'a> {
     pub fn read(folder: &'a Path) -> Self {
-        let mut listed = Vec::new();
-        for name in [SUMMARY, LEDGER] {
-            let path = Some(folder.join(name)).filter(|path| path.is_file());
-            let list = path.and_then(|path| text::read(&path, MAX_LIST_BYTES).ok());
-            let list: Value = serde_json::from_str(&list.unwrap_or_default()).unwrap_or_default();
-            if name == LEDGER || list["work"]["v_cycles"].is_number() {
-                let files = list["files"].as_array().into_iter().flatten();
-                listed.extend(files.filter_map(Value::as_str).chain([name]).map(String::from));
-            }
-        }
-        Self { folder, listed }
+        let [summary, ledger] = [SUMMARY, LEDGER].map(|name| Listing::read(folder, name));
+        Self { folder, summary, ledger }
     }
 
     /// Refuses the folder if a run that writes these files, and those of every run, would find
@@ -70,44 +61,66 @@ impl<'a> Owned<'a> {
         }
     }
 
+    /// Whether Osteon wrote this file, whatever has happened to it since.
     pub fn has(&self, name: &str) -> bool {
         let path = self.folder.join(name);
         let is_signed = || match name {
             NAME | NEXT => is_signed(&path, checkpoint::SIGNATURE, 0),
             STL => is_signed(&path, STL_SIGNATURE, 0),
             "bench.json" => is_signed(&path, "\"event\": \"devices\"", 16),
+            SUMMARY => self.summary.is_some(),
             _ => name.ends_with(".png") && is_signed_png(&path),
         };
-        // A surface that another program has saved over ours is the user's work.
-        let is_listed = name != STL && self.listed.iter().any(|listed| listed == name);
-        path.is_file() && (is_listed || is_signed())
+        path.is_file() && (self.listing(name).is_some() || is_signed())
     }
 
-    pub fn is_foreign(&self, name: &str) -> bool {
+    fn is_foreign(&self, name: &str) -> bool {
         self.folder.join(name).symlink_metadata().is_ok() && !self.has(name)
     }
 
-    /// Renames a user's file that is in the way of finished work, and says so.
-    pub fn set_aside(&self, name: &str) -> Result<Option<String>, WriteError> {
-        if !self.is_foreign(name) {
-            return Ok(None);
+    /// The summary comes first: while there is one, the files beside it are those that it lists.
+    fn listing(&self, name: &str) -> Option<&Listing> {
+        self.summary.iter().chain(&self.ledger).find(|listing| listing.manifest.lists(name))
+    }
+
+    /// `None` for a file that is not there, or that a new result may replace.
+    pub fn reason_to_keep(&self, name: &str) -> Option<Reason> {
+        if !self.has(name) {
+            return self.is_foreign(name).then_some(Reason::Foreign);
         }
         let path = self.folder.join(name);
-        let mut spare = (1..).map(|count| self.folder.join(format!("kept-{count}-{name}")));
-        let kept = spare.find(|kept| kept.symlink_metadata().is_err()).unwrap_or_default();
-        fs::rename(&path, &kept).map_err(WriteError::at(&path))?;
-        let (path, kept) = (path.display(), kept.display());
-        Ok(Some(format!("{path} is not known to be from a run, so it is now {kept}")))
+        let is_edited = match name {
+            NAME | NEXT if is_signed(&path, checkpoint::SIGNATURE, 0) => {
+                return self.is_unfinished(name).then_some(Reason::Unfinished);
+            }
+            NAME | NEXT => true,
+            SUMMARY => self.summary.as_ref().is_none_or(|summary| summary.is_edited),
+            // A preview may have replaced the picture that the summary knows.
+            _ if name.ends_with(".png") && is_intact_png(&path) => false,
+            _ => match self.listing(name) {
+                Some(listing) => self.has_changed(listing, name, checksum::of_file),
+                None => name.ends_with(".png"),
+            },
+        };
+        is_edited.then_some(Reason::Edited)
     }
 
-    /// Files of an earlier run that a new run, which writes `written`, would not replace.
-    pub fn stale(&self, written: &[&str]) -> Vec<&'static str> {
-        OPTIONAL.iter().copied().filter(|name| !written.contains(name) && self.has(name)).collect()
+    /// Whether a checkpoint holds iterations that no finished result stands for.
+    fn is_unfinished(&self, name: &str) -> bool {
+        let is_finished = self.listing(name).is_some_and(|listing| {
+            !listing.is_interrupted && !self.has_changed(listing, name, checksum::of_checkpoint)
+        });
+        !is_finished && checksum::of_checkpoint(&self.folder.join(name)).is_some()
     }
 
-    /// With the ledger, the files are still known as ours if the process is killed meanwhile.
-    pub fn write_ledger(&self, out: &mut impl Write, written: &[&str]) -> io::Result<()> {
-        let names = [written, &self.stale(written), &[SUMMARY]].concat();
-        writeln!(out, "{}", serde_json::json!({ "files": names }))
+    fn has_changed(&self, listing: &Listing, name: &str, sum: fn(&Path) -> Option<String>) -> bool {
+        let path = self.folder.join(name);
+        if let Some(listed) = listing.manifest.checksums.get(name) {
+            return sum(&path).as_ref() != Some(listed);
+        }
+        let modified = path.metadata().and_then(|facts| facts.modified());
+        !modified.is_ok_and(|modified| modified <= listing.written + COPYING)
+            || name == STL && !is_signed(&path, STL_SIGNATURE, 0)
+            || name.ends_with(".png") && !is_intact_png(&path)
     }
 }

@@ -5,7 +5,9 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use super::error::WriteError;
+use super::checksum;
+use super::error::{Diverted, WriteError};
+use super::rename::{self, NEW, patiently};
 
 const PARTIAL: &str = ".osteon-partial";
 
@@ -34,7 +36,7 @@ impl Staging {
         if *is_closed {
             return Err(WriteError::Abandoned(self.folder.clone()));
         }
-        remove_if_present(&temporary)?;
+        rename::remove(&temporary).map_err(WriteError::at(&temporary))?;
         let (staged, file) = Staged::create(temporary, self.folder.join(name))?;
         drop(is_closed);
         staged.fill(file, content)
@@ -65,10 +67,6 @@ pub struct Staged {
 
 impl Staged {
     fn create(temporary: PathBuf, destination: PathBuf) -> Result<(Self, File), WriteError> {
-        // Checked early, so that it cannot stop a set of files halfway through their renaming.
-        if destination.is_dir() {
-            return Err(WriteError::at(&destination)(ErrorKind::IsADirectory.into()));
-        }
         let file = File::create_new(&temporary).map_err(WriteError::at(&destination))?;
         Ok((Self { temporary, destination }, file))
     }
@@ -83,8 +81,39 @@ impl Staged {
         Ok(self)
     }
 
+    /// Reads the file back from the system's cache, since some writers return to their header.
+    pub fn checksum(&self) -> Option<String> {
+        checksum::of_file(&self.temporary)
+    }
+
+    /// Fails if the name cannot be had, and the file is then gone.
     pub fn publish(self) -> Result<(), WriteError> {
-        fs::rename(&self.temporary, &self.destination).map_err(WriteError::at(&self.destination))
+        self.rename().map_err(WriteError::at(&self.destination))
+    }
+
+    /// Falls back on a spare name, as when Windows will not replace a file that a viewer has open.
+    pub fn publish_or_divert(self) -> Result<Option<Diverted>, WriteError> {
+        self.rename().err().map(|cause| self.divert(cause)).transpose()
+    }
+
+    /// Takes a spare name, and leaves the file of its own name alone.
+    pub fn divert(self, cause: io::Error) -> Result<Diverted, WriteError> {
+        let folder = self.destination.with_file_name("");
+        let name = self.destination.file_name().unwrap_or_default().to_string_lossy();
+        let spare = folder.join(rename::free_prefix(&folder, NEW, &[&name]) + &name);
+        // A virus scanner may hold the new file itself, which can then still be copied.
+        let copy = |_| {
+            let copied = fs::copy(&self.temporary, &spare).map(drop);
+            copied.inspect_err(|_| drop(fs::remove_file(&spare)))
+        };
+        fs::rename(&self.temporary, &spare)
+            .or_else(copy)
+            .map_err(WriteError::at(&self.destination))?;
+        Ok(Diverted { path: self.destination.clone(), spare, cause })
+    }
+
+    fn rename(&self) -> io::Result<()> {
+        patiently(|| fs::rename(&self.temporary, &self.destination))
     }
 
     /// Flushes the file to the disk first, so that it is complete even after a power cut.
@@ -111,16 +140,16 @@ pub fn replace_file(
     path: &Path,
     content: impl FnOnce(&mut Output) -> io::Result<()>,
 ) -> Result<(), WriteError> {
+    refuse_folder(path)?;
     let mut temporary = path.as_os_str().to_owned();
     temporary.push(format!(".{}{PARTIAL}", std::process::id()));
     fs::create_dir_all(path.parent().unwrap_or(path)).map_err(WriteError::at(path))?;
     let (staged, file) = Staged::create(temporary.into(), path.into())?;
-    staged.fill(file, content)?.publish()
+    let diverted = staged.fill(file, content)?.publish_or_divert()?;
+    diverted.map_or(Ok(()), |diverted| Err(WriteError::Diverted(diverted)))
 }
 
-pub fn remove_if_present(path: &Path) -> Result<(), WriteError> {
-    match fs::remove_file(path) {
-        Err(cause) if cause.kind() != ErrorKind::NotFound => Err(WriteError::at(path)(cause)),
-        _ => Ok(()),
-    }
+/// For a check before the work starts.
+pub fn refuse_folder(path: &Path) -> Result<(), WriteError> {
+    if path.is_dir() { Err(WriteError::at(path)(ErrorKind::IsADirectory.into())) } else { Ok(()) }
 }

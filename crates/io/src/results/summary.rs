@@ -7,14 +7,16 @@ use osteon_core::outcome::Outcome;
 use osteon_core::report::Work;
 use serde_json::{Value, json};
 
+use super::manifest::Manifest;
+
 const FORMAT: u32 = 1;
 
-/// `fields` is an object with what only this kind of problem has; `files` are the run's others.
-pub fn write(
+/// `fields` is an object with what only this kind of problem has.
+pub(super) fn write(
     out: &mut impl Write,
     outcome: &Outcome,
     fields: &Value,
-    files: &[&str],
+    manifest: &Manifest,
     started: Instant,
 ) -> io::Result<()> {
     let mut summary = json!({
@@ -37,12 +39,11 @@ pub fn write(
         "seconds": started.elapsed().as_secs_f64(),
         "peak_memory_bytes": super::memory::peak_bytes(),
         "work": work(&outcome.work),
-        "files": files,
     });
     for (name, value) in [fields, &run].into_iter().filter_map(Value::as_object).flatten() {
         summary[name] = value.clone();
     }
-    writeln!(out, "{summary:#}")
+    out.write_all(manifest.seal(summary).as_bytes())
 }
 
 pub fn work(work: &Work) -> Value {

@@ -78,6 +78,11 @@ impl Document {
         self.root.value.get(name).is_some()
     }
 
+    /// The files that the problem names.
+    pub fn files(&self) -> &Files {
+        &self.files
+    }
+
     /// Finds where a fault's key was given or, failing that, the nearest table around it.
     pub fn locate(&self, fault: InputError) -> ProblemError {
         ProblemError::new(self.place(self.root.origin_of(&fault.key)), fault)

@@ -44,6 +44,14 @@ impl Image {
     }
 
     pub fn write_png(&self, out: &mut impl Write) -> io::Result<()> {
+        // Unwrapped, so that a full disk is still known as one.
+        self.encode_png(out).map_err(|error| match error {
+            png::EncodingError::IoError(cause) => cause,
+            other => other.into(),
+        })
+    }
+
+    fn encode_png(&self, out: &mut impl Write) -> Result<(), png::EncodingError> {
         let mut encoder = png::Encoder::new(out, self.width as u32, self.height as u32);
         encoder.set_color(png::ColorType::Rgb);
         encoder.set_compression(png::Compression::Fast);
@@ -51,7 +59,7 @@ impl Image {
         encoder.add_text_chunk(PNG_SIGNATURE[0].into(), PNG_SIGNATURE[1].into())?;
         let mut writer = encoder.write_header()?;
         writer.write_image_data(self.pixels.as_flattened())?;
-        Ok(writer.finish()?)
+        writer.finish()
     }
 
     fn blend(&mut self, x: usize, y: usize, colour: Colour, opacity: f32) {

@@ -190,6 +190,7 @@ pub fn run(bench: &Bench) -> Outcome {
         folder
             .write_text("bench.json", &format!("{:#}\n", Value::from(lines)))
             .map_err(|error| failed(error.to_string()))?;
+        folder.warnings().iter().for_each(|it| console::message(&format!("warning: {it}")));
     }
     Ok(ExitCode::SUCCESS)
 }
