@@ -24,8 +24,7 @@ struct BuildingKind {
 }
 
 pub(super) fn resolve(document: &Document) -> Result<Box<dyn Kind>, ProblemError> {
-    let building = document.building()?;
-    let mut warnings = Vec::new();
+    let (building, mut warnings) = document.building()?;
     if building.variables().next().is_none() {
         let fix = "write a stiffness or a damping as [low, high]";
         warnings.push(InputError::new("building", "nothing is left to design", fix));
@@ -78,7 +77,8 @@ impl fmt::Display for BuildingKind {
             let peak = record.accelerations.iter().flatten().fold(0.0, |peak, a| a.abs().max(peak));
             let (label, count) = (format!("record.{index}"), record.times.len());
             let [duration, peak] = [record.duration(), peak].map(number);
-            writeln!(out, "{label:<11} {count} samples over {duration}, peak acceleration {peak}")?;
+            write!(out, "{label:<11} {count} samples over {duration}, peak acceleration {peak}")?;
+            writeln!(out, ", read in {}", record.units)?;
         }
         for (index, criterion) in building.criteria.iter().enumerate() {
             let label = index.checked_sub(1).map_or("objective".into(), |at| format!("limit.{at}"));

@@ -44,6 +44,64 @@ fn every_form_of_a_record_gives_the_closed_form() {
 }
 
 #[test]
+fn a_stated_unit_is_converted_and_shown() {
+    for (record, setting, shown) in [
+        (
+            "t (ms),Accel (gal)\n0,490.3325\n2000,490.3325\n",
+            "gravity=9.81",
+            "in gal with times in ms",
+        ),
+        ("time,acceleration (g's)\n0,0.5\n2,0.5\n", "gravity=9.80665", "in g's"),
+        ("0 0.5\n2 0.5\n", "unit=g", "in g"),
+        ("acc_g\n0.5\n0.5\n", "step=2", "in g"),
+        ("time,acceleration\n0,1\n2,1\n", "scale=4.903325", "in the problem's units"),
+    ] {
+        let (desk, problem) = (desk(record), format!("site/b.toml --set record.0.{setting}"));
+        let ran = desk.expect(0, &format!("check {problem}"));
+        let line = format!("2 samples over 2, peak acceleration 4.903325, read {shown}\n");
+        assert!(ran.stdout.contains(&line) && !ran.stderr.contains("warning"), "{}", ran.stdout);
+        desk.expect(0, &format!("run {problem}"));
+        assert_close(desk.summary("b.out")["objective"].as_f64().unwrap(), 0.0980665);
+    }
+}
+
+#[test]
+fn a_scale_stands_for_the_conversion_with_a_warning() {
+    let desk = desk("time,acceleration (cm/s2)\n0,490.3325\n2,490.3325\n");
+    let ran = desk.expect(0, "run site/b.toml --set record.0.scale=0.01");
+    assert!(ran.stderr.contains("shake.csv:1: the record is in cm/s2"), "{}", ran.stderr);
+    assert_close(desk.summary("b.out")["objective"].as_f64().unwrap(), 0.0980665);
+}
+
+#[test]
+fn a_weights_frequencies_are_converted_to_hertz() {
+    let desk = desk("time,acceleration\n0,3\n2,3\n");
+    let [hertz, rpm] = ["\n0,1\n2,5\n", "frequency (rpm),weight\n0,1\n120,5\n"].map(|weight| {
+        desk.write("site/w.csv", weight);
+        let band = "{kind='frequency-response',response='drift',band=[0.1,9],weight='w.csv'}";
+        desk.expect(
+            0,
+            &format!("run site/b.toml --set building.damping=[1] --set objective={band}"),
+        );
+        desk.summary("b.out")["objective"].as_f64().unwrap()
+    });
+    assert_close(rpm, hertz);
+}
+
+#[test]
+fn a_problem_may_be_pasted_from_a_page_or_typed_on_windows() {
+    let desk = desk("");
+    std::fs::create_dir(desk.path("site/a\u{a0}b")).unwrap();
+    desk.write("site/a\u{a0}b/test.csv", "time,acceleration\n0,5\n2,5\n");
+    let pasted = BUILDING.replace(" =", "\u{a0}=\u{200b}").replace("shake", "a\u{a0}b\\test");
+    desk.write("site/b.toml", format!("# it's \"pasted\n{pasted}"));
+    desk.expect(0, "run site/b.toml");
+    assert_close(desk.summary("b.out")["objective"].as_f64().unwrap(), 0.1);
+    desk.write("site/b.toml", BUILDING.replace("shake", "data\\shake"));
+    assert!(desk.expect(2, "check site/b.toml").stderr.contains("forward slashes"));
+}
+
+#[test]
 fn three_directions_add_as_a_vector() {
     let desk = desk("z,time,y,x\n2,0,2,1\n2,2,2,1\n");
     let three = BUILDING.replace("[[50, 200]]", "{ horizontal = [[50, 200]], z = [[20, 200]] }");
@@ -71,6 +129,8 @@ fn faults_name_their_place_and_cause() {
         ("time,acceleration\n0,3\n1,high\n", "format=1", "shake.csv:3: `acceleration` is \"high\""),
         ("time,acceleration\n0,0\n1,0\n", "format=1", "never moves"),
         (&format!("{PEER}NPTS= 3, DT= .1\n1 2\n"), "format=1", "shake.csv:4: NPTS is 3, but 2"),
+        ("PK\x03\x04 xl/workbook.xml", "format=1", "it is an Excel workbook"),
+        (good, "record.0.unit=cm", "a unit of acceleration"),
         (good, "record.0.file=none.csv", "none.csv: cannot read"),
         (good, "building.stiffness=[[9,1]]", "backwards"),
         (good, "building.stiffness=[1e25]", "too many"),

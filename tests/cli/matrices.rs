@@ -81,3 +81,16 @@ fn an_electron_in_a_box_has_its_energy_in_joules() {
     let stderr = desk.expect(2, "check box.toml --set schrodinger.interval=[0,1]").stderr;
     assert!(stderr.contains("the potentials reach only from 0 to 1e-9"), "{stderr}");
 }
+
+#[test]
+fn what_a_table_of_potentials_holds_besides_is_a_warning() {
+    let desk = Desk::new();
+    desk.write("box.csv", "x,Remarks,floor (eV)\n0,checked,2\n1,,2\n");
+    desk.write("box.toml", "[schrodinger]\nelements = 10\npotentials = 'box.csv'");
+    assert_close(objective(&desk, "box.toml"), std::f64::consts::PI.powi(2) / 2.0 + 2.0);
+    let stderr = desk.expect(0, "check box.toml").stderr;
+    assert!(
+        stderr.contains("`remarks` holds") && stderr.contains("ev convert nothing"),
+        "{stderr}"
+    );
+}

@@ -46,6 +46,8 @@ pub struct Record {
     pub times: Vec<f64>,
     /// For each direction, at each time.
     pub accelerations: Vec<Vec<f64>>,
+    /// For people: the units that these were converted from.
+    pub units: String,
 }
 
 #[derive(Clone, Debug, PartialEq)]

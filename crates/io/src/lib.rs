@@ -2,6 +2,7 @@
 
 pub mod checkpoint;
 pub mod files;
+mod format;
 pub mod mesh_file;
 pub mod npy;
 pub mod record;
@@ -11,4 +12,5 @@ pub mod stl;
 pub mod svg;
 pub mod table;
 pub mod text;
+pub mod units;
 pub mod vti;

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::format::Format;
+
 /// Of a quoted line, in characters.
 const MAX_SHOWN: usize = 200;
 
@@ -21,6 +23,10 @@ pub fn read(path: &Path, limit: u64) -> io::Result<String> {
 
 /// As [`decode`], but refuses what is not text.
 pub fn decode_checked(bytes: &[u8]) -> io::Result<String> {
+    if let Some(format) = Format::of(bytes) {
+        let message = format!("it is {}, not plain text", format.name);
+        return Err(io::Error::new(io::ErrorKind::InvalidData, message));
+    }
     let text = decode(bytes);
     if text.contains('\0') {
         let message = "it is not text in UTF-8, UTF-16 or Windows-1252";

@@ -4,6 +4,8 @@ use osteon_core::error::InputError;
 use osteon_core::words::{AXES, number, plural};
 
 pub type Checked<T> = Result<T, InputError>;
+/// A value, and what is valid in it but unlikely to be meant.
+pub type Warned<T> = (T, Vec<InputError>);
 
 /// The largest physical quantity. Products of such numbers stay far inside f64.
 pub const LARGEST: f64 = 1e30;

@@ -136,7 +136,7 @@ pub fn mesh_file() -> MeshFile {
             let fix = "name an STL or OBJ file, by its path from the problem file";
             entry.fault(format!("cannot read {shown}: {cause}"), fix)
         })?;
-        let mesh = mesh_file::parse(&bytes).map_err(|error| {
+        let mesh = mesh_file::parse_file(&name, &bytes).map_err(|error| {
             entry.fault(format!("cannot use {shown}: {}", error.cause), error.fix)
         })?;
         Ok(loaded.borrow_mut().entry(name).or_insert(Arc::new(mesh)).clone())

@@ -26,7 +26,7 @@ fn record(random: &mut Rng, directions: usize) -> Record {
         times.iter().map(at).collect()
     };
     let accelerations = (0..directions).map(|_| component()).collect();
-    Record { name: String::new(), times, accelerations }
+    Record { name: String::new(), times, accelerations, units: String::new() }
 }
 
 /// The lowest storey's spring and damper are variables, in each direction.

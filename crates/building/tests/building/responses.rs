@@ -63,7 +63,7 @@ fn one_mass_has_its_closed_forms() {
     one.criteria = vec![criterion(Response::Displacement, vec![0], 1)];
     // A sudden constant acceleration, given by two samples that are many periods apart.
     let (times, accelerations) = (vec![0.0, 10.0], vec![vec![3.0, 3.0]]);
-    one.records = vec![Record { name: String::new(), times, accelerations }];
+    one.records = vec![Record { name: String::new(), times, accelerations, units: String::new() }];
     let band = Some(Spectrum { band: [0.0, 50.0], weight: Vec::new() });
     let shaken = Building { spectrum: band, records: Vec::new(), ..one.clone() };
     for ratio in [1e-6f64, 0.02, 0.5] {

@@ -2,9 +2,12 @@
 
 mod obj;
 mod stl;
+#[cfg(test)]
+mod tests;
 
 use osteon_geometry::mesh::{Mesh, MeshBuilder, Point};
 
+use crate::format::Format;
 use crate::text;
 
 pub const MAX_BYTES: u64 = 1_000_000_000;
@@ -28,17 +31,37 @@ impl MeshError {
         Self::new(format!("line {} {cause}", index + 1))
     }
 
+    fn other_format(format: Format) -> Self {
+        let fix = match format.is_archive {
+            true => "unpack it, and name the STL or OBJ file that it holds",
+            false => "export the body as STL or OBJ, and name that file",
+        };
+        Self { cause: format!("it is {}, not an STL or OBJ mesh", format.name), fix }
+    }
+
     fn too_many() -> Self {
         let cause = format!("it has more than {MAX_TRIANGLES} triangles");
         Self { cause, fix: "export it with a coarser tolerance" }
     }
 }
 
+/// As [`parse`], but the file's name helps to say what a file is that cannot be read.
+pub fn parse_file(name: &str, bytes: &[u8]) -> Result<Mesh, MeshError> {
+    parse(bytes).map_err(|error| Format::by_extension(name).map_or(error, MeshError::other_format))
+}
+
 pub fn parse(bytes: &[u8]) -> Result<Mesh, MeshError> {
+    // The header of a binary STL is free text, and may look like any other format's.
+    if let Some(format) = Format::of(bytes).filter(|_| !stl::has_length_of_binary(bytes)) {
+        return Err(MeshError::other_format(format));
+    }
     let builder = if stl::is_binary(bytes) {
         stl::binary(bytes)?
     } else {
-        let text = text::decode(bytes);
+        let mut text = text::decode(bytes);
+        if text.contains('\u{a0}') {
+            text = text.replace('\u{a0}', " ");
+        }
         let first = text.split_ascii_whitespace().next().unwrap_or("").to_ascii_lowercase();
         match first.starts_with("solid") || first == "facet" {
             true => stl::ascii(&text)?,
@@ -64,11 +87,12 @@ fn is_usable(coordinate: f64) -> bool {
     coordinate.abs() <= LARGEST_COORDINATE
 }
 
-/// The next three words as a point. Some exporters write decimal commas.
+/// The next three words as a point. Some exporters write decimal commas, or Fortran's exponents.
 fn point<'a>(words: &mut impl Iterator<Item = &'a str>, line: usize) -> Result<Point, MeshError> {
     let mut coordinate = || {
         let word = words.next()?;
-        let number = word.parse().or_else(|_| word.replace(',', ".").parse());
+        let number =
+            word.parse().or_else(|_| word.replace(',', ".").replace(['D', 'd'], "e").parse());
         number.ok().filter(|&number| is_usable(number))
     };
     let mut point = || Some([coordinate()?, coordinate()?, coordinate()?]);

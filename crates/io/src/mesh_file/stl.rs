@@ -14,32 +14,65 @@ fn claimed_triangles(bytes: &[u8]) -> Option<u64> {
     Some(u32::from_le_bytes(*bytes.get(HEADER_BYTES - 4..)?.first_chunk()?).into())
 }
 
-/// A binary file may begin with "solid" too, so its length and its bytes decide.
-pub(super) fn is_binary(bytes: &[u8]) -> bool {
-    let Some(claimed) = claimed_triangles(bytes) else { return false };
-    let start = text::decode(&bytes[..bytes.len().min(1024)]);
-    let garbled = start.chars().any(|c| c < ' ' && !c.is_ascii_whitespace());
-    garbled || claimed * RECORD_BYTES as u64 == (bytes.len() - HEADER_BYTES) as u64
+/// Whether the header counts all the triangles that the file has room for.
+pub(super) fn has_length_of_binary(bytes: &[u8]) -> bool {
+    claimed_triangles(bytes)
+        .is_some_and(|claimed| claimed == ((bytes.len() - HEADER_BYTES) / RECORD_BYTES) as u64)
 }
 
-pub(super) fn binary(bytes: &[u8]) -> Result<MeshBuilder, MeshError> {
+/// A binary file may begin with "solid" too, so its length and its bytes decide.
+pub(super) fn is_binary(bytes: &[u8]) -> bool {
+    let start = text::decode(&bytes[..bytes.len().min(1024)]);
+    let garbled = start.chars().any(|c| c < ' ' && !c.is_ascii_whitespace());
+    bytes.len() >= HEADER_BYTES && garbled || has_length_of_binary(bytes)
+}
+
+/// The normal, and then the corners.
+fn vectors(record: &[u8; RECORD_BYTES]) -> [[f64; 3]; 4] {
+    let numbers = record.as_chunks::<4>().0;
+    from_fn(|vector| from_fn(|axis| f32::from_le_bytes(numbers[3 * vector + axis]).into()))
+}
+
+/// Tells a triangle that the header failed to count from padding, colours or a remark.
+fn is_triangle(record: &[u8; RECORD_BYTES]) -> bool {
+    let [normal, a, b, c] = vectors(record);
+    let length = normal.iter().map(|part| part * part).sum::<f64>();
+    let is_finite = [a, b, c].as_flattened().iter().all(|&coordinate| is_usable(coordinate));
+    (length == 0.0 || (length - 1.0).abs() < 1e-2) && is_finite && a != b && b != c && c != a
+}
+
+/// The triangles, without whatever an exporter or a transfer has put after them.
+fn records(bytes: &[u8]) -> Result<&[[u8; RECORD_BYTES]], MeshError> {
     let (records, rest) = bytes[HEADER_BYTES..].as_chunks::<RECORD_BYTES>();
     let (claimed, held) = (claimed_triangles(bytes).unwrap_or(0), records.len());
     // Some exporters never fill the count in.
-    if claimed != held as u64 && (claimed != 0 || !rest.is_empty()) {
-        return Err(MeshError::new(format!(
-            "as a binary STL, its header claims {claimed} triangles, but it holds {held}; \
-             it is cut short, damaged or of another format"
-        )));
+    let count = if claimed == 0 && rest.is_empty() { held } else { claimed as usize };
+    let mismatch = |what: &str| {
+        let cause = format!("its header claims {claimed} triangles, but it holds {held}");
+        MeshError::new(format!("as a binary STL, {cause}; {what}"))
+    };
+    let Some((counted, others)) =
+        records.split_at_checked(count).filter(|_| count > 0 || held == 0)
+    else {
+        return Err(mismatch("it is cut short, damaged or of another format"));
+    };
+    let after = &bytes[HEADER_BYTES + count * RECORD_BYTES..];
+    if others.first().is_some_and(is_triangle) {
+        Err(mismatch("the count is wrong"))
+    } else if has_length_of_binary(after) && after.len() >= HEADER_BYTES + RECORD_BYTES {
+        Err(MeshError::new("it is two binary STL files, one after the other"))
+    } else if count > MAX_TRIANGLES {
+        Err(MeshError::too_many())
+    } else {
+        Ok(counted)
     }
-    if held > MAX_TRIANGLES {
-        return Err(MeshError::too_many());
-    }
-    let mut builder = MeshBuilder::with_capacity(held);
+}
+
+pub(super) fn binary(bytes: &[u8]) -> Result<MeshBuilder, MeshError> {
+    let records = records(bytes)?;
+    let mut builder = MeshBuilder::with_capacity(records.len());
     for (index, record) in records.iter().enumerate() {
-        let numbers = &record.as_chunks::<4>().0[3..];
-        let corners: [[f64; 3]; 3] =
-            from_fn(|corner| from_fn(|axis| f32::from_le_bytes(numbers[3 * corner + axis]).into()));
+        let [_, corners @ ..] = vectors(record);
         if !corners.as_flattened().iter().all(|&coordinate| is_usable(coordinate)) {
             let cause = format!("triangle {} has a coordinate that is not finite", index + 1);
             return Err(MeshError::new(cause));
@@ -77,7 +110,12 @@ pub(super) fn ascii(text: &str) -> Result<MeshBuilder, MeshError> {
             previous = word;
         }
     }
-    let last = text.trim_end().lines().next_back().unwrap_or("").to_ascii_lowercase();
+    let last = text
+        .trim_end_matches(|c: char| c.is_whitespace() || c == '\0')
+        .lines()
+        .next_back()
+        .unwrap_or("")
+        .to_ascii_lowercase();
     if !corners.is_empty() || !last.replace(' ', "").contains("endsolid") {
         return Err(MeshError::new("it does not end with `endsolid`, so it is cut short"));
     }

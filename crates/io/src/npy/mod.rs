@@ -3,11 +3,12 @@
 mod header;
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
 use osteon_core::grid::{Grid, Shape};
 
+use crate::format::{Format, NUMPY};
 use header::Header;
 
 #[derive(Debug, thiserror::Error)]
@@ -44,18 +45,27 @@ pub fn read_density(path: &Path, grid: &Grid) -> Result<Vec<f32>, NpyError> {
         _ => error(format!("cannot read the file: {cause}"), "check the path"),
     };
     let mut input = BufReader::with_capacity(1 << 16, File::open(path).map_err(unreadable)?);
+    let format = Format::of(input.fill_buf().map_err(unreadable)?);
     let header = Header::read(&mut input).ok_or_else(|| {
-        error("this is not an npy file".into(), "write the array with numpy.save")
+        let message = match format.filter(|format| format.name != NUMPY) {
+            Some(format) => format!("this is {}, not an npy file", format.name),
+            None => "this is not an npy file".into(),
+        };
+        error(message, "write the one array with numpy.save")
     })?;
     let number = Number::from_descr(&header.descr).ok_or_else(|| {
         let message = format!("values of type {:?} cannot be read", header.descr);
         error(message, "save array.astype('float32')")
     })?;
     let elements = &grid.cells[..grid.dimension];
-    if header.shape != elements {
+    // An axis of length one changes nothing, as in a plate that was saved as one layer.
+    let long =
+        |shape: &[usize]| shape.iter().copied().filter(|&count| count != 1).collect::<Vec<_>>();
+    let is_transposed = header.shape != elements && header.shape.iter().rev().eq(elements);
+    if long(&header.shape) != long(elements) || is_transposed {
         let message =
             format!("the array's shape is {:?}, but grid.elements is {elements:?}", header.shape);
-        let fix = if header.shape.iter().rev().eq(elements) {
+        let fix = if is_transposed {
             "the first index must be x, so save array.T"
         } else {
             "save an array of that shape, with x as its first index, or change grid.elements"
@@ -106,7 +116,7 @@ impl Number {
         };
         let known = matches!(
             (kind, digit),
-            (b'f', b'4' | b'8') | (b'i' | b'u', b'1' | b'2' | b'4' | b'8') | (b'b', b'1')
+            (b'f', b'2' | b'4' | b'8') | (b'i' | b'u', b'1' | b'2' | b'4' | b'8') | (b'b', b'1')
         );
         known.then(|| Self { kind, bytes: usize::from(digit - b'0'), big_endian })
     }
@@ -120,10 +130,23 @@ impl Number {
         }
         let (bits, unused) = (u64::from_le_bytes(bytes), 64 - 8 * self.bytes);
         Ok(match (self.kind, self.bytes) {
+            (b'f', 2) => half(bits),
             (b'f', 4) => f64::from(f32::from_bits(bits as u32)),
             (b'f', _) => f64::from_bits(bits),
             (b'i', _) => ((bits << unused) as i64 >> unused) as f64,
             _ => bits as f64,
         })
     }
+}
+
+/// A float of 16 bits: its sign, 5 bits of exponent and 10 of fraction.
+fn half(bits: u64) -> f64 {
+    let (exponent, fraction) = ((bits >> 10 & 0x1f) as i32, (bits & 0x3ff) as f64 / 1024.0);
+    let size = match exponent {
+        0 => fraction * 2f64.powi(-14),
+        0x1f if fraction == 0.0 => f64::INFINITY,
+        0x1f => f64::NAN,
+        _ => (1.0 + fraction) * 2f64.powi(exponent - 15),
+    };
+    if bits >> 15 == 1 { -size } else { size }
 }

@@ -1,98 +1,78 @@
 //! Tables of numbers with named columns, read as spreadsheets save them.
 
+mod cells;
+mod columns;
+mod error;
 mod header;
 mod number;
 #[cfg(test)]
 mod tests;
 
-use std::fmt;
-
-use osteon_core::error::InputError;
-
 use crate::text::printable;
+pub use columns::{Column, Columns};
+pub use error::TableError;
 use header::Header;
 use number::Marks;
-
-/// The columns to read, by their names in lower case. A heading matches in any letter case, and
-/// may end in a unit in brackets.
-#[derive(Clone, Copy, Debug)]
-pub struct Columns<'a> {
-    /// At least one: these tell the header from a title.
-    pub required: &'a [&'a str],
-    pub optional: &'a [&'a str],
-    /// Whether all other named columns are read too. If not, they may hold anything.
-    pub others: bool,
-}
-
-impl<'a> Columns<'a> {
-    pub const fn required(required: &'a [&'a str]) -> Self {
-        Self { required, optional: &[], others: false }
-    }
-}
 
 /// At least one row, and a finite number in every cell.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Table {
     file: String,
+    header_line: Option<usize>,
     /// Of each row, from 1.
     lines: Vec<usize>,
     /// In the order of the file.
     pub columns: Vec<Column>,
+    /// The text above the rows, other than the header, with the number of each line.
+    pub title: Vec<(usize, String)>,
+    /// The names of the other columns that hold mostly text or nothing, and so were left out.
+    pub remarks: Vec<String>,
 }
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Column {
-    /// In lower case, and without the unit.
-    pub name: String,
-    /// From brackets in the heading or from a row under it, in lower case.
-    pub unit: String,
-    pub values: Vec<f64>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct TableError {
-    pub file: String,
-    pub line: Option<usize>,
-    pub message: String,
-    pub fix: String,
-}
-
-impl TableError {
-    pub fn new(
-        file: &str,
-        line: Option<usize>,
-        message: impl Into<String>,
-        fix: impl Into<String>,
-    ) -> Self {
-        Self { file: file.into(), line, message: message.into(), fix: fix.into() }
-    }
-
-    /// As a fault of the problem's key that names the file.
-    pub fn at_key(self, key: impl Into<String>) -> InputError {
-        InputError::new(key, self.located(), self.fix)
-    }
-
-    fn located(&self) -> String {
-        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
-        format!("{}{line}: {}", self.file, self.message)
-    }
-}
-
-impl fmt::Display for TableError {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}; {}", self.located(), self.fix)
-    }
-}
-
-impl std::error::Error for TableError {}
 
 impl Table {
     /// `text` has been through [`crate::text::decode`]; `file` is the name to show in errors.
     pub fn parse(file: &str, text: &str, wanted: Columns) -> Result<Self, TableError> {
         let header = Header::find(file, text, wanted)?;
-        let columns = header.read.iter().map(|(_, column)| column.clone()).collect();
-        let mut table = Self { file: file.into(), lines: Vec::new(), columns };
-        let mut marks = Marks::default();
+        let mut table = Self {
+            file: file.into(),
+            header_line: header.is_written.then_some(header.line),
+            lines: Vec::new(),
+            columns: header.read.iter().map(|(_, column)| column.clone()).collect(),
+            title: Vec::new(),
+            remarks: Vec::new(),
+        };
+        let faults = table.read_rows(text, &header, wanted)?;
+        if table.is_empty() {
+            let message = "there are no rows under this header";
+            return Err(TableError::new(file, Some(header.line), message, "add rows of numbers"));
+        }
+        for (column, fault) in std::mem::take(&mut table.columns).into_iter().zip(faults) {
+            let texts = column.values.iter().filter(|value| value.is_nan()).count();
+            match fault {
+                Some(_) if 2 * texts > table.len() => table.remarks.push(column.name),
+                Some(fault) => return Err(fault),
+                None => table.columns.push(column),
+            }
+        }
+        let above = (1..table.lines[0]).zip(text.lines());
+        let title = above.filter(|&(line, source)| {
+            line < header.line
+                || !header.is_written
+                || line > header.line && source.starts_with('#')
+        });
+        table.title = title.map(|(line, source)| (line, source.into())).collect();
+        Ok(table)
+    }
+
+    /// A column that was not asked for by name may be one of remarks. It gets NaN for a cell that
+    /// is no number, and its first fault is returned.
+    fn read_rows(
+        &mut self,
+        text: &str,
+        header: &Header,
+        wanted: Columns,
+    ) -> Result<Vec<Option<TableError>>, TableError> {
+        let (mut marks, mut faults) = (Marks::default(), vec![None; self.columns.len()]);
         // Cells such as 1,234, whose meaning the rest of the table has to settle.
         let mut doubtful = Vec::new();
         let mut is_first = true;
@@ -100,15 +80,16 @@ impl Table {
             if std::mem::take(&mut is_first)
                 && let Some(units) = header.units(cells)
             {
-                table.columns.iter_mut().zip(units).for_each(|(column, unit)| column.unit = unit);
+                let stated = self.columns.iter_mut().zip(units).filter(|it| !it.1.is_empty());
+                stated.for_each(|(column, unit)| column.unit = unit);
                 return Ok(());
             }
-            let row = table.len();
-            table.lines.push(line);
+            let row = self.len();
+            self.lines.push(line);
             if cells.iter().skip(header.width).any(|cell| !cell.is_empty()) {
                 let message = format!("this row has more cells than the header's {}", header.width);
                 let fix = "name every column; with decimal commas, separate cells by semicolons";
-                return Err(table.fault(row, message, fix));
+                return Err(self.fault(row, message, fix));
             }
             for (column, &(place, _)) in header.read.iter().enumerate() {
                 let cell = cells.get(place).copied().unwrap_or("");
@@ -118,8 +99,12 @@ impl Table {
                 } else {
                     marks.read(cell)
                 };
-                let value = value.ok_or_else(|| table.not_a_number(row, column, cell))?;
-                table.columns[column].values.push(value);
+                if value.is_none() && wanted.is_named(&self.columns[column].name) {
+                    return Err(self.not_a_number(row, column, cell));
+                } else if value.is_none() {
+                    faults[column].get_or_insert_with(|| self.not_a_number(row, column, cell));
+                }
+                self.columns[column].values.push(value.unwrap_or(f64::NAN));
             }
             Ok(())
         })?;
@@ -127,15 +112,21 @@ impl Table {
             let value = marks.settle(&cell, header.separator).ok_or_else(|| {
                 let whole = cell.replace(['.', ','], "");
                 let message = format!("{cell} may have a decimal mark or a thousands separator");
-                table.fault(row, message, format!("write {whole} or {cell}0"))
+                self.fault(row, message, format!("write {whole} or {cell}0"))
             })?;
-            table.columns[column].values[row] = value;
+            self.columns[column].values[row] = value;
         }
-        if table.is_empty() {
-            let message = "there are no rows under this header";
-            return Err(TableError::new(file, Some(header.line), message, "add rows of numbers"));
-        }
-        Ok(table)
+        Ok(faults)
+    }
+
+    /// `None` for a table of numbers alone.
+    pub fn header_line(&self) -> Option<usize> {
+        self.header_line
+    }
+
+    /// What the caller finds wrong with a column as a whole.
+    pub fn header_fault(&self, message: impl Into<String>, fix: impl Into<String>) -> TableError {
+        TableError::new(&self.file, self.header_line, message, fix)
     }
 
     pub fn len(&self) -> usize {

@@ -16,6 +16,10 @@ pub(super) fn is_doubtful(cell: &str) -> bool {
     digits.split_once(['.', ',']).is_some_and(|(whole, rest)| are_groups(&[whole, rest]))
 }
 
+pub(super) fn is_number(cell: &str) -> bool {
+    is_doubtful(cell) || Marks::default().read(cell).is_some()
+}
+
 fn are_groups(groups: &[&str]) -> bool {
     (1..=3).contains(&groups[0].len())
         && !groups[0].starts_with('0')

@@ -9,6 +9,7 @@ fn parse(text: &str) -> Result<Table, TableError> {
 fn every_way_of_saving_gives_the_same_numbers() {
     for text in [
         "time,value\n0.5,-1234.5\n1.125,2e-3",
+        "```csv\ntime,value\n0.5,-1234.5\n1.125,2e-3\n```",
         "\u{feff}Time;Value\r\n0,5;-1234,5\r\n1,125;2E-03\r\n",
         "time,value\n[s],m/s2\n0.5,-1234.5\n1.125,2e-3",
         "sep=;\ntime;value;\n0,5;-1.234,5;\n;;\n1,125;0,002;\n",
@@ -51,9 +52,20 @@ fn faults_name_their_line() {
 
 #[test]
 fn other_columns_units_and_indices() {
-    let wanted = Columns { required: &["row"], optional: &[], others: true };
+    let wanted = Columns { others: true, ..Columns::required(&["row"]) };
     let table = Table::parse("t.csv", "Well [eV];row\n1,5;2\n\n3;4,0\n", wanted).unwrap();
     assert_eq!((&*table.columns[0].name, &*table.columns[0].unit), ("well", "ev"));
     assert_eq!(table.indices("row").unwrap(), [2, 4]);
     assert_eq!(table.indices("well").unwrap_err().line, Some(2));
+}
+
+#[test]
+fn a_column_of_remarks_is_left_out_but_a_slip_is_not() {
+    let wanted = Columns { others: true, ..Columns::required(&["x"]) };
+    let text = "x,note,well,spare\n0,checked,1,\n1,,2,\n2,7,3,\n";
+    let table = Table::parse("t.csv", text, wanted).unwrap();
+    assert_eq!(table.remarks, ["note", "spare"]);
+    assert_eq!((table.columns.len(), table.numbers("well")), (2, &[1.0, 2.0, 3.0][..]));
+    let slip = Table::parse("t.csv", &text.replace(",2,", ",2o,"), wanted);
+    assert_eq!(slip.unwrap_err().line, Some(3));
 }

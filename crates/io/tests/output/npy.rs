@@ -25,6 +25,8 @@ fn reads_each_type_and_order() {
     for (descr, data) in [("|b1", &[1, 0][..]), (">i2", &[0, 1, 0, 0]), ("<u2", &[1, 0, 0, 0])] {
         assert_eq!(read(&file(descr, "False", "(2, 1)", data), &[2, 1]).unwrap(), [1.0, 0.0]);
     }
+    let halves = [0, 0x3400, 0x3c00, 0x3800, 0x3a00, 0x3000].map(u16::to_le_bytes).concat();
+    assert_eq!(read(&file("<f2", "False", "(2, 3, 1)", &halves), &[2, 3]).unwrap(), values);
 }
 
 #[test]
@@ -32,6 +34,7 @@ fn errors_name_the_file_and_the_cause() {
     let nan = [0.0, f32::NAN].map(f32::to_le_bytes).concat();
     for (bytes, cause) in [
         (b"0.5,0.5".to_vec(), "not an npy file"),
+        (b"PK\x03\x04 arr_0.npy".to_vec(), "an npz archive"),
         (file("<c8", "False", "(2, 1)", &[]), "astype"),
         (file("<f4", "False", "(1, 2)", &[]), "array.T"),
         (file("<f4", "False", "(4000000000, 4000000000)", &[]), "grid.elements is [2, 1]"),

@@ -9,7 +9,7 @@ use osteon_core::words::AXES;
 use super::shaking;
 use crate::file::{Document, ProblemError, Value};
 use crate::keys::*;
-use crate::ranges::refuse;
+use crate::ranges::{Warned, refuse};
 use crate::solver;
 
 const MAX_STOREYS: usize = 200;
@@ -22,7 +22,7 @@ type Size = [usize; 2];
 
 impl Document {
     /// Reads the records too, and checks everything.
-    pub fn building(&self) -> Result<Building, ProblemError> {
+    pub fn building(&self) -> Result<Warned<Building>, ProblemError> {
         // A fault in these two keys is reported when they are read, before any that needs the size.
         let given = |name| self.root.value.get("building")?.get(name);
         let floors = if let Some(Value::List(masses)) = given("mass") { masses.len() } else { 0 };
@@ -31,7 +31,7 @@ impl Document {
     }
 }
 
-pub fn file(size @ [_, directions]: Size) -> Type<Building> {
+pub fn file(size @ [_, directions]: Size) -> Type<Warned<Building>> {
     let masses = positive().list().then(|masses, entry| match masses.len() {
         1..=MAX_STOREYS => Ok(masses),
         _ => Err(entry.mismatch(&format!("1 to {MAX_STOREYS} floors"), "give each floor's mass")),
@@ -63,17 +63,20 @@ pub fn file(size @ [_, directions]: Size) -> Type<Building> {
     }
     .then(move |keys, _| {
         let default = SolverSettings::default();
+        let ((criterion, spectrum), mut warnings) = keys.objective;
+        let (records, of_records): (_, Vec<_>) = keys.record.into_iter().unzip();
+        warnings.extend(of_records.concat());
         let building = Building {
             mass: keys.building.mass,
             directions,
             coefficients: [keys.building.stiffness, keys.building.damping].concat(),
-            spectrum: keys.objective.1,
-            records: keys.record,
-            criteria: [keys.objective.0].into_iter().chain(keys.limit).collect(),
+            spectrum,
+            records,
+            criteria: [criterion].into_iter().chain(keys.limit).collect(),
             max_iterations: keys.solver.max_iterations.unwrap_or(default.max_iterations),
             tolerance: keys.solver.tolerance.unwrap_or(default.tolerance),
         };
-        building.check().map(|()| building)
+        building.check().map(|()| (building, warnings))
     })
 }
 
@@ -165,7 +168,7 @@ fn limit(size: Size) -> Type<Criterion> {
     })
 }
 
-fn objective(size: Size) -> Type<(Criterion, Option<Spectrum>)> {
+fn objective(size: Size) -> Type<Warned<(Criterion, Option<Spectrum>)>> {
     table! {
         kind = keyword([("peak-response", false), ("frequency-response", true)]).or(false),
         response = response(),
@@ -174,7 +177,7 @@ fn objective(size: Size) -> Type<(Criterion, Option<Spectrum>)> {
         /// The frequencies of a frequency response, in Hz
         band = not_negative().range().optional(),
         /// Pairs [frequency, weight], or a table of them
-        weight = shaking::weight().or(Vec::new()),
+        weight = shaking::weight().optional(),
     }
     .then(|keys, table| {
         let (response, storeys, directions) = (keys.response, keys.storeys, keys.directions);
@@ -183,11 +186,12 @@ fn objective(size: Size) -> Type<(Criterion, Option<Spectrum>)> {
         if !is_spectral {
             let fix = "write kind = \"frequency-response\", or remove the key";
             table.forbid(&["band", "weight"], "a peak response does not use this", fix)?;
-            return Ok((criterion, None));
+            return Ok(((criterion, None), Vec::new()));
         }
+        let (weight, warnings) = keys.weight.unwrap_or_default();
         match keys.band.ok_or_else(|| table.missing("band", "band = [0.1, 20]"))? {
             [_, 0.0] => refuse("objective.band", "this band ends at zero", "raise its end"),
-            band => Ok((criterion, Some(Spectrum { band, weight: keys.weight }))),
+            band => Ok(((criterion, Some(Spectrum { band, weight })), warnings)),
         }
     })
 }

@@ -1,17 +1,15 @@
 //! The ground motion of a building: records over time, and the weight over frequency.
 
 use osteon_building::Record;
-use osteon_core::words::AXES;
-use osteon_io::record::{self, Samples};
-use osteon_io::table::Columns;
+use osteon_core::words::{AXES, list};
+use osteon_io::record::{self, Conversion, Samples};
+use osteon_io::table::{Columns, Table, TableError};
 use osteon_io::text::printable;
+use osteon_io::units::{self, Acceleration, STANDARD_GRAVITY};
 
 use crate::file::Value;
 use crate::keys::*;
-use crate::ranges::{Checked, LARGEST, refuse};
-
-/// In metres per second squared.
-const STANDARD_GRAVITY: f64 = 9.80665;
+use crate::ranges::{Checked, LARGEST, Warned, refuse};
 
 /// One source for all directions, or one for each.
 #[derive(Clone)]
@@ -28,7 +26,7 @@ fn per_axis<T: Clone + 'static>(source: Type<T>, directions: usize) -> Type<Sour
     if directions == 1 { all } else { either([all, each.map(Sources::Each)]) }
 }
 
-pub(super) fn record(directions: usize) -> Type<Record> {
+pub(super) fn record(directions: usize) -> Type<Warned<Record>> {
     let samples = finite().list().then(|values, entry| match values.len() {
         0 | 1 => Err(entry.mismatch("at least two samples", "add samples")),
         _ => Ok(values),
@@ -38,48 +36,56 @@ pub(super) fn record(directions: usize) -> Type<Record> {
         (directions > 1 && !matches!(entry.value, Value::Table(_)))
             .then(|| entry.mismatch("directions", fix))
     });
+    let unit = text().then(|name, entry| {
+        let fix = "use g, gal, or m, cm, mm, in or ft per second squared, as in \"cm/s2\"";
+        let unit = Acceleration::parse(&name);
+        Ok((name, unit.ok_or_else(|| entry.mismatch("a unit of acceleration", fix))?))
+    });
     table! {
         /// A table of time and acceleration
         file = per_axis(text(), directions).optional(),
-        /// The time between the samples of acceleration
+        /// The time between samples that have no times of their own
         step = positive().optional(),
         /// Samples, in place of a file
         acceleration = samples.optional(),
+        /// Of the accelerations, such as "g" or "cm/s2"; by default what the file says
+        unit = unit.optional(),
         /// A factor on the accelerations
-        scale = finite().or(1.0),
+        scale = finite().optional(),
         /// One g in the problem's units
         gravity = positive().or(STANDARD_GRAVITY),
     }
     .then(move |keys, table| {
+        let conversion = Conversion { gravity: keys.gravity, scale: keys.scale, unit: keys.unit };
         let from_file = |key: &str, name: &String, columns: &[&str]| {
-            record::read(table.files, name, columns, keys.gravity).map_err(|it| it.at_key(key))
+            record::read(table.files, name, columns, keys.step, &conversion)
+                .map_err(|it| it.at_key(key))
         };
         let samples = match (&keys.file, &keys.acceleration, keys.step) {
-            (Some(files), None, None) => {
-                gather(&table.key_of("file"), files, directions, from_file)?
-            }
+            (Some(files), None, _) => gather(&table.key_of("file"), files, directions, from_file)?,
             (None, Some(lists), Some(step)) => {
-                gather(&table.key_of("acceleration"), lists, directions, |_, values, _| {
-                    let times = (0..values.len()).map(|index| index as f64 * step).collect();
-                    Ok(Samples { times, columns: vec![values.clone()] })
-                })?
+                let listed = |_: &str, values: &Vec<f64>, _: &[&str]| {
+                    Ok(conversion.listed(values.clone(), step))
+                };
+                gather(&table.key_of("acceleration"), lists, directions, listed)?
             }
-            (None, None, None) => return Err(table.missing("file", "file = \"shake.csv\"")),
+            (None, None, _) => return Err(table.missing("file", "file = \"shake.csv\"")),
             (None, Some(_), None) => return Err(table.missing("step", "step = 0.01")),
             _ => {
                 let fix = "give either a file, or both step and acceleration";
                 return Err(table.fault("these keys do not go together", fix));
             }
         };
-        let Samples { times, columns: mut accelerations } = samples;
-        accelerations.iter_mut().flatten().for_each(|value| *value *= keys.scale);
+        let Samples { times, columns: accelerations, units, warnings } = samples;
         if accelerations.iter().flatten().chain(&times).any(|value| value.abs() > LARGEST) {
             return Err(
                 table.fault("this record has values beyond 1e30", "check its units and scale")
             );
         }
         let name = if let Some(Sources::All(file)) = &keys.file { file } else { &table.key };
-        Ok(Record { name: printable(name), times, accelerations })
+        let record =
+            Record { name: printable(name), times, accelerations, units: list(&units, "and") };
+        Ok((record, warnings.into_iter().map(|it| it.at_key(table.key_of("file"))).collect()))
     })
 }
 
@@ -96,10 +102,11 @@ fn gather<T>(
         Sources::All(source) => return read(key, source, &AXES),
         Sources::Each(each) => each,
     };
-    let mut all = Samples { times: Vec::new(), columns: vec![Vec::new(); 3] };
+    let mut all = Samples { columns: vec![Vec::new(); 3], ..Samples::default() };
     for (axis, source) in each.iter().enumerate() {
         let (Some(source), key) = (source, format!("{key}.{}", AXES[axis])) else { continue };
-        let Samples { times, columns } = read(&key, source, &["acceleration"])?;
+        let Samples { times, columns, mut units, warnings } =
+            read(&key, source, &["acceleration"])?;
         let slack = 1e-6 * (times[1] - times[0]);
         if times.iter().zip(&all.times).any(|(a, b)| (a - b).abs() > slack) {
             let message = "this direction has other times than the one before";
@@ -108,6 +115,9 @@ fn gather<T>(
             all.times = times;
         }
         all.columns[axis] = columns.concat();
+        units.retain(|unit| !all.units.contains(unit));
+        all.units.extend(units);
+        all.warnings.extend(warnings);
     }
     if all.times.is_empty() {
         return refuse(key, "this table is empty", "give x, y or z");
@@ -117,7 +127,7 @@ fn gather<T>(
 }
 
 /// A list of pairs, or the name of a table.
-pub(super) fn weight() -> Type<Vec<[f64; 2]>> {
+pub(super) fn weight() -> Type<Warned<Vec<[f64; 2]>>> {
     let message = "frequencies must ascend, and no number may be negative";
     let fix = "sort the points, and give each frequency once";
     let first_wrong = |points: &[[f64; 2]]| {
@@ -128,15 +138,38 @@ pub(super) fn weight() -> Type<Vec<[f64; 2]>> {
     };
     let listed =
         number().pair("write [[frequency, weight], ...]").list().then(move |points, entry| {
-            first_wrong(&points).map_or(Ok(points), |_| Err(entry.fault(message, fix)))
+            first_wrong(&points)
+                .map_or(Ok((points, Vec::new())), |_| Err(entry.fault(message, fix)))
         });
     let file = text().then(move |name, entry| {
-        let table = entry.files.table(&name, Columns::required(&["frequency", "weight"]));
-        let table = table.map_err(|error| error.at_key(&entry.key))?;
+        let wanted = Columns { unnamed: true, ..Columns::required(&["frequency", "weight"]) };
+        let table = entry.files.table(&name, wanted).map_err(|error| error.at_key(&entry.key))?;
+        let (hertz, warning) = frequency_unit(&table);
         let rows = table.numbers("frequency").iter().zip(table.numbers("weight"));
-        let points: Vec<_> = rows.map(|(&frequency, &weight)| [frequency, weight]).collect();
-        let fault = |row| Err(table.fault(row, message, fix).at_key(&entry.key));
-        first_wrong(&points).map_or(Ok(points), fault)
+        let points: Vec<_> =
+            rows.map(|(&frequency, &weight)| [frequency * hertz, weight]).collect();
+        match first_wrong(&points) {
+            Some(row) => Err(table.fault(row, message, fix).at_key(&entry.key)),
+            None => Ok((points, warning.into_iter().map(|it| it.at_key(&entry.key)).collect())),
+        }
     });
     either([listed, file])
+}
+
+/// The unit of a weight's frequencies in hertz, and a warning about a unit that converts nothing.
+fn frequency_unit(table: &Table) -> (f64, Option<TableError>) {
+    let unit = |name| table.column(name).map_or("", |column| column.unit.as_str());
+    let hertz =
+        if unit("frequency").is_empty() { Some(1.0) } else { units::hertz(unit("frequency")) };
+    let warning = if hertz.is_none() {
+        let name = printable(unit("frequency"));
+        let message = format!("`{name}` is not a known unit of frequency, so it is read as Hz");
+        Some(table.header_fault(message, "use Hz, kHz, rad/s or rpm"))
+    } else if ["db", "%"].contains(&unit("weight")) {
+        let message = format!("the weights in {} are read as plain factors", unit("weight"));
+        Some(table.header_fault(message, "write them as factors"))
+    } else {
+        None
+    };
+    (hertz.unwrap_or(1.0), warning)
 }

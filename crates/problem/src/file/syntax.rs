@@ -6,6 +6,7 @@ use toml::de::{DeTable, DeValue};
 use super::tree::{Node, Origin, Value};
 
 pub(super) fn document(text: &str) -> Result<Node, (Origin, InputError)> {
+    let text = &with_plain_spaces(text);
     let root = DeTable::parse(text).map_err(|error| {
         let offset = error.span().map(|span| span.start);
         let fault = InputError::new("", not_toml(&error), fix(text, offset, error.message()));
@@ -16,8 +17,38 @@ pub(super) fn document(text: &str) -> Result<Node, (Origin, InputError)> {
 
 /// One value that is not part of the document's text.
 pub(super) fn value(text: &str) -> Result<Value, String> {
-    let parsed = DeValue::parse(text).map_err(|error| not_toml(&error))?;
+    let text = with_plain_spaces(text);
+    let parsed = DeValue::parse(text.trim()).map_err(|error| not_toml(&error))?;
     Ok(convert(parsed.get_ref(), |_| Origin::Unknown))
+}
+
+/// Text copied from a page has no-break and zero-width spaces, which nobody can see. Outside quotes
+/// each becomes as many spaces as it has bytes, so that all offsets stay true.
+fn with_plain_spaces(text: &str) -> String {
+    let is_unseen =
+        |c: char| !c.is_ascii() && c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
+    let (mut plain, mut rest) = (String::with_capacity(text.len()), text);
+    // What ends the string or the comment that is open.
+    let mut closing: Option<&str> = None;
+    while let Some(next) = rest.chars().next() {
+        let mut length = next.len_utf8();
+        match closing {
+            Some(end) if rest.starts_with(end) => (closing, length) = (None, end.len()),
+            Some("\"" | "\"\"\"") if next == '\\' => length = rest.ceil_char_boundary(2),
+            Some(_) => {}
+            None if next == '#' => closing = Some("\n"),
+            None => {
+                closing = ["\"\"\"", "'''", "\"", "'"].into_iter().find(|it| rest.starts_with(it));
+                length = closing.map_or(length, str::len);
+            }
+        }
+        match closing.is_none() && is_unseen(next) {
+            true => plain += &" ".repeat(length),
+            false => plain += &rest[..length],
+        }
+        rest = &rest[length..];
+    }
+    plain
 }
 
 fn not_toml(error: &toml::de::Error) -> String {
@@ -38,7 +69,9 @@ fn fix(text: &str, offset: Option<usize>, message: &str) -> &'static str {
     } else if line.contains(['−', '–']) {
         "replace the typographic dash with a plain minus sign (-)"
     } else if line.contains(|c: char| !c.is_ascii() && !c.is_alphanumeric()) {
-        "retype the line: it holds a no-break space or another special character"
+        "retype the line: it holds a special character"
+    } else if line.contains('\\') {
+        "write a Windows path with forward slashes, or between single quotes (')"
     } else if message.contains("duplicate") {
         "give each key and [table] once; tables that repeat take double brackets, as in [[load]]"
     } else if !line.contains('[') && line.as_bytes().windows(3).any(decimal_comma) {

@@ -1,32 +1,32 @@
 //! The keys of an affine matrix and of a particle.
 
+use std::collections::BTreeSet;
+
 use osteon_core::error::InputError;
 use osteon_core::words;
 use osteon_io::table::Columns;
+use osteon_io::text::printable;
 use osteon_matrix::{AffineMatrix, MatrixMethod, MatrixSettings, Potentials, Schrodinger};
 
 use super::rows::{Rows, moderate, rows};
 use super::symmetric;
 use crate::file::{Document, ProblemError};
 use crate::keys::*;
-use crate::ranges::{Checked, refuse, within};
+use crate::ranges::{Checked, Warned, refuse, within};
 use crate::solver;
 
 /// The most entries in the matrices of a particle, and in the equalities.
 const MAX_ENTRIES: usize = 100_000_000;
 
-/// A problem and its warnings.
-type Warned = (AffineMatrix, Vec<InputError>);
-
 impl Document {
     /// Reads a `[matrix]` or, without one, a `[schrodinger]`.
-    pub fn matrix_problem(&self) -> Result<Warned, ProblemError> {
+    pub fn matrix_problem(&self) -> Result<Warned<AffineMatrix>, ProblemError> {
         let file = if self.has_table("matrix") { matrix_file() } else { schrodinger_file() };
         read_document(self, |root| file.read(root))
     }
 }
 
-pub fn matrix_file() -> Type<Warned> {
+pub fn matrix_file() -> Type<Warned<AffineMatrix>> {
     let entries = |names| rows(Columns::required(names)).then(|rows, _| symmetric::read(&rows));
     let matrix = table! {
         /// A table of term, row, column and value, or its rows
@@ -107,7 +107,7 @@ fn settings() -> Key<MatrixSettings> {
     keys.map(|(method, eigen)| MatrixSettings { method, eigen }).or_empty()
 }
 
-pub fn schrodinger_file() -> Type<Warned> {
+pub fn schrodinger_file() -> Type<Warned<AffineMatrix>> {
     table! {
         /// A particle whose ground-state energy is maximised
         schrodinger = particle().required("[schrodinger]"),
@@ -117,13 +117,14 @@ pub fn schrodinger_file() -> Type<Warned> {
         format = format(),
     }
     .then(|keys, _| {
-        let equalities = equalities(keys.constraint, keys.schrodinger.potentials.candidates.len())?;
-        Ok((keys.schrodinger.discretise(equalities, keys.solver), Vec::new()))
+        let (particle, warnings) = keys.schrodinger;
+        let equalities = equalities(keys.constraint, particle.potentials.candidates.len())?;
+        Ok((particle.discretise(equalities, keys.solver), warnings))
     })
 }
 
-fn particle() -> Type<Schrodinger> {
-    let candidates = rows(Columns { others: true, ..Columns::required(&["x"]) });
+fn particle() -> Type<Warned<Schrodinger>> {
+    let candidates = rows(Columns { others: true, unnamed: true, ..Columns::required(&["x"]) });
     table! {
         /// The places of the walls
         interval = moderate().range().optional(),
@@ -132,14 +133,17 @@ fn particle() -> Type<Schrodinger> {
         /// The degree of their polynomials
         order = count().within(1, 24).or(8),
         /// A table of x and each candidate's value, or its rows
-        potentials = candidates.then(|rows, _| potentials(rows)).required("potentials = \"potentials.csv\""),
+        potentials = candidates.required("potentials = \"potentials.csv\""),
         /// Of the particle
         mass = number().within(1e-60, 1e60).or(1.0),
         /// The reduced Planck constant in the problem's units
         hbar = number().within(1e-60, 1e60).or(1.0),
     }
     .then(|keys, table| {
-        let (elements, order, potentials) = (keys.elements, keys.order, keys.potentials);
+        let has_constants = ["mass", "hbar"].iter().any(|key| table.value.get(key).is_some());
+        let warnings = unread(&keys.potentials, has_constants);
+        let (elements, order) = (keys.elements, keys.order);
+        let potentials = potentials(keys.potentials)?;
         let covered = [potentials.places[0], potentials.places[potentials.places.len() - 1]];
         let interval = keys.interval.unwrap_or(covered);
         check_interval(&table.key_of("interval"), interval, covered)?;
@@ -149,7 +153,7 @@ fn particle() -> Type<Schrodinger> {
             return refuse(&key, "no node is between the walls", "use more elements");
         }
         let kinetic = 0.5 * keys.hbar.powi(2) / keys.mass;
-        Ok(Schrodinger { interval, elements, order, kinetic, potentials })
+        Ok((Schrodinger { interval, elements, order, kinetic, potentials }, warnings))
     })
 }
 
@@ -163,6 +167,29 @@ fn check_interval(key: &str, [low, high]: [f64; 2], [first, last]: [f64; 2]) -> 
         return refuse(key, message, "add samples up to the walls, or shorten the interval");
     }
     Ok(())
+}
+
+/// Warns of what a table of potentials says and the problem does not use.
+fn unread(rows: &Rows, has_constants: bool) -> Vec<InputError> {
+    let Some(table) = &rows.file else { return Vec::new() };
+    let remarks = table.remarks.iter().map(|name| {
+        let message =
+            format!("`{}` holds mostly no numbers, so it is not a potential", printable(name));
+        table.header_fault(message, "remove the column, or give it a number in every row")
+    });
+    let stated = |is_place: bool| {
+        let columns = table.columns.iter().filter(|it| (it.name == "x") == is_place);
+        let units = columns.map(|column| printable(&column.unit)).filter(|unit| !unit.is_empty());
+        units.collect::<BTreeSet<_>>()
+    };
+    let units = Vec::from_iter(stated(true).into_iter().chain(stated(false)));
+    let is_in_doubt = stated(false).len() > 1 || !units.is_empty() && !has_constants;
+    let units = is_in_doubt.then(|| {
+        let message = format!("the units {} convert nothing", words::list(&units, "and"));
+        table
+            .header_fault(message, "give all potentials in one unit, and `mass` and `hbar` to suit")
+    });
+    remarks.chain(units).map(|warning| warning.at_key(&rows.key)).collect()
 }
 
 fn potentials(mut rows: Rows) -> Checked<Potentials> {

@@ -10,10 +10,11 @@ use crate::ranges::{Checked, refuse, within};
 /// Squares of larger numbers would come near to overflow.
 const LARGEST: f64 = 1e60;
 
+#[derive(Clone)]
 pub(super) struct Rows {
-    key: String,
-    /// Gives the lines for errors. Its columns have been moved out.
-    file: Option<Table>,
+    pub key: String,
+    /// Gives the lines for errors. Its numbers have been moved out.
+    pub file: Option<Table>,
     /// The required columns come first, in their order.
     pub columns: Vec<(String, Vec<f64>)>,
 }
@@ -29,8 +30,9 @@ pub(super) fn rows(wanted: Columns<'static>) -> Type<Rows> {
     let fix = move || format!("name a CSV file, or write [[{}{more}], ...]", names.join(", "));
     let file = text().then(move |name, entry| {
         let mut file = entry.files.table(&name, wanted).map_err(|it| it.at_key(&entry.key))?;
-        let columns = std::mem::take(&mut file.columns).into_iter();
-        let mut columns: Vec<_> = columns.map(|it| (it.name, it.values)).collect();
+        let columns = file.columns.iter_mut();
+        let mut columns: Vec<_> =
+            columns.map(|it| (it.name.clone(), std::mem::take(&mut it.values))).collect();
         let rank = |name: &str| names.iter().position(|&it| it == name);
         columns.sort_by_key(|column| rank(&column.0).unwrap_or(names.len()));
         Ok(Rows { key: entry.key.clone(), file: Some(file), columns })
