@@ -5,6 +5,10 @@ use wgpu::DeviceType;
 
 use crate::context::Context;
 
+/// Of the memory that the system grants this process. Beyond it a driver would page to the host's
+/// memory and crawl, so a buffer that passes it counts as out of memory.
+const MEMORY_PERCENT: u8 = 95;
+
 #[derive(Clone, Debug)]
 pub struct Adapter {
     adapter: wgpu::Adapter,
@@ -16,6 +20,7 @@ pub struct Adapter {
 pub fn adapters() -> Vec<Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     descriptor.flags = wgpu::InstanceFlags::empty();
+    descriptor.memory_budget_thresholds.for_resource_creation = Some(MEMORY_PERCENT);
     let descriptor = descriptor.with_env();
     let backends = descriptor.backends;
     let found = quietly(|| {

@@ -15,7 +15,7 @@ use crate::cells::{self, Convolver};
 use crate::context::Context;
 use crate::fit::Fitter;
 use crate::generate::{Formulas, Generator};
-use crate::levels::{DIRECT_UNKNOWNS, Finish, Levels, unknowns};
+use crate::levels::{DIRECT_UNKNOWNS, Finish, Levels, moment_count, unknowns};
 use crate::params::Params;
 use crate::recorder::{Groups, Recorder, Usage};
 use crate::storage::{Array, Block};
@@ -57,14 +57,17 @@ impl Gpu {
     pub fn check_limits(context: &Context, model: &Model) -> Result<()> {
         let grid = &model.grid;
         let modes = model.eigen_settings().map_or(1, most_columns);
-        let block = 4 * (grid.dimension * grid.node_count() * model.cases.len().max(modes)) as u64;
+        let block = grid.dimension * grid.node_count() * model.cases.len().max(modes);
+        // Stretched cells merge along fewer axes, and then their moments outgrow a block.
+        let moments = moment_count(Hierarchy::new(grid, |_| true).coarsest());
+        let needed = 4 * block.max(moments) as u64;
         // Shaders address a buffer's bytes in 32 bits.
         let limit = context.largest_buffer.min(4 << 30);
-        let excess = if block > limit {
+        let excess = if needed > limit {
             format!(
                 "allows buffers of {} MiB, and the problem needs one of {} MiB",
                 limit >> 20,
-                block.div_ceil(1 << 20)
+                needed.div_ceil(1 << 20)
             )
         } else if grid.cells.iter().any(|&count| count > MAX_CELLS_ALONG_AXIS) {
             format!("takes at most {MAX_CELLS_ALONG_AXIS} elements along an axis")

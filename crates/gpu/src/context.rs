@@ -77,6 +77,13 @@ impl Context {
             .map_or(Ok(()), |what| Err(Error::Device(format!("the GPU {} {what}", self.name))))
     }
 
+    pub(crate) fn create_buffer(&self, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let usage = usage | wgpu::BufferUsages::COPY_DST;
+        let descriptor =
+            wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
+        self.device.create_buffer(&descriptor)
+    }
+
     /// Returns the index to wait for, unless the device has failed.
     pub(crate) fn submit(&self, encoder: wgpu::CommandEncoder) -> Option<u64> {
         self.queue.as_core().expect(NATIVE).submit(&[encoder.finish().as_core().expect(NATIVE)])

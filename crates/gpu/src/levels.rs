@@ -48,6 +48,11 @@ pub fn unknowns(level: &Level) -> usize {
     level.dimension * level.nodes().count()
 }
 
+/// The numbers that describe a coarse level's cells.
+pub fn moment_count(level: &Level) -> usize {
+    moments::used(level.dimension).len() * level.cells().count()
+}
+
 /// The shape of tile that covers a level with the fewest workgroups; see `sweep.wgsl`.
 fn sweep_params(level: &Level) -> (Params, usize) {
     let [nx, ny, nz] = level.nodes().0;
@@ -89,11 +94,11 @@ impl Levels {
     pub fn new(recorder: &mut Recorder, hierarchy: &Hierarchy, held: &[u8]) -> Self {
         let operator = |(index, level): (usize, &Level)| {
             let is_coarse = index > 0;
-            let per_cell = if is_coarse { moments::used(level.dimension).len() } else { 1 };
+            let cells = if is_coarse { moment_count(level) } else { level.cells().count() };
             Operator {
                 level: level.clone(),
                 sweep: sweep_params(level),
-                cells: recorder.array(per_cell * level.cells().count()),
+                cells: recorder.array(cells),
                 inverse_diagonal: recorder.array(if is_coarse {
                     unknowns(level)
                 } else {

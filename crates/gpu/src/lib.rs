@@ -11,6 +11,7 @@ mod fit;
 pub mod generate;
 mod levels;
 mod params;
+mod reading;
 mod recorder;
 mod storage;
 mod tuning;

@@ -17,6 +17,8 @@ pub struct Tuning {
     pub workgroups_per_axis: usize,
     /// More than this counts as out of memory.
     pub memory_bytes: u64,
+    /// This batch, counted from 1, silently does nothing, as one that fails on Metal.
+    pub dropped_batch: Option<u32>,
 }
 
 impl Default for Tuning {
@@ -25,6 +27,7 @@ impl Default for Tuning {
             projection: Projection::default(),
             workgroups_per_axis: 1024,
             memory_bytes: u64::MAX,
+            dropped_batch: None,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Records dispatches and submits them in bounded batches. All of the device's work passes through
 //! here and is counted here.
 
+mod stamps;
 mod transfer;
 
 use std::collections::{HashMap, VecDeque};
@@ -9,9 +10,11 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use osteon_shaders::Kernel;
 use wgpu::BufferUsages;
 
+use self::stamps::{STAMPS_BYTES, Stamps};
 use crate::context::{Context, Pipeline};
 use crate::generate::{Formulas, Generator};
 use crate::params::{LIST_ENTRIES, PARAMS_BYTES, Params};
+use crate::reading::Reading;
 use crate::storage::{Array, Released};
 use crate::tuning::Tuning;
 
@@ -72,17 +75,8 @@ pub struct Recorder {
     params: Vec<u32>,
     params_buffer: wgpu::Buffer,
     staging: Option<wgpu::Buffer>,
+    stamps: Stamps,
     in_flight: VecDeque<u64>,
-}
-
-fn create_buffer(context: &Context, size: u64, usage: BufferUsages) -> wgpu::Buffer {
-    let usage = usage | BufferUsages::COPY_DST;
-    context.device.create_buffer(&wgpu::BufferDescriptor {
-        label: None,
-        size,
-        usage,
-        mapped_at_creation: false,
-    })
 }
 
 impl Recorder {
@@ -93,7 +87,7 @@ impl Recorder {
             context: context.clone(),
             generator,
             tuning,
-            usage: Usage { bytes: params_bytes, ..Usage::default() },
+            usage: Usage { bytes: params_bytes + STAMPS_BYTES, ..Usage::default() },
             pipelines: vec![],
             pipeline_index: HashMap::new(),
             bind_groups: HashMap::new(),
@@ -101,8 +95,10 @@ impl Recorder {
             commands: vec![],
             bytes_bound: 0,
             params: vec![],
-            params_buffer: create_buffer(context, params_bytes, BufferUsages::STORAGE),
+            params_buffer: context
+                .create_buffer(params_bytes, BufferUsages::STORAGE | BufferUsages::COPY_SRC),
             staging: None,
+            stamps: Stamps::new(context),
             in_flight: VecDeque::new(),
         }
     }
@@ -135,7 +131,7 @@ impl Recorder {
         self.usage.objects += 1;
         self.usage.bytes += size;
         self.usage.peak_bytes = self.usage.peak_bytes.max(self.usage.bytes);
-        create_buffer(&self.context, size, usage)
+        self.context.create_buffer(size, usage)
     }
 
     fn free_released(&mut self) {
@@ -259,13 +255,16 @@ impl Recorder {
     }
 
     pub fn submit(&mut self) {
-        let (commands, params) =
+        let (commands, mut params) =
             (std::mem::take(&mut self.commands), std::mem::take(&mut self.params));
         self.bytes_bound = 0;
         if self.context.has_failed() {
             return;
         }
         self.usage.largest_submission = self.usage.largest_submission.max(commands.len());
+        let (stamp, slot) = self.stamps.issue();
+        let stamp_offset = 4 * params.len() as u64;
+        params.push(stamp);
         // Queued writes run after earlier submissions and before this one, so one buffer will do.
         self.context.queue.write_buffer(&self.params_buffer, 0, bytemuck::cast_slice(&params));
         let mut encoder = self.context.device.create_command_encoder(&Default::default());
@@ -297,8 +296,19 @@ impl Recorder {
                 }
             }
         }
-        self.in_flight.extend(self.context.submit(encoder));
-        if self.in_flight.len() > BATCHES_IN_FLIGHT {
+        encoder.copy_buffer_to_buffer(
+            &self.params_buffer,
+            stamp_offset,
+            &self.stamps.buffer,
+            slot,
+            4,
+        );
+        if self.tuning.dropped_batch != Some(stamp) {
+            self.in_flight.extend(self.context.submit(encoder));
+        }
+        if self.stamps.is_full() {
+            self.wait_and_check();
+        } else if self.in_flight.len() > BATCHES_IN_FLIGHT {
             let oldest = self.in_flight.pop_front();
             self.context.wait(oldest);
         }
@@ -307,7 +317,14 @@ impl Recorder {
     /// Waits until all that was recorded is done.
     pub fn finish(&mut self) {
         self.submit();
+        self.wait_and_check();
+    }
+
+    /// Waits for all batches, and checks that they ran.
+    fn wait_and_check(&mut self) {
         self.in_flight.clear();
+        let stamps = Reading::start(&self.context, &self.stamps.buffer, STAMPS_BYTES);
         self.context.wait(None);
+        stamps.finish(|slots| self.stamps.check(&self.context, slots));
     }
 }

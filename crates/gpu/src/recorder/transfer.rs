@@ -1,11 +1,10 @@
 //! Moves data between the host and the device.
 
-use std::sync::mpsc::channel;
-
 use osteon_core::error::Result;
 use wgpu::BufferUsages;
 
 use super::{Command, Recorder};
+use crate::reading::Reading;
 use crate::storage::Array;
 
 /// Fields cross in pieces of this many words, so that staging takes little memory.
@@ -85,20 +84,9 @@ impl Recorder {
         let bytes = 4 * words as u64;
         self.usage.readbacks += 1;
         self.usage.bytes_read += bytes;
-        let (sender, receiver) = channel();
-        staging.map_async(wgpu::MapMode::Read, ..bytes, move |outcome| drop(sender.send(outcome)));
-        self.in_flight.clear();
-        self.context.wait(None);
-        self.context.check()?;
-        // The callback may run on another thread that polls the same device.
-        let mapped = receiver.recv().is_ok_and(|outcome| outcome.is_ok());
-        if let Some(view) = mapped.then(|| staging.get_mapped_range(..bytes).ok()).flatten() {
-            view.as_chunks().0.iter().for_each(|&word| take(f32::from_le_bytes(word)));
-            drop(view);
-            staging.unmap();
-        } else {
-            self.context.fail("was lost".into());
-        }
+        let reading = Reading::start(&self.context, staging, bytes);
+        self.wait_and_check();
+        reading.finish(|words| words.iter().for_each(|&word| take(f32::from_le_bytes(word))));
         self.context.check()
     }
 }
