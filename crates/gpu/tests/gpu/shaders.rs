@@ -1,3 +1,6 @@
+use std::io::Write;
+use std::process::{Command, Stdio};
+
 use naga::back::{hlsl, msl};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use naga::{AddressSpace, Module};
@@ -69,4 +72,32 @@ fn every_shader_validates_and_translates_within_default_limits() {
             hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).unwrap();
         assert!(direct3d.entry_point_names[0].is_ok(), "{name}: {:?}", direct3d.entry_point_names);
     }
+}
+
+fn rejected_by_tint(sources: &[(&str, String)]) -> String {
+    let mut node = Command::new("node")
+        .args(["--input-type=module", "--eval", include_str!("tint.mjs")])
+        .current_dir(std::env::var_os("OSTEON_TINT").expect("scripts/check-shaders sets it"))
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let parts: Vec<&str> = sources.iter().flat_map(|(name, source)| [*name, source]).collect();
+    node.stdin.take().unwrap().write_all(parts.join("\0").as_bytes()).unwrap();
+    let output = node.wait_with_output().unwrap();
+    assert!(output.status.success(), "Tint did not run");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// Neither naga nor the software driver notices a barrier that only some invocations reach.
+#[test]
+#[ignore = "scripts/check-shaders installs Tint and runs this"]
+fn tint_accepts_every_shader_but_not_a_misplaced_barrier() {
+    let mut sources = sources();
+    let rejected = rejected_by_tint(&sources);
+    assert!(rejected.is_empty(), "{rejected}");
+    for (_, source) in &mut sources {
+        *source = source.replace("workgroupBarrier();", "if lane == 0u { workgroupBarrier(); }");
+    }
+    assert!(rejected_by_tint(&sources).contains("must only be called from uniform control flow"));
 }
