@@ -144,11 +144,23 @@ impl Solver {
         &self.problem
     }
 
-    /// For one run.
-    pub(crate) fn store(&self) -> Checkpoints<'_> {
-        let Saving { resumed, folder, interval } = &self.saving;
-        let resumed = resumed.as_ref().map(|Checkpoint { path, state, has_new_rule, .. }| {
-            Resumed { path, state, has_new_rule: *has_new_rule }
+    /// What the run that has just broken off saved last, if that can be read.
+    pub(crate) fn last_saved(&self) -> Option<Checkpoint> {
+        let Saving { resumed, folder, .. } = &self.saving;
+        let mut saved = Checkpoint::load(folder.as_ref()?.current_checkpoint()?).ok()?;
+        // A new rule holds until the run has saved a state under it.
+        saved.has_new_rule =
+            resumed.as_ref().is_some_and(|it| it.has_new_rule && it.iterations == saved.iterations);
+        Some(saved)
+    }
+
+    /// For one run, which goes on from `resumed`.
+    pub(crate) fn store<'a>(&'a self, resumed: Option<&'a Checkpoint>) -> Checkpoints<'a> {
+        let Saving { folder, interval, .. } = &self.saving;
+        let resumed = resumed.map(|Checkpoint { path, state, has_new_rule, .. }| Resumed {
+            path,
+            state,
+            has_new_rule: *has_new_rule,
         });
         Checkpoints::new(folder.as_deref(), self.problem.document(), resumed, *interval)
     }

@@ -12,7 +12,8 @@ const MAX_THREADS: usize = 4096;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Device {
-    /// A hardware GPU if the problem fits it, else the CPU, which also takes over if the GPU fails.
+    /// A hardware GPU if the grid is large and fits it, else the CPU, which also takes over if the
+    /// GPU fails.
     #[default]
     Auto,
     /// The CPU.

@@ -5,9 +5,19 @@ use std::sync::OnceLock;
 use osteon_core::error::{Error, Result};
 use osteon_core::model::Model;
 use osteon_core::report::Report;
+use osteon_core::vibration::most_columns;
 use osteon_gpu::{Adapter, Context, Gpu};
 
 use crate::Device;
+
+/// A GPU compiles its shaders first, and then pays for some 350 dispatches in each iteration,
+/// whatever the size. With fewer cells than this, over all columns, the CPU is done in seconds.
+const LEAST_CELLS: usize = 250_000;
+
+fn suits_a_gpu(model: &Model) -> bool {
+    let columns = model.eigen_settings().map_or(model.cases.len(), most_columns);
+    model.grid.cell_count() * columns >= LEAST_CELLS
+}
 
 pub(crate) fn describe_gpus() -> Vec<String> {
     let adapters = osteon_gpu::adapters();
@@ -31,7 +41,7 @@ impl Placement {
     pub fn choose(device: Device, model: &Model) -> Result<Self> {
         let adapter = match device {
             Device::Gpu => osteon_gpu::adapters().into_iter().next(),
-            Device::Auto if osteon_gpu::may_have_hardware() => {
+            Device::Auto if suits_a_gpu(model) && osteon_gpu::may_have_hardware() => {
                 osteon_gpu::adapters().into_iter().find(|adapter| !adapter.is_software())
             }
             Device::Auto | Device::Cpu => None,
@@ -105,10 +115,63 @@ impl Placement {
 
 #[cfg(test)]
 mod tests {
-    use osteon_conformance::cases;
+    use std::ops::ControlFlow::Continue;
+    use std::time::Duration;
+
     use osteon_conformance::runs::analyze;
+    use osteon_conformance::{assert_close, cases};
 
     use super::*;
+    use crate::{Checkpoint, Options, ProblemBuilder, ResultFolder, Solver};
+
+    #[test]
+    fn only_large_grids_suit_a_gpu() {
+        let mut model = cases::cantilever_of([80, 40, 40], 1);
+        assert!(!suits_a_gpu(&model));
+        model.cases.push(model.cases[0].clone());
+        assert!(suits_a_gpu(&model) && suits_a_gpu(&cases::cantilever_of([128, 64, 64], 1)));
+    }
+
+    #[test]
+    fn the_cpu_goes_on_from_the_last_checkpoint_of_a_lost_gpu()
+    -> std::result::Result<(), crate::Error> {
+        let Some(adapter) = osteon_gpu::adapters().into_iter().next() else {
+            osteon_conformance::no_gpu();
+            return Ok(());
+        };
+        let problem = ProblemBuilder::parse(include_str!("../assets/examples/mbb.toml"))?;
+        let problem =
+            problem.set("grid.elements", [24, 8])?.set("solver.max_iterations", 6)?.build()?;
+        let solver = || Solver::new(&problem, &Options::default());
+        let expected = solver()?.run(|_| Continue(()))?.objective();
+        let out = tempfile::tempdir().unwrap();
+        // The second run finds the checkpoint of the first in its folder, and the third saves none.
+        for (saves, again) in [(true, 4), (true, 4), (false, 1)] {
+            let (mut solver, folder) = (solver()?, ResultFolder::open(&out)?);
+            if saves {
+                solver = solver.with_checkpoints(&folder, Some(Duration::ZERO));
+            }
+            solver.placement =
+                Placement::on(&adapter, true, problem.kind().grid().unwrap()).unwrap();
+            let mut seen = vec![];
+            let solution = solver.run(|step| {
+                seen.push(step.iteration);
+                if seen.len() == 4 {
+                    solver.placement.gpu.as_ref().unwrap().0.lose_device();
+                }
+                Continue(())
+            })?;
+            assert_eq!(seen, (1..=4).chain(again..=6).collect::<Vec<_>>());
+            assert_eq!(solution.history().len(), 6);
+            assert_close("objective", &[solution.objective()], &[expected], 2e-3);
+            assert!(solver.device_description().ends_with("was lost"));
+            if saves {
+                folder.write(&solution)?;
+                assert_eq!(Checkpoint::load(&out)?.iterations(), 6);
+            }
+        }
+        Ok(())
+    }
 
     #[test]
     fn a_gpu_that_fails_gives_way_to_the_cpu_only_under_auto() {

@@ -18,14 +18,14 @@ use rayon::ThreadPool;
 use crate::checkpoint::Saving;
 use crate::kinds::{Answer, GridAnswer, Observer};
 use crate::placement::Placement;
-use crate::{Error, ErrorKind, Iteration, Monitor, Options, Problem, Solution, device};
+use crate::{Checkpoint, Error, ErrorKind, Iteration, Monitor, Options, Problem, Solution, device};
 
 /// A problem together with the device and the threads that will solve it.
 #[derive(Debug)]
 pub struct Solver {
     pub(crate) problem: Problem,
     pub(crate) pool: Arc<ThreadPool>,
-    placement: Placement,
+    pub(crate) placement: Placement,
     monitor: monitor::Monitor,
     pub(crate) saving: Saving,
 }
@@ -71,7 +71,8 @@ impl Solver {
 
     /// Optimises. The observer sees every iteration; if it breaks, the design so far is returned
     /// with [`Status::Interrupted`](crate::Status::Interrupted). If the CPU takes over from a GPU
-    /// that failed, the iterations begin again.
+    /// that failed, it goes on from the last [checkpoint](Self::with_checkpoints), or else from the
+    /// start, and the observer sees the iterations since then again.
     pub fn run(
         &self,
         mut observer: impl FnMut(&Iteration) -> ControlFlow<()> + Send,
@@ -92,13 +93,22 @@ impl Solver {
     pub(crate) fn controlled<T>(
         &self,
         observer: &mut Observer,
+        run: impl FnOnce(Control) -> T,
+    ) -> T {
+        self.controlled_from(self.saving.resumed.as_ref(), observer, None, run)
+    }
+
+    fn controlled_from<T>(
+        &self,
+        resumed: Option<&Checkpoint>,
+        observer: &mut Observer,
         viewer: Option<&mut (dyn Viewer + '_)>,
         run: impl FnOnce(Control) -> T,
     ) -> T {
         run(Control {
             observer: Some(observer),
             viewer: viewer.map(|viewer| viewer as &mut dyn Viewer),
-            checkpoints: Some(&mut self.store()),
+            checkpoints: Some(&mut self.store(resumed)),
             monitor: self.monitor.clone(),
             phase: None,
         })
@@ -110,13 +120,18 @@ impl Solver {
         observer: &mut Observer,
         mut viewer: Option<&mut dyn Viewer>,
     ) -> EngineResult<Report> {
+        let (resumed, mut has_begun) = (self.saving.resumed.as_ref(), false);
         let on_gpu = self.placement.try_gpu(model, |gpu| {
-            self.controlled(observer, viewer.as_deref_mut(), |control| {
-                optimise(gpu, model, control)
-            })
+            has_begun = true;
+            let run = |control: Control| optimise(gpu, model, control);
+            self.controlled_from(resumed, observer, viewer.as_deref_mut(), run)
         })?;
-        let on_cpu = |control: Control| optimise(Cpu::new(model), model, control);
-        on_gpu.map_or_else(|| self.controlled(observer, viewer, on_cpu), Ok)
+        if let Some(report) = on_gpu {
+            return Ok(report);
+        }
+        let saved = if has_begun { self.last_saved() } else { None };
+        let run = |control: Control| optimise(Cpu::new(model), model, control);
+        self.controlled_from(saved.as_ref().or(resumed), observer, viewer, run)
     }
 
     /// Solves one physical density field as it is given: unfiltered, and whatever the regions

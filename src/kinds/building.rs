@@ -51,8 +51,7 @@ impl Kind for BuildingKind {
     }
 
     fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Answer>> {
-        let design =
-            solver.controlled(observer, None, |control| self.building.optimise(control))?;
+        let design = solver.controlled(observer, |control| self.building.optimise(control))?;
         Ok(Box::new(Isolated { building: self.building.clone(), design }))
     }
 

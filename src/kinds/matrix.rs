@@ -49,7 +49,7 @@ impl Kind for MatrixKind {
 
     fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Answer>> {
         let run = |control: Control| osteon_matrix::optimise(&self.problem, &self.program, control);
-        let (design, outcome) = solver.controlled(observer, None, run)?;
+        let (design, outcome) = solver.controlled(observer, run)?;
         Ok(Box::new(Weights { problem: self.problem.clone(), design, outcome }))
     }
 

@@ -43,8 +43,8 @@ impl Kind for TrussKind {
     }
 
     fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Answer>> {
-        let (areas, outcome) = solver
-            .controlled(observer, None, |control| osteon_truss::optimise(&self.truss, control))?;
+        let (areas, outcome) =
+            solver.controlled(observer, |control| osteon_truss::optimise(&self.truss, control))?;
         Ok(Box::new(Areas { truss: self.truss.clone(), areas, outcome }))
     }
 

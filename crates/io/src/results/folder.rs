@@ -1,7 +1,7 @@
 //! A locked folder whose results are replaced all together or not at all.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
@@ -57,6 +57,11 @@ impl ResultFolder {
 
     pub fn path(&self) -> &Path {
         &self.staging.folder
+    }
+
+    /// The file that the current run last saved, or that it goes on in.
+    pub fn current_checkpoint(&self) -> Option<PathBuf> {
+        Some(self.path().join(self.journal().settled_checkpoint()?))
     }
 
     pub(super) fn journal(&self) -> MutexGuard<'_, Journal> {
