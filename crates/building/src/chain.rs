@@ -30,6 +30,10 @@ impl Building {
     }
 }
 
+pub fn fastest_rate(chains: &[Chain]) -> f64 {
+    chains.iter().map(Chain::fastest_rate).fold(0.0, f64::max)
+}
+
 impl Chain<'_> {
     /// A bound on how fast any free motion turns or decays, from Gershgorin's discs.
     pub fn fastest_rate(&self) -> f64 {

@@ -5,18 +5,24 @@ use std::f64::consts::TAU;
 use osteon_core::error::InputError;
 use osteon_core::words::number;
 
-use crate::series::MAX_TURN;
-use crate::{Building, Coefficient, Property, Spectrum, time};
+use crate::pace::{Pace, series_work};
+use crate::scaled::RELEVANT;
+use crate::search::Search;
+use crate::{Building, Coefficient, Property, Spectrum};
 
 /// In steps of one floor. One design then takes seconds, and a run needs a thousand designs.
 const MAX_WORK: f64 = 5e7;
+/// The same for a search among the ripples of stiff storeys. It is tried, so this is a wait.
+const MAX_SEARCH: f64 = 1e7;
 
 impl Building {
     pub fn check(&self) -> Result<(), InputError> {
         let largest: Vec<f64> = self.variables().map(|by| by.range[1]).collect();
         self.check_shaking()?;
         self.check_damping(&largest)?;
-        if self.work(&largest) <= MAX_WORK {
+        let chains = self.chains(&largest);
+        let stepwise: f64 = self.records.iter().map(|record| series_work(&chains, record)).sum();
+        if self.work(&largest) <= MAX_WORK && (stepwise <= MAX_WORK || self.rings_briefly()) {
             return Ok(());
         }
         let rate = |by: &Coefficient| {
@@ -25,7 +31,7 @@ impl Building {
             if by.property == Property::Stiffness { ratio.sqrt() } else { ratio }
         };
         let fastest = self.coefficients.iter().max_by(|a, b| rate(a).total_cmp(&rate(b)));
-        let steps = number(self.work(&largest).round());
+        let steps = number(stepwise.max(self.work(&largest)).round());
         Err(InputError::new(
             fastest.map_or("building", |by| &by.key),
             format!("following this building through the records takes {steps} steps, too many"),
@@ -35,13 +41,35 @@ impl Building {
 
     /// About how many steps of one floor it takes to follow a design through all records.
     pub(crate) fn work(&self, variables: &[f64]) -> f64 {
-        let rate = time::fastest_rate(&self.chains(variables));
-        let steps = self
-            .records
-            .iter()
-            .map(|record| (record.times.len() as f64).max(record.duration() * rate / MAX_TURN));
+        let chains = self.chains(variables);
+        let timed = self.records.iter().map(|record| {
+            Pace::of(&chains, record).map_or_else(|| series_work(&chains, record), |it| it.work)
+        });
         let frequencies = if self.spectrum.is_some() { 100 * self.mass.len() } else { 0 };
-        (steps.sum::<f64>() + frequencies as f64) * (self.mass.len() * self.directions) as f64
+        timed.sum::<f64>() + (frequencies * self.mass.len() * self.directions) as f64
+    }
+
+    /// The steps of one floor that it takes to find a design's relevant peaks in time, counted
+    /// until they pass `limit`.
+    pub fn search_work(&self, variables: &[f64], limit: f64) -> f64 {
+        let (chains, mut peaks, mut work) = (self.chains(variables), Vec::new(), 0.0);
+        for (source, record) in self.records.iter().enumerate() {
+            work += match Pace::of(&chains, record) {
+                Some(pace) => Search::new(&chains, &pace, limit - work)
+                    .run(self, source, RELEVANT, &mut peaks),
+                None => series_work(&chains, record),
+            };
+        }
+        work
+    }
+
+    /// Ripples that are nearly as high as a peak must be followed one by one, and only a trial
+    /// shows how many there are. The stiffest and least damped design rings most.
+    fn rings_briefly(&self) -> bool {
+        let end = |by: &Coefficient| by.range[usize::from(by.property == Property::Stiffness)];
+        let design: Vec<f64> = self.variables().map(end).collect();
+        let limit = self.work(&design) + MAX_SEARCH;
+        self.search_work(&design, limit) <= limit
     }
 
     fn check_shaking(&self) -> Result<(), InputError> {

@@ -3,12 +3,18 @@
 
 mod chain;
 mod checks;
+mod crests;
+mod envelope;
 mod frequency;
+mod leaps;
 mod model;
 mod optimise;
+mod pace;
 mod peaks;
 mod scaled;
+mod search;
 mod series;
+mod state;
 mod time;
 
 pub use model::*;

@@ -4,7 +4,7 @@
 use crate::Building;
 
 /// Per criterion. Lower peaks join in as soon as a step has raised them.
-const MAX_PEAKS: usize = 100;
+pub const MAX_PEAKS: usize = 100;
 
 /// A local maximum of a criterion.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -6,7 +6,7 @@ use crate::model::Building;
 use crate::peaks::Peak;
 
 /// Peaks down to this share of the highest shape the search direction.
-const RELEVANT: f64 = 0.5;
+pub const RELEVANT: f64 = 0.5;
 
 /// The problem in logarithms of the variables and of the peaks, so that it has no units.
 pub struct Scaled<'a> {

@@ -19,11 +19,12 @@ pub fn terms_for(turn: f64) -> usize {
     (sizes.take_while(|&size| size > 1e-12).count() + 4).min(MAX_TERMS)
 }
 
+/// Drifts carry the motion, as a stiff storey's would be lost in a difference of displacements.
 #[derive(Clone, Copy, Default)]
 struct Floor {
+    drift: f64,
+    rate: f64,
     displacement: f64,
-    velocity: f64,
-    /// Absolute, while the other two are from the ground.
     acceleration: f64,
 }
 
@@ -43,6 +44,22 @@ impl Series {
         Self { floors: mass.len(), terms: 0, values, inverse_mass }
     }
 
+    /// Makes the next step begin in a [state](crate::state).
+    pub fn restart(&mut self, state: &[f64]) {
+        self.terms = 0;
+        for (i, floor) in self.values[..self.floors].iter_mut().enumerate() {
+            (floor.drift, floor.rate) = (state[i], state[self.floors + i]);
+        }
+    }
+
+    /// Writes the drifts and their rates at the end of the step into a state.
+    pub fn finish(&mut self, state: &mut [f64]) {
+        self.sum();
+        for (i, floor) in self.values[..self.floors].iter().enumerate() {
+            (state[i], state[self.floors + i]) = (floor.drift, floor.rate);
+        }
+    }
+
     /// Moves on to the next step, in which the ground's acceleration is `ground[0] + ground[1] t`.
     pub fn step(&mut self, chain: &Chain, length: f64, terms: usize, ground: [f64; 2]) {
         self.expand(chain, length, terms, ground, |_, _| 0.0);
@@ -54,10 +71,21 @@ impl Series {
         self.expand(chain, length, motion.terms, [0.0; 2], |term, storey| {
             match (storey == by.storey, by.property) {
                 (false, _) => 0.0,
-                (true, Property::Stiffness) => motion.across(term, storey).0,
-                (true, Property::Damping) => motion.across(term, storey).1,
+                (true, Property::Stiffness) => motion.floor(term, storey).drift,
+                (true, Property::Damping) => motion.floor(term, storey).rate,
             }
         });
+    }
+
+    /// Turns the first term into the state at the end of the step.
+    fn sum(&mut self) {
+        let (state, later) = self.values.split_at_mut(self.floors);
+        for term in later.chunks_exact(self.floors).take(std::mem::take(&mut self.terms)) {
+            for (state, term) in state.iter_mut().zip(term) {
+                state.drift += term.drift;
+                state.rate += term.rate;
+            }
+        }
     }
 
     fn expand(
@@ -68,51 +96,42 @@ impl Series {
         ground: [f64; 2],
         extra_force: impl Fn(usize, usize) -> f64,
     ) {
+        self.sum();
         let floors = self.floors;
-        let (state, later) = self.values.split_at_mut(floors);
-        for term in later.chunks_exact(floors).take(self.terms) {
-            for (state, term) in state.iter_mut().zip(term) {
-                state.displacement += term.displacement;
-                state.velocity += term.velocity;
-            }
-        }
         self.terms = terms;
         let (stiffness, damping) = (&chain.stiffness[..floors], &chain.damping[..floors]);
         let inverse_mass = &self.inverse_mass[..floors];
         for term in 0..terms {
             let (now, next) = self.values[term * floors..][..2 * floors].split_at_mut(floors);
             let (factor, ground) = (length / (term + 1) as f64, *ground.get(term).unwrap_or(&0.0));
-            let mut force_above = 0.0;
-            for i in (0..floors).rev() {
-                let below = if i == 0 { Floor::default() } else { now[i - 1] };
-                let force = stiffness[i] * (now[i].displacement - below.displacement)
-                    + damping[i] * (now[i].velocity - below.velocity)
-                    + extra_force(term, i);
-                now[i].acceleration = (force_above - force) * inverse_mass[i];
-                next[i].displacement = factor * now[i].velocity;
-                next[i].velocity = factor * (now[i].acceleration - ground);
-                force_above = force;
+            let force = |i: usize, floor: &Floor| {
+                stiffness[i] * floor.drift + damping[i] * floor.rate + extra_force(term, i)
+            };
+            let (mut force_below, mut below, mut displacement) = (force(0, &now[0]), ground, 0.0);
+            for i in 0..floors {
+                let force_above = if i + 1 < floors { force(i + 1, &now[i + 1]) } else { 0.0 };
+                let acceleration = (force_above - force_below) * inverse_mass[i];
+                displacement += now[i].drift;
+                (now[i].displacement, now[i].acceleration) = (displacement, acceleration);
+                next[i].drift = factor * now[i].rate;
+                next[i].rate = factor * (acceleration - below);
+                (force_below, below) = (force_above, acceleration);
             }
         }
     }
 
-    /// A term of a storey's drift, and of its rate.
     #[inline(always)]
-    fn across(&self, term: usize, storey: usize) -> (f64, f64) {
-        let at = term * self.floors + storey;
-        let below = if storey == 0 { Floor::default() } else { self.values[at - 1] };
-        (
-            self.values[at].displacement - below.displacement,
-            self.values[at].velocity - below.velocity,
-        )
+    fn floor(&self, term: usize, storey: usize) -> &Floor {
+        &self.values[term * self.floors + storey]
     }
 
     #[inline(always)]
     fn term(&self, response: Response, storey: usize, term: usize) -> f64 {
+        let floor = self.floor(term, storey);
         match response {
-            Response::Acceleration => self.values[term * self.floors + storey].acceleration,
-            Response::Displacement => self.values[term * self.floors + storey].displacement,
-            Response::Drift => self.across(term, storey).0,
+            Response::Acceleration => floor.acceleration,
+            Response::Displacement => floor.displacement,
+            Response::Drift => floor.drift,
         }
     }
 

@@ -1,21 +1,19 @@
 //! Peaks of the response to a record, Polak's (1.2), and their gradients.
 
-use crate::chain::Chain;
+use crate::chain::{Chain, fastest_rate};
+use crate::crests::{crests, may_exceed, size};
+use crate::leaps::Leaps;
+use crate::pace::Pace;
+use crate::search::Search;
 use crate::series::{MAX_TURN, Series, terms_for};
-use crate::{Building, Criterion, Peak, Record};
+use crate::{Building, Peak, Record};
 
-/// A step is searched for a change from rising to falling in this many parts.
-const PARTS: usize = 6;
-const BISECTIONS: usize = 24;
+const TRACE_SPANS: usize = 20_000;
 
 struct Step {
     start: f64,
     length: f64,
     is_last: bool,
-}
-
-pub fn fastest_rate(chains: &[Chain]) -> f64 {
-    chains.iter().map(Chain::fastest_rate).fold(0.0, f64::max)
 }
 
 /// Follows the motion in every direction through a record.
@@ -42,16 +40,6 @@ fn integrate(chains: &[Chain], record: &Record, mut visit: impl FnMut(&Step, &[S
     }
 }
 
-/// The size of a floor's response over the directions, and whether it is growing.
-fn size(motion: &[Series], criterion: &Criterion, storey: usize, share: f64) -> (f64, bool) {
-    let parts =
-        criterion.directions.iter().map(|&d| motion[d].at(criterion.response, storey, share));
-    let (square, growth) = parts.fold((0.0, 0.0), |(square, growth), (value, slope)| {
-        (square + value * value, growth + value * slope)
-    });
-    (square.sqrt(), growth >= 0.0)
-}
-
 impl Building {
     /// Adds the peaks under one record, leaving out some that are below `share` of the highest
     /// of their criterion.
@@ -62,6 +50,10 @@ impl Building {
         share: f64,
         peaks: &mut Vec<Peak>,
     ) {
+        if let Some(pace) = Pace::of(chains, &self.records[source]) {
+            Search::new(chains, &pace, f64::INFINITY).run(self, source, share, peaks);
+            return;
+        }
         let mut highest = self.heights(peaks);
         let timed = (0..self.criteria.len()).filter(|&index| self.spectrum_of(index).is_none());
         let storeys =
@@ -73,18 +65,13 @@ impl Building {
         integrate(chains, &self.records[source], |step, motion| {
             for (index, storey, was_growing) in &mut watched {
                 let (criterion, storey) = (&self.criteria[*index], *storey);
-                let bounds = criterion
-                    .directions
-                    .iter()
-                    .map(|&d| motion[d].bound(criterion.response, storey));
-                if bounds.map(|bound| bound * bound).sum::<f64>().sqrt() <= share * highest[*index]
-                {
+                if !may_exceed(motion, criterion, storey, share * highest[*index]) {
                     *was_growing = true;
                     continue;
                 }
-                let size = |at: f64| size(motion, criterion, storey, at);
                 let mut add = |at: f64| {
-                    let (value, place) = (size(at).0, step.start + at * step.length);
+                    let value = size(motion, criterion, storey, at).0;
+                    let place = step.start + at * step.length;
                     highest[*index] = highest[*index].max(value);
                     peaks.push(Peak {
                         criterion: *index,
@@ -94,18 +81,7 @@ impl Building {
                         value,
                     });
                 };
-                for part in 1..=PARTS {
-                    let [mut low, mut high] = [part - 1, part].map(|end| end as f64 / PARTS as f64);
-                    let is_growing = size(high).1;
-                    if *was_growing && !is_growing {
-                        for _ in 0..BISECTIONS {
-                            let middle = 0.5 * (low + high);
-                            *(if size(middle).1 { &mut low } else { &mut high }) = middle;
-                        }
-                        add(low);
-                    }
-                    *was_growing = is_growing;
-                }
+                crests(motion, criterion, storey, was_growing, &mut add);
                 if step.is_last && *was_growing {
                     add(1.0);
                 }
@@ -128,6 +104,10 @@ impl Building {
         waiting.sort_by(|&a, &b| peaks[b].place.total_cmp(&peaks[a].place));
         if waiting.is_empty() {
             return;
+        }
+        if let Some(pace) = Pace::of(chains, &self.records[source]) {
+            waiting.reverse();
+            return self.leap_gradients(chains, &pace, peaks, &waiting, gradients);
         }
         let mut derivatives = Vec::new();
         for (variable, by) in self.variables().enumerate() {
@@ -160,15 +140,57 @@ impl Building {
         });
     }
 
+    /// As above, for the `chosen` peaks in the order of their times. One variable is followed at
+    /// a time, since each has large propagators of its own.
+    fn leap_gradients(
+        &self,
+        chains: &[Chain],
+        pace: &Pace,
+        peaks: &[Peak],
+        chosen: &[usize],
+        gradients: &mut [Vec<f64>],
+    ) {
+        let times: Vec<f64> = chosen.iter().map(|&index| peaks[index].place).collect();
+        for (variable, by) in self.variables().enumerate() {
+            for direction in by.directions.clone() {
+                let chain = &chains[direction];
+                Leaps::new(chain, pace, Some(by)).visit(direction, &times, |at, state| {
+                    let peak = &peaks[chosen[at]];
+                    let (criterion, storey) =
+                        (&self.criteria[peak.criterion], peak.storey.unwrap_or(0));
+                    if criterion.directions.contains(&direction) {
+                        let [value, derivative] =
+                            chain.response_and_derivative(state, by, criterion.response, storey);
+                        gradients[chosen[at]][variable] += value * derivative / peak.value;
+                    }
+                });
+            }
+        }
+    }
+
     /// The history that a peak belongs to: signed in one direction, and the size in several.
     pub(crate) fn time_trace(&self, chains: &[Chain], peak: &Peak) -> Vec<[f64; 2]> {
         let (criterion, storey) = (&self.criteria[peak.criterion], peak.storey.unwrap_or(0));
         let record = &self.records[peak.source];
-        let spacing = record.duration() / 20_000.0;
+        let spacing = record.duration() / TRACE_SPANS as f64;
+        if let Some(pace) = Pace::of(chains, record) {
+            let times: Vec<_> =
+                (0..=TRACE_SPANS).map(|at| record.times[0] + at as f64 * spacing).collect();
+            let mut values = vec![0.0f64; times.len()];
+            for &direction in &criterion.directions {
+                let chain = &chains[direction];
+                Leaps::new(chain, &pace, None).visit(direction, &times, |at, state| {
+                    let value = chain.responses(state, criterion.response)[storey];
+                    let is_signed = criterion.directions.len() == 1;
+                    values[at] = if is_signed { value } else { values[at].hypot(value) };
+                });
+            }
+            return times.into_iter().zip(values).map(Into::into).collect();
+        }
         let mut points: Vec<[f64; 2]> = Vec::new();
         integrate(chains, record, |step, motion| {
             let mut time = record.times[0] + points.len() as f64 * spacing;
-            while time <= step.start + step.length && points.len() <= 20_000 {
+            while time <= step.start + step.length && points.len() <= TRACE_SPANS {
                 let share = (time - step.start) / step.length;
                 let value = match criterion.directions[..] {
                     [only] => motion[only].at(criterion.response, storey, share).0,

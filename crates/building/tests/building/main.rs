@@ -3,6 +3,7 @@
 mod designs;
 mod independent;
 mod responses;
+mod stiff;
 
 use fastrand::Rng;
 use osteon_building::{Building, Coefficient, Criterion, Property, Record, Response, Spectrum};
