@@ -7,6 +7,7 @@ use osteon_core::error::InputError;
 use osteon_core::words::{AXES, bytes, number};
 
 use crate::bars::Bars;
+use crate::handover;
 use crate::matrices::Matrices;
 use osteon_eig::solver::Pencil;
 
@@ -31,6 +32,9 @@ pub fn admit(truss: &Truss, available: u64) -> Result<u64, InputError> {
     if truss.solver.method == EigenMethod::Bisection {
         let with_program = needed + semidefinite::memory_needed(unknowns, truss.bars.len());
         needed = fit(with_program, "solver.method", "use s-apg, or fewer nodes")?;
+    } else if handover::is_possible(truss) {
+        needed =
+            fit(needed + semidefinite::memory_needed(unknowns, truss.bars.len()), "truss", fewer)?;
     }
     let mut matrices = Matrices::new(Bars::new(truss))
         .map_err(|error| InputError::new("truss", error.to_string(), fewer))?;

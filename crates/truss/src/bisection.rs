@@ -32,7 +32,17 @@ impl Bisection {
         let bound = design
             .budget
             .bound(&design.modes.matrices.bars.energies(&design.modes.vectors, &[1.0]));
-        Ok(Self { best, highest, bound, interval: [highest, bound.min(1e12 * highest)] })
+        Ok(Self::between(best, highest, bound))
+    }
+
+    /// Starts from a real design with its eigenvalue, and a proven bound.
+    pub fn between(best: Vec<f64>, highest: f64, bound: f64) -> Self {
+        Self { best, highest, bound, interval: [highest, bound.min(1e12 * highest)] }
+    }
+
+    /// Whether a checkpoint that is being restored is one of bisection.
+    pub fn is_saved_in(state: &State) -> bool {
+        state.is_restoring() && state.has("interval")
     }
 
     pub fn state(&mut self, state: &mut State) -> Result<()> {

@@ -6,6 +6,7 @@ mod bars;
 pub mod bisection;
 mod budget;
 mod design;
+mod handover;
 mod matrices;
 mod model;
 mod modes;

@@ -2,7 +2,7 @@
 
 use osteon_core::checkpoint::State;
 use osteon_core::eigen::{EigenMethod, EigenSettings};
-use osteon_core::error::Result;
+use osteon_core::error::{Error, Result};
 use osteon_core::monitor::Monitor;
 use osteon_core::outcome::Outcome;
 use osteon_core::report::{Status, Work};
@@ -12,7 +12,7 @@ use osteon_eig::optimise::{Ascent, Stepper};
 use crate::bisection::Bisection;
 use crate::design::TrussDesign;
 use crate::model::Truss;
-use crate::vanishing;
+use crate::{handover, vanishing};
 
 /// How many eigenvalues a result lists.
 const REPORTED: usize = 6;
@@ -74,11 +74,22 @@ fn ascend(
 impl Study for TrussStudy<'_> {
     fn step(&mut self, _: usize) -> Result<Option<Step>> {
         let Self { truss, design, method, monitor } = self;
+        if let Method::FirstOrder(stepper) = method
+            && handover::is_due(truss, stepper)
+        {
+            *method = Method::Bisection(handover::take_over(truss, design, stepper)?);
+        }
         let (ascent, is_exhausted) = match method {
             Method::FirstOrder(stepper) => (ascend(truss, design, stepper)?, false),
-            Method::Bisection(bisection) => match bisection.step(truss, design, monitor)? {
-                Some(ascent) => (ascent, bisection.is_exhausted()),
-                None => return Ok(None),
+            Method::Bisection(bisection) => match bisection.step(truss, design, monitor) {
+                Ok(Some(ascent)) => (ascent, bisection.is_exhausted()),
+                Ok(None) => return Ok(None),
+                // The design that was handed over is still a result.
+                Err(Error::Numerical(_)) if truss.solver.method != EigenMethod::Bisection => {
+                    let eigenvalues = vec![bisection.highest];
+                    (Ascent { eigenvalues, change: 0.0, converged: false }, true)
+                }
+                Err(error) => return Err(error),
             },
         };
         let step = ascent.into_step(("bound", method.bound()));
@@ -88,6 +99,12 @@ impl Study for TrussStudy<'_> {
 
     fn state(&mut self, state: &mut State) -> Result<()> {
         self.design.state(state)?;
+        if let Method::FirstOrder(stepper) = &self.method
+            && Bisection::is_saved_in(state)
+        {
+            // Only a place for the saved numbers.
+            self.method = Method::Bisection(Bisection::between(stepper.best.clone(), 0.0, 0.0));
+        }
         match &mut self.method {
             Method::FirstOrder(stepper) => {
                 stepper.state(state, |state, name, areas| state.numbers(name, areas))
@@ -113,15 +130,11 @@ pub fn optimise(truss: &Truss, control: Control) -> Result<(Vec<f64>, Outcome)> 
         Ok(TrussStudy { truss, design, method, monitor })
     })?;
     monitor.begin("solving the design", 0);
-    let (best, last) = match &study.method {
-        Method::FirstOrder(stepper) => (&stepper.best, Some(&stepper.design)),
-        Method::Bisection(bisection) => (&bisection.best, None),
+    let design = &mut study.design;
+    let (areas, eigenvalues) = match &study.method {
+        Method::FirstOrder(stepper) => vanishing::best_real(truss, design, stepper, REPORTED)?,
+        Method::Bisection(it) => vanishing::make_real(truss, design, &it.best, REPORTED)?,
     };
-    let mut verify =
-        |areas: &Vec<f64>| vanishing::make_real(truss, &mut study.design, areas, REPORTED);
-    let best = verify(best)?;
-    let last = last.and_then(|last| verify(last).ok());
-    let (areas, eigenvalues) = last.filter(|last| last.1[0] > best.1[0]).unwrap_or(best);
     let outcome = Outcome {
         objective: eigenvalues[0],
         eigenvalues,

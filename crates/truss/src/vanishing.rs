@@ -47,6 +47,18 @@ pub fn thin(design: &mut TrussDesign, stepper: &mut Stepper<Vec<f64>>) -> Result
     Ok(())
 }
 
+/// The better of the real designs that a method's best and last areas give.
+pub fn best_real(
+    truss: &Truss,
+    design: &mut TrussDesign,
+    stepper: &Stepper<Vec<f64>>,
+    count: usize,
+) -> Result<(Vec<f64>, Vec<f64>)> {
+    let best = make_real(truss, design, &stepper.best, count)?;
+    let last = make_real(truss, design, &stepper.design, count).ok();
+    Ok(last.filter(|last| last.1[0] > best.1[0]).unwrap_or(best))
+}
+
 /// The best real design that these areas give, with `count` verified eigenvalues.
 pub fn make_real(
     truss: &Truss,
