@@ -12,8 +12,8 @@ use crate::{Building, Coefficient, Property, Spectrum};
 
 /// In steps of one floor. One design then takes seconds, and a run needs a thousand designs.
 const MAX_WORK: f64 = 5e7;
-/// The same for a search among the ripples of stiff storeys. It is tried, so this is a wait.
-const MAX_SEARCH: f64 = 1e7;
+/// The same for a search among the ripples of stiff storeys. A refusal has to wait for it.
+const MAX_SEARCH: f64 = 5e6;
 
 impl Building {
     pub fn check(&self) -> Result<(), InputError> {

@@ -5,7 +5,7 @@ use crate::chain::{Chain, fastest_rate};
 use crate::series::MAX_TURN;
 
 /// The work of bounding the response over a span, in steps of the series.
-pub const BOUND_WORK: f64 = 8.0;
+pub const BOUND_WORK: f64 = 3.0;
 /// So many products of a matrix's entries take as long as a step of one floor.
 const PRODUCTS: f64 = 200.0;
 /// Leaps are taken where they promise to be so many times quicker.

@@ -14,6 +14,9 @@ use crate::{Building, Criterion, Peak, Response};
 
 /// So many steps are taken sooner than bounded in halves.
 const FEW_STEPS: f64 = 16.0;
+/// The work of looking for crests in a step, and of locating one, in steps of one floor.
+const LOOK_WORK: f64 = 2.0;
+const CREST_WORK: f64 = 10.0;
 /// Two ways to the same height may differ by this share.
 const ROUNDING: f64 = 1e-9;
 /// A response that varies by less than this share is level.
@@ -41,6 +44,13 @@ struct Candidate {
     ceiling: f64,
     /// At the two ends.
     is_growing: [bool; 2],
+}
+
+/// The storeys in which a criterion may have a peak between two samples.
+struct Lead {
+    tally: usize,
+    span: usize,
+    candidates: Vec<Candidate>,
 }
 
 /// What has been found of one criterion.
@@ -160,10 +170,10 @@ impl<'a> Search<'a> {
             Tally { criterion: &building.criteria[criterion], share, top, peaks: earlier }
         };
         let mut tallies: Vec<_> = timed.map(tally).collect();
-        let (spans, mut open) = self.survey(&mut tallies);
+        let (spans, mut leads) = self.survey(&mut tallies);
         // The highest peaks come first, and rule out most of the other spans.
-        open.sort_by(|a, b| ceiling(&b.2).total_cmp(&ceiling(&a.2)));
-        for (tally, span, candidates) in open {
+        leads.sort_by(|a, b| ceiling(&b.candidates).total_cmp(&ceiling(&a.candidates)));
+        for Lead { tally, span, candidates } in leads {
             self.refine(&mut tallies[tally], &spans[span], candidates);
         }
         for Tally { top, peaks: found, .. } in tallies {
@@ -176,21 +186,17 @@ impl<'a> Search<'a> {
         self.work
     }
 
-    /// Leaps from sample to sample. Returns the spans that may hold a peak, and for each criterion
-    /// that may have one there: its tally, the span and the storeys.
-    fn survey(
-        &mut self,
-        tallies: &mut [Tally],
-    ) -> (Vec<Span>, Vec<(usize, usize, Vec<Candidate>)>) {
+    /// Leaps from sample to sample. Returns the leads, after the spans that they point to.
+    fn survey(&mut self, tallies: &mut [Tally]) -> (Vec<Span>, Vec<Lead>) {
         let times = &self.pace.record.times;
-        let (mut spans, mut open) = (Vec::new(), Vec::new());
+        let (mut spans, mut leads) = (Vec::new(), Vec::new());
         let mut states = vec![vec![0.0; self.chains[0].state_size()]; self.chains.len()];
         for sample in 0..times.len() - 1 {
             let moving = self.leaps.iter_mut().zip(states).enumerate();
             let ends = moving.map(|(d, (leaps, state))| leaps.cross(state, d, sample)).collect();
             let span = Span { start: times[sample], steps: self.pace.steps(sample), ends };
             states = span.ends.iter().map(|ends| ends[1].clone()).collect();
-            let before = open.len();
+            let before = leads.len();
             let mut views = Response::ALL.map(|_| None);
             for (index, tally) in tallies.iter_mut().enumerate() {
                 let Criterion { response, storeys, directions, .. } = tally.criterion;
@@ -199,7 +205,7 @@ impl<'a> Search<'a> {
                 let candidates: Vec<_> =
                     storeys.iter().filter_map(|&it| tally.weigh(&span, view, it)).collect();
                 if !candidates.is_empty() {
-                    open.push((index, spans.len(), candidates));
+                    leads.push(Lead { tally: index, span: spans.len(), candidates });
                 }
                 for &storey in storeys.iter().filter(|_| sample + 2 == times.len()) {
                     let parts = directions.iter().map(|&d| view.plain[d][storey]);
@@ -211,11 +217,11 @@ impl<'a> Search<'a> {
                 }
             }
             drop(views);
-            if open.len() > before {
+            if leads.len() > before {
                 spans.push(span);
             }
         }
-        (spans, open)
+        (spans, leads)
     }
 
     fn view<'b>(&self, span: &'b Span, response: Response) -> View<'b>
@@ -260,7 +266,8 @@ impl<'a> Search<'a> {
             ([start.clone(), middle.clone()], [middle, end.clone()])
         });
         let (early, late) = parts.unzip();
-        let work = |chain: &Chain| leap_work(chain) + 2.0 * BOUND_WORK * chain.mass.len() as f64;
+        // Each half is bounded in both ways.
+        let work = |chain: &Chain| leap_work(chain) + 4.0 * BOUND_WORK * chain.mass.len() as f64;
         self.work += self.chains.iter().map(work).sum::<f64>();
         [
             Span { start: span.start, steps: first, ends: early },
@@ -292,7 +299,9 @@ impl<'a> Search<'a> {
                     *was_growing = size(motion, criterion, *storey, 1.0).1;
                     continue;
                 }
+                self.work += LOOK_WORK;
                 let mut add = |at: f64| {
+                    self.work += CREST_WORK;
                     let value = size(motion, criterion, *storey, at).0;
                     tally.add(*storey, span.start + (part + at) * length, value);
                 };

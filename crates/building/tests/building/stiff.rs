@@ -1,15 +1,16 @@
 //! Storeys so stiff that a building is followed in leaps.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use fastrand::Rng;
 use osteon_building::{Building, Coefficient, Property, Record, Response};
 
 use crate::{assert_close, between, building, criterion, heights};
 
-/// Random buildings in which some springs or dampers are far stiffer, under even and uneven records.
-fn cases(count: u64, factor: f64) -> impl Iterator<Item = (Building, Vec<f64>)> {
-    (0..count).map(move |seed| {
+/// Random buildings with some very stiff springs or dampers, under even and uneven records.
+fn cases(seeds: Range<u64>) -> impl Iterator<Item = (Building, Vec<f64>)> {
+    seeds.map(|seed| {
         let random = &mut Rng::with_seed(seed);
         let mut building = building(random, if seed % 4 == 3 { 3 } else { 1 }, false);
         let (floors, directions) = (building.mass.len(), building.directions);
@@ -21,8 +22,10 @@ fn cases(count: u64, factor: f64) -> impl Iterator<Item = (Building, Vec<f64>)> 
             let value = between(random, by.range[0], by.range[1]);
             let is_hard = by.storey == sure || hardened >> by.storey & 1 == 1;
             by.range = [match (is_hard, by.property) {
-                (true, Property::Stiffness) if seed % 5 > 0 => between(random, 1e8, 4e8) * factor,
-                (true, Property::Damping) if seed % 5 == 0 => 2e6 * factor.sqrt(),
+                (true, Property::Stiffness) if seed % 5 > 0 => between(random, 1e12, 4e12),
+                (true, Property::Damping) if seed % 5 == 0 => 2e8,
+                (false, Property::Stiffness) if seed % 6 == 5 => 0.0,
+                (_, Property::Damping) if seed % 6 == 4 => 0.0,
                 _ => value,
             }; 2];
             by.is_variable = true;
@@ -53,9 +56,8 @@ fn resampled(building: &Building, parts: usize) -> Building {
     building
 }
 
-#[test]
-fn leaps_find_the_peaks_gradients_and_curves_of_the_series() {
-    for (seed, (building, design)) in cases(30, 1e4).enumerate() {
+fn leaps_match_the_series(seeds: Range<u64>) {
+    for (seed, (building, design)) in seeds.clone().zip(cases(seeds)) {
         let stepwise = resampled(&building, 100);
         let [found, expected] = [&building, &stepwise].map(|it| it.peaks(&design, 0.5));
         let highest = stepwise.heights(&expected);
@@ -89,6 +91,17 @@ fn leaps_find_the_peaks_gradients_and_curves_of_the_series() {
             assert!((a[1] - b[1]).abs() < 1e-8 * expected.peak.value, "{seed}: {a:?} is not {b:?}");
         }
     }
+}
+
+#[test]
+fn leaps_find_the_peaks_gradients_and_curves_of_the_series() {
+    leaps_match_the_series(0..7);
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn many_leaps_match_the_series() {
+    leaps_match_the_series(7..60);
 }
 
 /// Floors of 200 t on an isolator, under rough shaking with a sudden start.
@@ -183,7 +196,8 @@ fn work_hardly_grows_with_stiffness_and_in_step_with_the_input() {
         isolated(floors, stiffness, samples).search_work(&ISOLATOR, f64::INFINITY)
     };
     let usual = work(3, 3e14, 2000);
-    assert!(work(3, 3e18, 2000) < 1.5 * usual);
+    // The series would take a hundred times the steps. Only the ripples on the peaks add work here.
+    assert!(work(3, 3e18, 2000) < 2.0 * usual);
     assert!(work(3, 3e14, 20_000) < 12.0 * usual);
     assert!(work(30, 3e14, 2000) < 15.0 * usual);
 }
