@@ -44,6 +44,18 @@ impl ProblemBuilder {
     }
 }
 
+impl Problem {
+    /// Reads and validates a problem file. To change keys first, use [`ProblemBuilder::load`].
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        ProblemBuilder::load(path)?.build()
+    }
+
+    /// Starts a problem with no keys.
+    pub fn builder() -> ProblemBuilder {
+        ProblemBuilder::default()
+    }
+}
+
 /// The value of a key: made from a number, text, a boolean, or an array or vector of these.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Value(file::Value);

@@ -9,7 +9,7 @@ use osteon_io::checkpoint::{self, CheckpointError, Saved};
 use osteon_io::results::{self, Checkpoints, Resumed};
 use osteon_problem::file::{Document, Value};
 
-use crate::{Error, ErrorKind, Options, Problem, ResultFolder, Solver};
+use crate::{Error, ErrorKind};
 
 const CAP: &str = "solver.max_iterations";
 const TOLERANCE: &str = "solver.tolerance";
@@ -35,7 +35,7 @@ const TOLERANCE: &str = "solver.tolerance";
 #[derive(Clone)]
 pub struct Checkpoint {
     path: PathBuf,
-    document: Document,
+    pub(crate) document: Document,
     state: Arc<Vec<u8>>,
     iterations: usize,
     has_new_rule: bool,
@@ -116,37 +116,14 @@ impl fmt::Debug for Checkpoint {
 #[derive(Debug, Default)]
 pub(crate) struct Saving {
     pub resumed: Option<Checkpoint>,
-    folder: Option<Arc<results::ResultFolder>>,
-    interval: Option<Duration>,
+    pub folder: Option<Arc<results::ResultFolder>>,
+    pub interval: Option<Duration>,
 }
 
-impl Solver {
-    /// A solver whose [`run`](Self::run) goes on from a checkpoint, on any device. On the machine
-    /// and device that wrote it, the result is that of an unbroken run.
-    pub fn resume(checkpoint: &Checkpoint, options: &Options) -> Result<Self, Error> {
-        let mut solver = Self::new(&Problem::new(checkpoint.document.clone())?, options)?;
-        solver.saving.resumed = Some(checkpoint.clone());
-        Ok(solver)
-    }
-
-    /// Has a run save checkpoints in `folder`: at its start, at its end, and
-    /// at this interval. Without one, it is a few seconds, or longer where saving is slow. The
-    /// folder stays locked while the solver lives, and has the [warnings](ResultFolder::warnings)
-    /// about checkpoints that could not be written.
-    #[must_use]
-    pub fn with_checkpoints(mut self, folder: &ResultFolder, interval: Option<Duration>) -> Self {
-        (self.saving.folder, self.saving.interval) = (Some(folder.0.clone()), interval);
-        self
-    }
-
-    /// The problem that this solves.
-    pub fn problem(&self) -> &Problem {
-        &self.problem
-    }
-
+impl Saving {
     /// What the run that has just broken off saved last, if that can be read.
     pub(crate) fn last_saved(&self) -> Option<Checkpoint> {
-        let Saving { resumed, folder, .. } = &self.saving;
+        let Saving { resumed, folder, .. } = self;
         let mut saved = Checkpoint::load(folder.as_ref()?.current_checkpoint()?).ok()?;
         // A new rule holds until the run has saved a state under it.
         saved.has_new_rule =
@@ -155,13 +132,17 @@ impl Solver {
     }
 
     /// For one run, which goes on from `resumed`.
-    pub(crate) fn store<'a>(&'a self, resumed: Option<&'a Checkpoint>) -> Checkpoints<'a> {
-        let Saving { folder, interval, .. } = &self.saving;
+    pub(crate) fn store<'a>(
+        &'a self,
+        document: &'a Document,
+        resumed: Option<&'a Checkpoint>,
+    ) -> Checkpoints<'a> {
+        let Saving { folder, interval, .. } = self;
         let resumed = resumed.map(|Checkpoint { path, state, has_new_rule, .. }| Resumed {
             path,
             state,
             has_new_rule: *has_new_rule,
         });
-        Checkpoints::new(folder.as_deref(), self.problem.document(), resumed, *interval)
+        Checkpoints::new(folder.as_deref(), document, resumed, *interval)
     }
 }

@@ -3,7 +3,6 @@
 use osteon_cpu::Simd;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::placement::describe_gpus;
 use crate::{Error, ErrorKind};
 
 const MAX_THREADS: usize = 4096;
@@ -43,11 +42,6 @@ impl Options {
             Error::new(ErrorKind::Device, format!("cannot start the threads: {cause}; use fewer"))
         })
     }
-}
-
-/// One line for people about the CPU and each GPU adapter, as it would be used with these options.
-pub fn devices(options: &Options) -> Result<Vec<String>, Error> {
-    Ok([vec![describe_cpu(&options.thread_pool()?)], describe_gpus()].concat())
 }
 
 pub(crate) fn describe_cpu(pool: &ThreadPool) -> String {

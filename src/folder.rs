@@ -1,11 +1,23 @@
 //! The folder that takes a run's files.
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::Arc;
 
 use osteon_io::results;
 
-use crate::{Error, ErrorKind, Pictures, Problem, Solution, Solver};
+use crate::{Error, ErrorKind, Problem, Solution, Solver};
+
+/// What to draw while a grid problem is optimised. Start from the default and change fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Pictures {
+    /// Rewrites `design.png` after this many iterations, again and again. A turn is skipped while
+    /// the last picture is still being drawn.
+    pub preview: Option<NonZeroUsize>,
+    /// Records the evolution, which [`ResultFolder::write`] saves as `design.gif`.
+    pub animate: bool,
+}
 
 /// A folder for result files, which no other run can open while this value lives.
 #[derive(Debug)]

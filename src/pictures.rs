@@ -1,24 +1,12 @@
 //! Pictures of a run in progress.
 
-use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
 use osteon_core::error::Error as EngineError;
 use osteon_report::preview::{self, PictureSettings};
 
-use crate::kinds::GridAnswer;
-use crate::{Error, Iteration, ResultFolder, Solution, Solver};
-
-/// What to draw while a grid problem is optimised. Start from the default and change fields.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Pictures {
-    /// Rewrites `design.png` after this many iterations, again and again. A turn is skipped while
-    /// the last picture is still being drawn.
-    pub preview: Option<NonZeroUsize>,
-    /// Records the evolution, which [`ResultFolder::write`] saves as `design.gif`.
-    pub animate: bool,
-}
+use crate::grid_answer::GridAnswer;
+use crate::{Error, Iteration, Pictures, ResultFolder, Solution, Solver};
 
 impl Solver {
     /// Like [`run`](Self::run), while another thread draws. Previews go to `folder`. A problem
@@ -56,7 +44,7 @@ impl Solver {
                     "cannot draw the run: {cause}; run it without pictures"
                 ))
             })?;
-            Ok(GridAnswer::animated(self, model, report, animation))
+            Ok(GridAnswer::boxed(&self.problem, model, report, animation))
         })
     }
 }

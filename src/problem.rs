@@ -10,7 +10,7 @@ use osteon_core::words::bytes;
 use osteon_problem::file::Document;
 
 use crate::kinds::{self, Kind};
-use crate::{Error, ErrorKind, ProblemBuilder};
+use crate::{Error, ErrorKind};
 
 /// A validated problem, cheap to clone. It displays as a description for people: its size, what
 /// each support, load and region picked, and the memory needed.
@@ -23,16 +23,6 @@ struct Resolved {
 }
 
 impl Problem {
-    /// Reads and validates a problem file. To change keys first, use [`ProblemBuilder::load`].
-    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        ProblemBuilder::load(path)?.build()
-    }
-
-    /// Starts a problem with no keys.
-    pub fn builder() -> ProblemBuilder {
-        ProblemBuilder::default()
-    }
-
     pub(crate) fn new(document: Document) -> Result<Self, Error> {
         let kind = kinds::resolve(&document).map_err(Error::problem)?;
         Ok(Self(Arc::new(Resolved { document, kind })))

@@ -8,7 +8,6 @@ use osteon_core::report;
 use osteon_io::files::Files;
 use rayon::ThreadPool;
 
-use crate::Solver;
 use crate::kinds::Answer;
 
 /// Why a run ended. It displays as in `summary.json`.
@@ -70,10 +69,14 @@ pub struct Solution {
 }
 
 impl Solution {
-    pub(crate) fn new(solver: &Solver, design: Box<dyn Answer>, started: Instant) -> Self {
+    pub(crate) fn new(
+        pool: Arc<ThreadPool>,
+        inputs: Files,
+        design: Box<dyn Answer>,
+        started: Instant,
+    ) -> Self {
         let history = design.outcome().history.iter().map(Iteration::new).collect();
-        let inputs = solver.problem.document().files().clone();
-        Self { pool: solver.pool.clone(), design, inputs, history, started }
+        Self { pool, design, inputs, history, started }
     }
 
     /// Counts the `seconds` of `summary.json` from this instant and not from the start of the

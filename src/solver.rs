@@ -9,16 +9,19 @@ use osteon_core::backend::Backend;
 use osteon_core::checkpoint::State;
 use osteon_core::error::{Error as EngineError, Result as EngineResult};
 use osteon_core::model::{CellState, Model};
-use osteon_core::report::Report;
+use osteon_core::report::{self, Report};
 use osteon_core::run::{Control, Viewer};
 use osteon_core::{monitor, stiffest};
 use osteon_cpu::Cpu;
 use rayon::ThreadPool;
 
 use crate::checkpoint::Saving;
-use crate::kinds::{Answer, GridAnswer, Observer};
-use crate::placement::Placement;
+use crate::grid_answer::GridAnswer;
+use crate::kinds::{Answered, Runner};
+use crate::placement::{Placement, describe_gpus};
 use crate::{Checkpoint, Error, ErrorKind, Iteration, Monitor, Options, Problem, Solution, device};
+
+type Observer<'a> = dyn FnMut(&report::Iteration) -> ControlFlow<()> + Send + 'a;
 
 /// A problem together with the device and the threads that will solve it.
 #[derive(Debug)]
@@ -86,19 +89,11 @@ impl Solver {
         observer: &mut (dyn FnMut(&Iteration) -> ControlFlow<()> + Send),
     ) -> Result<Solution, Error> {
         let kind = self.problem.kind();
-        self.solve(|| kind.optimise(self, &mut |step| observer(&Iteration::new(step))))
+        self.solve(|| kind.optimise(&mut Run(self, &mut |step| observer(&Iteration::new(step)))))
     }
 
     /// Calls `run` with everything that follows a run of this solver.
-    pub(crate) fn controlled<T>(
-        &self,
-        observer: &mut Observer,
-        run: impl FnOnce(Control) -> T,
-    ) -> T {
-        self.controlled_from(self.saving.resumed.as_ref(), observer, None, run)
-    }
-
-    fn controlled_from<T>(
+    fn controlled<T>(
         &self,
         resumed: Option<&Checkpoint>,
         observer: &mut Observer,
@@ -108,7 +103,7 @@ impl Solver {
         run(Control {
             observer: Some(observer),
             viewer: viewer.map(|viewer| viewer as &mut dyn Viewer),
-            checkpoints: Some(&mut self.store(resumed)),
+            checkpoints: Some(&mut self.saving.store(self.problem.document(), resumed)),
             monitor: self.monitor.clone(),
             phase: None,
         })
@@ -124,14 +119,14 @@ impl Solver {
         let on_gpu = self.placement.try_gpu(model, |gpu| {
             has_begun = true;
             let run = |control: Control| optimise(gpu, model, control);
-            self.controlled_from(resumed, observer, viewer.as_deref_mut(), run)
+            self.controlled(resumed, observer, viewer.as_deref_mut(), run)
         })?;
         if let Some(report) = on_gpu {
             return Ok(report);
         }
-        let saved = if has_begun { self.last_saved() } else { None };
+        let saved = if has_begun { self.saving.last_saved() } else { None };
         let run = |control: Control| optimise(Cpu::new(model), model, control);
-        self.controlled_from(saved.as_ref().or(resumed), observer, viewer, run)
+        self.controlled(saved.as_ref().or(resumed), observer, viewer, run)
     }
 
     /// Solves one physical density field as it is given: unfiltered, and whatever the regions
@@ -155,14 +150,11 @@ impl Solver {
                 Some(report) => report,
                 None => analyze(Cpu::new(model), model, density, &self.monitor)?,
             };
-            Ok(GridAnswer::boxed(self, model, report))
+            Ok(GridAnswer::boxed(&self.problem, model, report, None))
         })
     }
 
-    pub(crate) fn solve(
-        &self,
-        work: impl FnOnce() -> EngineResult<Box<dyn Answer>> + Send,
-    ) -> Result<Solution, Error> {
+    pub(crate) fn solve(&self, work: impl FnOnce() -> Answered + Send) -> Result<Solution, Error> {
         let started = Instant::now();
         self.monitor.begin("setting up", 0);
         let design = self.pool.install(work);
@@ -173,8 +165,27 @@ impl Solver {
             }
             (error, _) => self.problem.explain(error),
         };
-        Ok(Solution::new(self, design.map_err(explain)?, started))
+        let inputs = self.problem.document().files().clone();
+        Ok(Solution::new(self.pool.clone(), inputs, design.map_err(explain)?, started))
     }
+}
+
+struct Run<'a>(&'a Solver, &'a mut Observer<'a>);
+
+impl Runner for Run<'_> {
+    fn on_grid(&mut self, model: &Arc<Model>) -> Answered {
+        let report = self.0.optimise_grid(model, self.1, None)?;
+        Ok(GridAnswer::boxed(&self.0.problem, model, report, None))
+    }
+
+    fn on_cpu(&mut self, optimise: &dyn Fn(Control) -> Answered) -> Answered {
+        self.0.controlled(self.0.saving.resumed.as_ref(), self.1, None, optimise)
+    }
+}
+
+/// One line for people about the CPU and each GPU adapter, as it would be used with these options.
+pub fn devices(options: &Options) -> Result<Vec<String>, Error> {
+    Ok([vec![device::describe_cpu(&options.thread_pool()?)], describe_gpus()].concat())
 }
 
 fn optimise<B: Backend>(backend: B, model: &Model, control: Control) -> EngineResult<Report> {

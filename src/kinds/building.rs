@@ -5,15 +5,14 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use osteon_building::Building;
-use osteon_core::error::{InputError, Result as EngineResult};
+use osteon_core::error::InputError;
 use osteon_core::outcome::Outcome;
 use osteon_core::words::number;
 use osteon_io::results::{ResultFolder, WriteError};
 use osteon_problem::file::{Document, ProblemError};
 use osteon_report::picture::{self, Image};
 
-use super::{Answer, Kind, Observer};
-use crate::Solver;
+use super::kind::{Answer, Answered, Kind, Runner};
 
 /// For the program, the curves and the picture.
 const BASE_BYTES: u64 = 20_000_000;
@@ -50,9 +49,11 @@ impl Kind for BuildingKind {
         picture::building::draw_setup(&self.building)
     }
 
-    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Answer>> {
-        let design = solver.controlled(observer, |control| self.building.optimise(control))?;
-        Ok(Box::new(Isolated { building: self.building.clone(), design }))
+    fn optimise(&self, runner: &mut dyn Runner) -> Answered {
+        runner.on_cpu(&|control| {
+            let design = self.building.optimise(control)?;
+            Ok(Box::new(Isolated { building: self.building.clone(), design }))
+        })
     }
 
     fn warnings(&self) -> &[InputError] {

@@ -2,21 +2,17 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::time::Instant;
 
-use osteon_core::error::{InputError, Result as EngineResult};
+use osteon_core::error::InputError;
 use osteon_core::model::{CellState, Model};
-use osteon_core::outcome::Outcome;
-use osteon_core::report::Report;
 use osteon_core::words::{counts, extent, number};
-use osteon_io::results::{DENSITY, PROBLEM, ResultFolder, WriteError};
+use osteon_io::results::{DENSITY, PROBLEM};
 use osteon_problem::file::{Document, ProblemError};
 use osteon_problem::{MemoryBudget, Picks};
 use osteon_report::picture::{self, Image};
-use osteon_report::results::write_grid;
 
-use super::{Answer, Kind, Observer};
-use crate::{Problem, Solver, memory};
+use super::kind::{Answered, Kind, Runner};
+use crate::memory;
 
 struct Grid {
     model: Arc<Model>,
@@ -43,12 +39,8 @@ impl Kind for Grid {
         picture::draw_setup(&self.model)
     }
 
-    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Answer>> {
-        Ok(GridAnswer::boxed(
-            solver,
-            &self.model,
-            solver.optimise_grid(&self.model, observer, None)?,
-        ))
+    fn optimise(&self, runner: &mut dyn Runner) -> Answered {
+        runner.on_grid(&self.model)
     }
 
     fn result_files(&self) -> Vec<&'static str> {
@@ -91,51 +83,5 @@ impl fmt::Display for Grid {
             writeln!(out, "{:<11} {:?}, weight {}", "case", case.name, number(case.weight))?;
         }
         Ok(())
-    }
-}
-
-pub(crate) struct GridAnswer {
-    problem: Problem,
-    model: Arc<Model>,
-    report: Report,
-    outcome: Outcome,
-    /// The content of design.gif.
-    animation: Option<Vec<u8>>,
-}
-
-impl GridAnswer {
-    pub fn boxed(solver: &Solver, model: &Arc<Model>, report: Report) -> Box<dyn Answer> {
-        Self::animated(solver, model, report, None)
-    }
-
-    pub fn animated(
-        solver: &Solver,
-        model: &Arc<Model>,
-        report: Report,
-        animation: Option<Vec<u8>>,
-    ) -> Box<dyn Answer> {
-        let problem = solver.problem.clone();
-        Box::new(Self {
-            problem,
-            model: model.clone(),
-            outcome: Outcome::from(&report),
-            report,
-            animation,
-        })
-    }
-}
-
-impl Answer for GridAnswer {
-    fn outcome(&self) -> &Outcome {
-        &self.outcome
-    }
-
-    fn write(&self, folder: &ResultFolder, started: Instant) -> Result<(), WriteError> {
-        let (problem, animation) = (self.problem.document(), self.animation.as_deref());
-        write_grid(folder, &self.model, &self.report, Some(problem), animation, started)
-    }
-
-    fn fields(&self) -> Option<&Report> {
-        Some(&self.report)
     }
 }

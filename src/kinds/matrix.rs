@@ -4,9 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Instant;
 
-use osteon_core::error::{InputError, Result as EngineResult};
+use osteon_core::error::InputError;
 use osteon_core::outcome::Outcome;
-use osteon_core::run::Control;
 use osteon_core::words::number;
 use osteon_io::results::{ResultFolder, WriteError};
 use osteon_matrix::Program;
@@ -14,8 +13,7 @@ use osteon_matrix::{AffineMatrix, MatrixDesign};
 use osteon_problem::file::{Document, ProblemError};
 use osteon_report::picture::{self, Image};
 
-use super::{Answer, Kind, Observer};
-use crate::Solver;
+use super::kind::{Answer, Answered, Kind, Runner};
 use crate::memory;
 
 /// The most variables that a run's summary lists.
@@ -47,10 +45,11 @@ impl Kind for MatrixKind {
         picture::matrix::draw_setup(&self.problem)
     }
 
-    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Answer>> {
-        let run = |control: Control| osteon_matrix::optimise(&self.problem, &self.program, control);
-        let (design, outcome) = solver.controlled(observer, run)?;
-        Ok(Box::new(Weights { problem: self.problem.clone(), design, outcome }))
+    fn optimise(&self, runner: &mut dyn Runner) -> Answered {
+        runner.on_cpu(&|control| {
+            let (design, outcome) = osteon_matrix::optimise(&self.problem, &self.program, control)?;
+            Ok(Box::new(Weights { problem: self.problem.clone(), design, outcome }))
+        })
     }
 
     fn result_files(&self) -> Vec<&'static str> {

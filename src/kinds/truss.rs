@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Instant;
 
-use osteon_core::error::{InputError, Result as EngineResult};
+use osteon_core::error::InputError;
 use osteon_core::outcome::Outcome;
 use osteon_core::words::number;
 use osteon_io::results::{ResultFolder, WriteError};
@@ -13,8 +13,8 @@ use osteon_problem::truss::TrussPicks;
 use osteon_report::picture::{self, Image};
 use osteon_truss::Truss;
 
-use super::{Answer, Kind, Observer};
-use crate::{Solver, memory};
+use super::kind::{Answer, Answered, Kind, Runner};
+use crate::memory;
 
 struct TrussKind {
     truss: Arc<Truss>,
@@ -42,10 +42,11 @@ impl Kind for TrussKind {
         picture::truss::draw_setup(&self.truss)
     }
 
-    fn optimise(&self, solver: &Solver, observer: &mut Observer) -> EngineResult<Box<dyn Answer>> {
-        let (areas, outcome) =
-            solver.controlled(observer, |control| osteon_truss::optimise(&self.truss, control))?;
-        Ok(Box::new(Areas { truss: self.truss.clone(), areas, outcome }))
+    fn optimise(&self, runner: &mut dyn Runner) -> Answered {
+        runner.on_cpu(&|control| {
+            let (areas, outcome) = osteon_truss::optimise(&self.truss, control)?;
+            Ok(Box::new(Areas { truss: self.truss.clone(), areas, outcome }))
+        })
     }
 
     fn result_files(&self) -> Vec<&'static str> {

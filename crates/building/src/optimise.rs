@@ -97,7 +97,14 @@ impl Building {
 
     /// Fails if no design that it finds meets the limits.
     pub fn optimise(&self, control: Control) -> Result<Isolation> {
-        let (problem, monitor) = (&Scaled::new(self), control.monitor.clone());
+        let Control { observer, mut checkpoints, monitor, .. } = control;
+        let control = Control {
+            observer: observer.map(|observer| observer as _),
+            checkpoints: checkpoints.as_deref_mut().map(|store| store as _),
+            monitor: monitor.clone(),
+            ..Control::default()
+        };
+        let problem = &Scaled::new(self);
         let (study, log) = drive(control, self.max_iterations, |is_resumed| {
             let descents = if is_resumed { Vec::new() } else { self.scan(problem, &monitor)? };
             Ok(BuildingStudy { problem, descents, tolerance: self.tolerance })
@@ -112,6 +119,10 @@ impl Building {
         let variables = problem.variables(winner.point());
         let after = self.traces(&variables);
         if !winner.levels().is_feasible() && outcome.status != Status::Interrupted {
+            // Only a descent that is still moving could meet the limits later.
+            if let Some(store) = checkpoints.filter(|_| winner.motion() != Motion::Moving) {
+                store.discard();
+            }
             return Err(self.unmet(&variables, &after, winner.motion()));
         }
         outcome.objective = after[0].peak.value;

@@ -29,6 +29,8 @@ pub trait CheckpointStore {
     fn is_due(&mut self) -> bool;
     /// Saves a state or, with none, only the problem. Only the visitor's errors end a run.
     fn keep(&mut self, visit: Option<&mut StateVisitor>) -> Result<()>;
+    /// Drops what was saved, for a run that has failed for good.
+    fn discard(&mut self);
 }
 
 /// Each method saves its argument, or overwrites it with what was saved under that name. A name

@@ -21,4 +21,4 @@ pub use adapter::{Adapter, adapters, may_have_hardware};
 pub use backend::Gpu;
 pub use context::Context;
 pub use recorder::Usage;
-pub use tuning::{Projection, Tuning};
+pub use tuning::{Fitting, Tuning};

@@ -2,7 +2,7 @@
 
 /// How the multiplier of the budget is found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Projection {
+pub enum Fitting {
     /// Six passes over the cells, each trying sixteen values. It moves about a sixth of the bytes.
     #[default]
     Search,
@@ -12,7 +12,7 @@ pub enum Projection {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
-    pub projection: Projection,
+    pub fitting: Fitting,
     /// Small enough that a last, partial row wastes little.
     pub workgroups_per_axis: usize,
     /// More than this counts as out of memory.
@@ -24,7 +24,7 @@ pub struct Tuning {
 impl Default for Tuning {
     fn default() -> Self {
         Self {
-            projection: Projection::default(),
+            fitting: Fitting::default(),
             workgroups_per_axis: 1024,
             memory_bytes: u64::MAX,
             dropped_batch: None,

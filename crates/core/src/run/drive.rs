@@ -11,7 +11,7 @@ use crate::monitor::Monitor;
 use crate::report::Iteration;
 
 /// The name of the phase that holds a run's iterations.
-pub const OPTIMISING: &str = "optimising";
+const OPTIMISING: &str = "optimising";
 
 /// Looks at the design now and then. Each look costs a transfer of the density.
 pub trait Viewer {
@@ -20,11 +20,13 @@ pub trait Viewer {
     fn show(&mut self, iteration: &Iteration, density: Vec<f32>);
 }
 
+pub type Observer<'a> = dyn FnMut(&Iteration) -> ControlFlow<()> + 'a;
+
 /// Who follows a run. By default nobody does.
 #[derive(Default)]
 pub struct Control<'a> {
     /// Sees each iteration, and may end the run.
-    pub observer: Option<&'a mut dyn FnMut(&Iteration) -> ControlFlow<()>>,
+    pub observer: Option<&'a mut Observer<'a>>,
     pub viewer: Option<&'a mut dyn Viewer>,
     pub checkpoints: Option<&'a mut dyn CheckpointStore>,
     pub monitor: Monitor,

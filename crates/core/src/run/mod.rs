@@ -4,6 +4,6 @@ mod drive;
 mod log;
 mod study;
 
-pub use drive::{Control, OPTIMISING, Viewer, drive};
+pub use drive::{Control, Viewer, drive};
 pub use log::Log;
 pub use study::{Step, Study};

@@ -3,7 +3,7 @@ use osteon_conformance::{assert_close, cases, kernels};
 use osteon_core::backend::{Backend, Reduction};
 use osteon_core::formula::{cell, constant};
 use osteon_cpu::Cpu;
-use osteon_gpu::{Gpu, Projection, Tuning};
+use osteon_gpu::{Fitting, Gpu, Tuning};
 
 use crate::context;
 
@@ -19,8 +19,7 @@ fn kernels_match_the_reference() {
 #[test]
 fn kernels_match_with_several_tiles_folded_dispatches_and_the_sort() {
     let Some(context) = context() else { return };
-    let tuning =
-        Tuning { projection: Projection::Sort, workgroups_per_axis: 3, ..Tuning::default() };
+    let tuning = Tuning { fitting: Fitting::Sort, workgroups_per_axis: 3, ..Tuning::default() };
     for counts in [&[19, 23, 29][..], &[150, 67], &[7, 5], &[1, 1, 1]] {
         kernels::check(counts, 7, |model, hierarchy| {
             Gpu::tuned(context, model, hierarchy, tuning).unwrap()

@@ -64,6 +64,10 @@ impl CheckpointStore for Checkpoints<'_> {
                 .is_some_and(|folder| self.interval.is_some() || folder.journal().is_idle())
     }
 
+    fn discard(&mut self) {
+        self.folder.iter().for_each(|folder| folder.journal().discard());
+    }
+
     fn keep(&mut self, visit: Option<&mut StateVisitor>) -> EngineResult<()> {
         let Some(folder) = self.folder else { return Ok(()) };
         let (began, usual) =

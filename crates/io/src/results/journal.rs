@@ -124,6 +124,12 @@ impl Journal {
         self.superseded.clear();
     }
 
+    /// Marks the run's checkpoint as one that holds nothing to go on with.
+    pub fn discard(&mut self) {
+        self.settle();
+        self.worth_keeping = self.worth_keeping.and(Some(false));
+    }
+
     /// A run that failed before it saved a state leaves nothing to resume.
     pub fn remove_empty_checkpoint(&mut self, folder: &Path) {
         if let Some(name) = self.settled_checkpoint()

@@ -17,7 +17,7 @@ use osteon_core::model::{DesignRules, LoadCase, Model};
 use osteon_core::run::Control;
 use osteon_core::stiffest;
 use osteon_cpu::{Cpu, Limits};
-use osteon_gpu::{Context, Gpu, Projection, Tuning};
+use osteon_gpu::{Context, Fitting, Gpu, Tuning};
 use serde_json::{Value, json};
 
 use self::kernels::{PROJECTION, Timed, Timing};
@@ -115,7 +115,7 @@ fn rows(context: Option<&Context>, limits: Limits, model: &Model) -> Result<Vec<
         let gpu = gpu.as_ref().map(|gpu| (gpu[index].timing, gpu[index].least));
         rows.push(row(timed.name, model, limits, timed, gpu));
         if let Some(context) = context.filter(|_| timed.name == PROJECTION) {
-            let sorting = Tuning { projection: Projection::Sort, ..Tuning::default() };
+            let sorting = Tuning { fitting: Fitting::Sort, ..Tuning::default() };
             let gpu = Gpu::tuned(context, model, &Gpu::hierarchy(model), sorting)?;
             let gpu = Some((kernels::projection(gpu, model)?, timed.least));
             rows.push(row("projection by sort", model, limits, timed, gpu));
