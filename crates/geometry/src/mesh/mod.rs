@@ -1,10 +1,13 @@
 //! Triangle meshes from CAD, and which points of a lattice lie inside them.
 
+mod gaps;
 mod rays;
 mod shells;
+mod thin;
 mod triangles;
 mod voxels;
 
+pub use thin::{Loss, LostFeature};
 pub use triangles::{Mesh, MeshBuilder};
 pub use voxels::Lattice;
 

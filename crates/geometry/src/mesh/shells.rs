@@ -65,12 +65,12 @@ impl Edges {
     }
 }
 
-/// The shells by falling size, and the number of edges that border a gap.
+/// The shells by falling size, and the edges with an odd number of triangles.
 pub(super) fn find(
     vertices: &[Vector],
     triangles: &[[u32; 3]],
     extent: [Vector; 2],
-) -> (Vec<Shell>, usize) {
+) -> (Vec<Shell>, Vec<[u32; 2]>) {
     let edges = Edges::new(vertices.len(), triangles);
     // Where more than two triangles meet, bodies touch; they must stay apart to be united later.
     let mut patches = Sets::new(triangles.len());
@@ -88,11 +88,12 @@ pub(super) fn find(
         shells[label as usize].triangles.push(triangle);
     }
     rims.iter().for_each(|rim| shells[labels[rim.0 as usize] as usize].closed = false);
-    let mut loose = vec![0; count];
-    edges.for_each(|_, uses| {
+    let (mut loose, mut unpaired) = (vec![0; count], Vec::new());
+    edges.for_each(|lower, uses| {
         let rising = uses.iter().filter(|side| side.rising).count();
         if uses.len() % 2 == 1 {
             loose[labels[uses[0].triangle as usize] as usize] += 1;
+            unpaired.push([lower, uses[0].upper]);
         } else if 2 * rising != uses.len() {
             let owners = uses.iter().map(|side| labels[side.triangle as usize] as usize);
             owners.for_each(|owner| shells[owner].oriented = false);
@@ -107,7 +108,7 @@ pub(super) fn find(
         (0..3).map(|axis| shell.bounds[1][axis] - shell.bounds[0][axis]).product()
     };
     shells.sort_by(|a, b| size(b).total_cmp(&size(a)));
-    (shells, loose.iter().sum())
+    (shells, unpaired)
 }
 
 /// The edges at which a patch ends, each as the patch and two vertices.

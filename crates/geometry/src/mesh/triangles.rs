@@ -2,8 +2,9 @@
 
 use foldhash::HashMap;
 
+use super::gaps;
 use super::shells::{self, Shell};
-use crate::vector::{Vector, bounds};
+use crate::vector::{Vector, bounds, difference};
 
 /// The rounding of a coordinate in a file, relative to its size: six digits, or a few steps of f32.
 const ROUNDING: f64 = 1e-6;
@@ -64,7 +65,10 @@ impl MeshBuilder {
             return None;
         }
         let [low, high] = bounds(vertices.iter().copied());
-        let (shells, open_edges) = shells::find(&vertices, &triangles, [low, high]);
+        let (shells, unpaired) = shells::find(&vertices, &triangles, [low, high]);
+        let largest = low.into_iter().chain(high).map(f64::abs).fold(0.0, f64::max);
+        let longest = difference(high, low).into_iter().fold(0.0, f64::max);
+        let open_edges = gaps::count(&vertices, unpaired, ROUNDING * (largest + 10.0 * longest));
         Some(Mesh { vertices, shells, low, high, open_edges })
     }
 }

@@ -23,7 +23,12 @@ pub struct Lattice {
 impl Lattice {
     #[inline]
     fn fixed(&self, point: Vector) -> Fixed {
-        from_fn(|axis| rays::fixed((point[axis] - self.first[axis]) / self.step[axis]))
+        self.steps_to(point).map(rays::fixed)
+    }
+
+    #[inline]
+    pub(super) fn steps_to(&self, point: Vector) -> Vector {
+        from_fn(|axis| (point[axis] - self.first[axis]) / self.step[axis])
     }
 }
 
@@ -71,6 +76,37 @@ impl Mesh {
             });
         }
         owners.into_iter().map(|owner| owner != OUTSIDE).collect()
+    }
+
+    /// Per point, whether the mesh's surface crosses the step from it to the next point along an
+    /// axis. This finds a body however thin it is.
+    pub fn crossed(&self, lattice: &Lattice, axis: usize) -> Vec<bool> {
+        let (shape, order) = (Shape(lattice.counts), [(axis + 1) % 3, (axis + 2) % 3, axis]);
+        let turned = |at: Fixed| order.map(|axis| at[axis]);
+        let vertices: Vec<_> = self.vertices.iter().map(|&at| turned(lattice.fixed(at))).collect();
+        let [rows, columns, steps] = order.map(|axis| 0..lattice.counts[axis] as i64);
+        let mut crossed = vec![false; shape.count()];
+        for triangle in self.shells.iter().flat_map(|shell| &shell.triangles) {
+            let corners = triangle.map(|corner| vertices[corner as usize]);
+            rays::cross(corners, [&rows, &columns], |[row, column, next], _| {
+                if steps.contains(&(next - 1)) {
+                    let at = [next - 1, row, column].map(|index| index as usize);
+                    crossed[shape.index(from_fn(|other| at[(other + 3 - axis) % 3]))] = true;
+                }
+            });
+        }
+        crossed
+    }
+
+    /// Whether one point is inside. A coarse lattice over the mesh tells cavities from bodies.
+    pub(super) fn contains(&self, point: Vector) -> bool {
+        const STEPS: usize = 16;
+        let step: Vector = from_fn(|axis| (self.high[axis] - self.low[axis]) / STEPS as f64);
+        let at =
+            from_fn(|axis| (((point[axis] - self.low[axis]) / step[axis]) as usize).min(STEPS));
+        let first = from_fn(|axis| point[axis] - at[axis] as f64 * step[axis]);
+        let counts = [STEPS + 1; 3];
+        self.inside(&Lattice { first, step, counts })[Shape(counts).index(at)]
     }
 
     /// A shell in the material is a cavity if one body surrounds it, or if it is wound against a
