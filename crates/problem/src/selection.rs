@@ -53,6 +53,10 @@ pub struct Ball {
 }
 
 impl Selection {
+    pub(crate) fn has_shape(&self) -> bool {
+        self.mesh.is_some() || self.sphere.is_some() || self.cylinder.is_some()
+    }
+
     /// The sphere and the cylinder, with their centres checked. `key` is that of the `where`.
     pub(crate) fn balls(&self, key: &str, dimension: usize) -> Checked<Vec<Ball>> {
         let ball = |shape, center, radius, axes: Vec<usize>| {

@@ -79,6 +79,34 @@ fn each_fault_is_traced_to_its_line() {
 }
 
 #[test]
+fn only_a_misspelling_or_a_synonym_gets_a_suggestion() {
+    for (setting, meant) in [
+        ("load.0.torque=1", None),
+        ("design.max_stress=1", None),
+        ("design.max_density=1", None),
+        ("design.min_thickness=1", None),
+        ("design.density=1", None),
+        ("design.mass=1", None),
+        ("solver.stop=1", None),
+        ("solver.method=mma", None),
+        ("objective.height=1", None),
+        ("load.0.forse=1", Some("force")),
+        ("loads=1", Some("load")),
+        ("gird=1", Some("grid")),
+        ("design.volfrac=1", Some("volume_fraction")),
+        ("design.Filter-Radius=1", Some("filter_radius")),
+        ("material.E=1", Some("youngs_modulus")),
+        ("material.poissons_ratio=1", Some("poisson_ratio")),
+        ("load.1.where.sphere.centre=1", Some("center")),
+        ("objective.kind=worst", Some("worst-compliance")),
+    ] {
+        let error = resolve(BEAM, &[setting]).unwrap_err().to_string();
+        assert!(error.contains("unknown "), "{error}");
+        assert_eq!(error.split("did you mean `").nth(1).and_then(|it| it.split('`').next()), meant);
+    }
+}
+
+#[test]
 fn settings_replace_and_add_keys() {
     let settings = [
         "design.filter=gaussian",

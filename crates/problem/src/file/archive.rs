@@ -9,12 +9,11 @@ use osteon_io::checkpoint::Archive;
 use osteon_io::files::{self, Contents, Files};
 use serde_json::{Value as Json, json};
 
-use super::document::{Document, Override};
+use super::document::{Document, Override, SelectionRules};
 use super::error::ProblemError;
 use super::tree::{Node, Value};
 
 const SIGNATURE: &str = "Osteon problem ";
-const VERSION: &str = "1";
 const MAX_BYTES: u64 = 8_000_000_000;
 
 impl Document {
@@ -39,7 +38,9 @@ impl Archive for Document {
             "changes": self.overrides.iter().map(change).collect::<Json>(),
             "files": contents.iter().map(|(name, bytes)| json!([name, bytes.len()])).collect::<Json>(),
         });
-        let head = format!("{SIGNATURE}{VERSION}\n{head}\n").into_bytes();
+        // The versions have one layout. They differ in what the same text selects.
+        let version = if self.rules == SelectionRules::Version1 { 1 } else { 2 };
+        let head = format!("{SIGNATURE}{version}\n{head}\n").into_bytes();
         let mut sum = crc32fast::Hasher::new();
         for bytes in std::iter::once(&head).chain(contents.values().map(|bytes| &**bytes)) {
             sum.update(bytes);
@@ -54,12 +55,16 @@ impl Archive for Document {
         let (body, sum) = bytes.split_last_chunk().ok_or(DAMAGED)?;
         let rest = body.strip_prefix(SIGNATURE.as_bytes()).ok_or("Osteon did not write it")?;
         let mut lines = rest.splitn(3, |&byte| byte == b'\n');
-        if lines.next() != Some(VERSION.as_bytes()) {
-            return Err("it is in the format of another version of Osteon");
-        } else if crc32fast::hash(body) != u32::from_le_bytes(*sum) {
+        let rules = match lines.next() {
+            Some(b"1") => SelectionRules::Version1,
+            Some(b"2") => SelectionRules::Version2,
+            _ => return Err("it is in the format of another version of Osteon"),
+        };
+        if crc32fast::hash(body) != u32::from_le_bytes(*sum) {
             return Err(DAMAGED);
         }
-        lines.next().zip(lines.next()).and_then(|(head, rest)| unpack(head, rest)).ok_or(DAMAGED)
+        let document = lines.next().zip(lines.next()).and_then(|(head, rest)| unpack(head, rest));
+        Ok(Self { rules, ..document.ok_or(DAMAGED)? })
     }
 }
 

@@ -19,6 +19,16 @@ pub struct Document {
     pub(crate) root: Node,
     pub(super) overrides: Vec<Override>,
     pub(crate) files: Files,
+    pub(crate) rules: SelectionRules,
+}
+
+/// How shapes pick the material's surface. A stored problem keeps the rules of its run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum SelectionRules {
+    /// Only a mesh reaches the surface, and only from the void side, along the axes.
+    Version1,
+    #[default]
+    Version2,
 }
 
 /// A value that was set on top of the text.

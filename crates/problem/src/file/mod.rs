@@ -7,6 +7,6 @@ mod overrides;
 mod syntax;
 mod tree;
 
-pub use document::Document;
+pub use document::{Document, SelectionRules};
 pub use error::ProblemError;
 pub use tree::Value;

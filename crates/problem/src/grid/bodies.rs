@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 
+use osteon_core::error::InputError;
 use osteon_core::model::{CellState, Model};
 use osteon_core::sets::{self, EMPTY as VOID};
 use osteon_core::words;
 
+use super::picks::Picks;
 use super::rigid::Restraint;
 use super::select::Piece;
 use crate::ranges::{Checked, refuse};
@@ -18,16 +20,24 @@ pub(super) struct Bodies<'a> {
     /// Of each body that a support touches.
     restraints: HashMap<u32, Restraint>,
     all_held: bool,
+    /// The error to give for any loose body, if an earlier warning explains it.
+    cause: Option<InputError>,
 }
 
 impl<'a> Bodies<'a> {
-    pub fn find(model: &'a Model) -> Self {
+    pub fn find(model: &'a Model, picks: &Picks) -> Self {
         let filled = |cell: usize| model.states[cell] != CellState::Void;
         let (labels, count) = match model.states.contains(&CellState::Void) {
             true => sets::bodies(model.grid.cell_shape(), filled),
             false => (Vec::new(), 1),
         };
-        let mut bodies = Self { model, labels, count, restraints: HashMap::new(), all_held: false };
+        let cause = picks.void_support.as_ref().or(picks.lost_wall.as_ref().filter(|_| count > 1));
+        let cause = cause.map(|it| InputError {
+            message: format!("{}, and that leaves material loose", it.message),
+            ..it.clone()
+        });
+        let mut bodies =
+            Self { model, labels, count, restraints: HashMap::new(), all_held: false, cause };
         let mut restraints = HashMap::new();
         let nodes = model.grid.node_shape();
         for (node, &axes) in model.held.iter().enumerate().filter(|(_, axes)| **axes != 0) {
@@ -48,10 +58,15 @@ impl<'a> Bodies<'a> {
         cells.map(|cell| self.labels.get(cell).copied().unwrap_or(0)).filter(|&body| body != VOID)
     }
 
+    fn blame_cause(&self) -> Checked<()> {
+        self.cause.clone().map_or(Ok(()), Err)
+    }
+
     /// Refuses a body that can move rigidly, and so has a natural frequency of zero.
     pub fn check_all_held(&self) -> Checked<()> {
         let is_loose = |body: &u32| !self.restraints.get(body).is_some_and(Restraint::is_complete);
         let Some(body) = (0..self.count as u32).find(is_loose) else { return Ok(()) };
+        self.blame_cause()?;
         let (grid, restraint) = (&self.model.grid, self.restraints.get(&body));
         let cell = self.labels.iter().position(|&label| label == body).unwrap_or(0);
         let centre = grid.cell_shape().point(cell).map(|index| index as f64 + 0.5);
@@ -81,6 +96,7 @@ impl<'a> Bodies<'a> {
         if supported().any(Restraint::is_complete) {
             return Ok(());
         }
+        self.blame_cause()?;
         let place = words::vector(&grid.position(at.map(|index| index as f64))[..grid.dimension]);
         let Some(restraint) = supported().next() else {
             return refuse(

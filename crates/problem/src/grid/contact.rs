@@ -1,99 +1,191 @@
 //! The material's surface, and where a selection meets it.
 //!
-//! A bolt fills its hole and overlaps no material, and cells follow a curved wall only in steps. So
-//! a shape also takes what lies on the surface within half a cell of it.
+//! Cells follow a wall only to within half a cell. A bolt fills its hole and overlaps no material,
+//! and a body that is flush with a wall may lie on either side of the cells' surface. So a shape
+//! also takes the surface within half a cell of it, measured along the surface's normal.
+
+use std::array::from_fn;
+use std::collections::BTreeSet;
 
 use osteon_core::grid::Grid;
 use osteon_core::model::CellState;
 
 use super::select::{Piece, Selector};
+use crate::file::SelectionRules::{self, Version1, Version2};
 use crate::ranges::Checked;
 use crate::selection::Selection;
+
+type Index = [usize; 3];
 
 /// A face between material and void, or on the box.
 #[derive(Clone, Copy)]
 pub(super) struct Face {
     pub piece: Piece,
-    pub at: [usize; 3],
+    pub at: Index,
     pub axis: usize,
     /// 1 or -1: the outward normal along `axis`.
     pub outward: f64,
     /// The material behind it.
-    pub cell: [usize; 3],
+    cell: Index,
+    is_on_box: bool,
 }
 
-/// The faces of the surface that a selection picks. A single value admits only those in its plane.
-pub(super) fn faces(
-    key: &str,
-    place: &Selection,
-    grid: &Grid,
-    states: &[CellState],
-) -> Checked<Vec<Face>> {
-    let (shape, given) = (grid.cell_shape(), Piece::of(place, grid));
-    let mut faces = vec![];
-    for axis in 0..grid.dimension {
-        let mut piece = Piece::cell(grid);
-        piece.0[axis] = 0;
-        if given != piece && given != Piece::cell(grid) {
-            continue;
-        }
-        let selector = Selector::new(key, place, grid, piece)?;
-        for outward in [-1.0, 1.0] {
-            let beyond = (given != piece).then(|| selector.moved(grid, axis, 0.5 * outward));
-            for at in selector.candidates() {
-                let side =
-                    |step| shape.shifted(at, std::array::from_fn(|a| step * (a == axis) as isize));
-                let (behind, ahead) =
-                    if outward > 0.0 { (side(-1), side(0)) } else { (side(0), side(-1)) };
-                let filled = |cell: &[usize; 3]| states[shape.index(*cell)] != CellState::Void;
-                let Some(cell) = behind.filter(filled) else { continue };
-                // The box's sides are exact; only a mesh may miss them, by the grid's rounding.
-                let may_reach = ahead.is_some() || place.mesh.is_some();
-                let reached =
-                    || may_reach && beyond.as_ref().is_some_and(|shapes| shapes.holds(at));
-                if ahead.filter(filled).is_none() && (selector.holds(at) || reached()) {
-                    faces.push(Face { piece, at, axis, outward, cell });
-                }
+/// What a total force or mass is spread over.
+pub(super) enum Target {
+    Faces(Vec<Face>),
+    Pieces(Piece),
+}
+
+/// In its methods, `key` is that of the `where`.
+pub(super) struct Contact<'a> {
+    pub grid: &'a Grid,
+    pub states: &'a [CellState],
+    pub rules: SelectionRules,
+}
+
+impl Contact<'_> {
+    pub fn touches_material(&self, piece: Piece, at: Index) -> bool {
+        piece.cells(self.grid, at).any(|cell| self.states[cell] != CellState::Void)
+    }
+
+    /// The face at an index, if it is on the surface and has this outward normal.
+    fn face(&self, at: Index, axis: usize, outward: f64) -> Option<Face> {
+        let shape = self.grid.cell_shape();
+        let [below, above] =
+            [-1, 0].map(|step| shape.shifted(at, from_fn(|a| step * isize::from(a == axis))));
+        let (behind, ahead) = if outward > 0.0 { (below, above) } else { (above, below) };
+        let is_material = |cell: &Index| self.states[shape.index(*cell)] != CellState::Void;
+        let cell = behind.filter(is_material).filter(|_| ahead.filter(is_material).is_none())?;
+        let piece = Piece::face(self.grid, axis);
+        Some(Face { piece, at, axis, outward, cell, is_on_box: ahead.is_none() })
+    }
+
+    /// The faces of the surface that a selection picks. A single value admits only its plane.
+    pub fn faces(&self, key: &str, place: &Selection) -> Checked<Vec<Face>> {
+        let (grid, given) = (self.grid, Piece::of(place, self.grid));
+        let mut faces = vec![];
+        for axis in 0..grid.dimension {
+            let piece = Piece::face(grid, axis);
+            if given != piece && given != Piece::cell(grid) {
+                continue;
+            }
+            let selector = Selector::new(key, place, grid, piece)?;
+            let near = (self.rules == Version2).then(|| selector.stretched(grid, piece, axis));
+            for outward in [-1.0, 1.0] {
+                let beyond =
+                    (self.rules == Version1).then(|| selector.moved(grid, axis, 0.5 * outward));
+                let is_picked = |&Face { at, is_on_box, .. }: &Face| {
+                    // The box's sides are exact. Only a mesh may miss them, by the grid's rounding.
+                    let may_reach = given != piece && (!is_on_box || place.mesh.is_some());
+                    let reach = if may_reach { 0.5 * outward } else { 0.0 };
+                    selector.holds(at)
+                        || near.as_ref().is_some_and(|shapes| shapes.reach(at, axis, reach))
+                        || may_reach && beyond.as_ref().is_some_and(|shapes| shapes.holds(at))
+                };
+                let surface = selector.candidates().filter_map(|at| self.face(at, axis, outward));
+                faces.extend(surface.filter(is_picked));
             }
         }
+        Ok(faces)
     }
-    Ok(faces)
-}
 
-/// The faces that a mesh lies against, if it does that more than it overlaps the material.
-pub(super) fn resting_faces(
-    key: &str,
-    place: &Selection,
-    grid: &Grid,
-    states: &[CellState],
-) -> Checked<Option<Vec<Face>>> {
-    if place.mesh.is_none() || Piece::of(place, grid) != Piece::cell(grid) {
-        return Ok(None);
+    /// A shape loads the surface if it rests on more faces than it overlaps cells of material.
+    pub fn target(&self, key: &str, place: &Selection) -> Checked<Target> {
+        let piece = Piece::of(place, self.grid);
+        let (is_cell, is_mesh) = (piece == Piece::cell(self.grid), place.mesh.is_some());
+        if !place.has_shape() || self.rules == Version1 && !(is_mesh && is_cell) {
+            return Ok(Target::Pieces(piece));
+        }
+        let selector = Selector::new(key, place, self.grid, piece)?;
+        let overlap = selector.pieces().filter(|&at| self.touches_material(piece, at)).count();
+        if overlap > 0 && !(is_cell && (is_mesh || self.fills_bore(key, place)?)) {
+            return Ok(Target::Pieces(piece));
+        }
+        let faces = self.faces(key, place)?;
+        if faces.iter().filter(|face| !is_cell || !selector.picks(face.cell)).count() > overlap {
+            return Ok(Target::Faces(faces));
+        }
+        // A plane across a bore holds only void, and meets the material in a ring of nodes.
+        let is_ring = !is_cell && overlap == 0 && selector.pieces().next().is_some();
+        Ok(Target::Pieces(if is_ring { Piece::NODE } else { piece }))
     }
-    let cells = Selector::new(key, place, grid, Piece::cell(grid))?;
-    let shape = grid.cell_shape();
-    let overlap = cells.pieces().filter(|&at| states[shape.index(at)] != CellState::Void).count();
-    let faces = faces(key, place, grid, states)?;
-    let resting = faces.iter().filter(|face| !cells.picks(face.cell)).count();
-    Ok((resting > overlap).then_some(faces))
-}
 
-/// The nodes of the material at which a selection with a mesh meets it.
-pub(super) fn nodes(selector: &Selector, grid: &Grid, states: &[CellState]) -> Vec<[usize; 3]> {
-    let empty =
-        |piece: Piece, at| piece.cells(grid, at).all(|cell| states[cell] == CellState::Void);
-    let directions = (0..grid.dimension).flat_map(|axis| [(axis, -1), (axis, 1)]);
-    let moved: Vec<_> = directions
-        .map(|(axis, step)| (axis, step, selector.moved(grid, axis, 0.5 * f64::from(step))))
-        .collect();
-    let reached = |at: [usize; 3]| {
-        moved.iter().filter(|(.., shapes)| shapes.holds(at)).any(|&(axis, step, _)| {
-            let edge = Piece(std::array::from_fn(|other| usize::from(other == axis)));
-            let start =
-                std::array::from_fn(|other| if other == axis { step.min(0) as isize } else { 0 });
-            grid.node_shape().shifted(at, start).is_none_or(|start| empty(edge, start))
-        })
-    };
-    let on_material = selector.candidates().filter(|&at| !empty(Piece::NODE, at));
-    on_material.filter(|&at| selector.holds(at) || reached(at)).collect()
+    /// Whether a selection's shapes rest against a wall that the cells follow in steps.
+    fn fills_bore(&self, key: &str, place: &Selection) -> Checked<bool> {
+        let shapes = Selection { axes: [None; 3], ..place.clone() };
+        let cells = Selector::new(key, &shapes, self.grid, Piece::cell(self.grid))?;
+        let mut resting = self.faces(key, &shapes)?;
+        resting.retain(|face| !face.is_on_box && !cells.picks(face.cell));
+        Ok(resting.iter().any(|face| face.axis != resting[0].axis))
+    }
+
+    /// The nodes that a selection picks, in C order. A mesh picks none in void.
+    pub fn nodes(&self, key: &str, place: &Selection, selector: &Selector) -> Checked<Vec<Index>> {
+        let is_mesh = place.mesh.is_some();
+        let reached = match self.rules {
+            Version1 if is_mesh => self.reached_from_void(selector),
+            Version2 if is_mesh || place.has_shape() && self.fills_bore(key, place)? => {
+                self.reached(selector, is_mesh)
+            }
+            _ => return Ok(selector.pieces().collect()),
+        };
+        let picked = selector.candidates().filter(|at| selector.holds(*at) || reached.contains(at));
+        Ok(picked.filter(|&at| !is_mesh || self.touches_material(Piece::NODE, at)).collect())
+    }
+
+    /// The surface's nodes that the shapes reach. A node is reached if it is near them itself, or
+    /// if the surface around it is: all its faces of one normal, or their edges in one direction.
+    /// This takes the corners of a stepped wall, but nothing beyond the rim of a flat pad.
+    fn reached(&self, selector: &Selector, is_mesh: bool) -> BTreeSet<Index> {
+        let (grid, mut reached) = (self.grid, BTreeSet::new());
+        for axis in 0..grid.dimension {
+            let offsets: Vec<Index> = Piece::face(grid, axis).corners().collect();
+            let faces_at = |node: Index, outward: f64| {
+                let starts = offsets.iter().map(|offset| offset.map(|step| -(step as isize)));
+                let starts = starts.filter_map(move |back| grid.node_shape().shifted(node, back));
+                let faces = starts.filter_map(move |at| self.face(at, axis, outward));
+                faces.filter(move |face| is_mesh || !face.is_on_box)
+            };
+            let outside = selector.candidates().filter(|&node| !selector.holds(node));
+            let mut surface: Vec<_> = outside
+                .flat_map(|node| [(node, -1.0), (node, 1.0)])
+                .filter(|&(node, outward)| faces_at(node, outward).next().is_some())
+                .collect();
+            // The offsets are also the lengths of a node, of the face's edges and of the face.
+            for &lengths in &offsets {
+                surface.retain(|(node, _)| !reached.contains(node));
+                if surface.is_empty() {
+                    break;
+                }
+                let shapes = selector.stretched(grid, Piece(lengths), axis);
+                let is_reached = |&&(node, outward): &&(Index, f64)| {
+                    faces_at(node, outward).all(|face| {
+                        let at = from_fn(|a| if lengths[a] == 1 { face.at[a] } else { node[a] });
+                        shapes.reach(at, axis, 0.5 * outward)
+                    })
+                };
+                reached.extend(surface.iter().filter(is_reached).map(|&(node, _)| node));
+            }
+        }
+        reached
+    }
+
+    /// By the rules of version 1: the nodes with an edge in void whose middle is in the shapes.
+    fn reached_from_void(&self, selector: &Selector) -> BTreeSet<Index> {
+        let (grid, mut reached) = (self.grid, BTreeSet::new());
+        for (axis, step) in (0..grid.dimension).flat_map(|axis| [(axis, -1), (axis, 1)]) {
+            let shapes = selector.moved(grid, axis, 0.5 * step as f64);
+            let edge = Piece(from_fn(|other| usize::from(other == axis)));
+            let back = from_fn(|other| if other == axis { isize::min(step, 0) } else { 0 });
+            let is_in_void = |at| {
+                grid.node_shape()
+                    .shifted(at, back)
+                    .is_none_or(|start| !self.touches_material(edge, start))
+            };
+            let on_material =
+                selector.candidates().filter(|&at| self.touches_material(Piece::NODE, at));
+            reached.extend(on_material.filter(|&at| shapes.holds(at) && is_in_void(at)));
+        }
+        reached
+    }
 }

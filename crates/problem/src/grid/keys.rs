@@ -17,7 +17,8 @@ impl Document {
         read_document(self, |root| {
             // The keys of [solver] depend on the objective. A fault in that is reported in its turn.
             let objective = objective().read(root, "objective");
-            file(objective.map_or(Objective::Compliance, |it| it.0)).read(root)
+            let problem = file(objective.map_or(Objective::Compliance, |it| it.0)).read(root)?;
+            Ok(GridProblem { rules: self.rules, ..problem })
         })
     }
 }
@@ -59,6 +60,7 @@ pub fn file(goal: Objective) -> Type<GridProblem> {
             weights: keys.objective.1,
             objective: keys.solver.0,
             solver: keys.solver.1,
+            rules: Default::default(),
         })
     })
 }

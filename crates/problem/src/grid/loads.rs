@@ -4,7 +4,8 @@ use osteon_core::model::{LoadCase, Model};
 use osteon_core::words;
 
 use super::bodies::Bodies;
-use super::picks::{Pick, Picks};
+use super::contact::Contact;
+use super::picks::{Pick, Picks, void_note};
 use super::spec::{Force, GridProblem, Load};
 use super::spread::{self, Forces, Spread};
 use super::{checks, gravity};
@@ -54,21 +55,20 @@ pub(super) fn empty_cases(problem: &GridProblem) -> Checked<Vec<LoadCase>> {
 
 /// Fills the cases with forces, and makes sure that the supports can take them.
 pub(super) fn apply(
-    loads: &[Load],
+    problem: &GridProblem,
     model: &Model,
     cases: &mut [LoadCase],
     picks: &mut Picks,
 ) -> Checked<()> {
-    let bodies = Bodies::find(model);
+    let (loads, bodies) = (&problem.loads, Bodies::find(model, picks));
+    let contact = &Contact { grid: &model.grid, states: &model.states, rules: problem.rules };
     for (index, load) in loads.iter().enumerate() {
         let (grid, key) = (&model.grid, format!("load.{index}.where"));
         let vector = |parts| components(&force_key(index, load), parts, axes(grid.dimension));
         let Spread { forces, total, pick, in_void } = match &load.force {
-            Force::Total(force) => spread::total(&key, &load.place, vector(force)?, model)?,
-            Force::PerNode(force) => {
-                spread::over_pieces(&key, &load.place, vector(force)?, true, model)?
-            }
-            Force::Pressure(pressure) => spread::pressure(&key, &load.place, *pressure, model)?,
+            Force::Total(force) => spread::total(&key, &load.place, vector(force)?, contact)?,
+            Force::PerNode(force) => spread::per_node(&key, &load.place, vector(force)?, contact)?,
+            Force::Pressure(pressure) => spread::pressure(&key, &load.place, *pressure, contact)?,
             Force::Gravity { acceleration, every_case } => {
                 let name = (!every_case).then_some(load.case.as_str());
                 let gravity =
@@ -80,15 +80,12 @@ pub(super) fn apply(
             }
         };
         let total = words::vector(&total[..grid.dimension]);
-        let mut effect = format!("total force {total} in case {:?}", load.case);
-        if in_void > 0 {
+        let effect = format!("total force {total} in case {:?}", load.case)
+            + &void_note(in_void, pick.piece);
+        if in_void > 0 && matches!(load.force, Force::PerNode(_)) {
             let skipped = words::plural(in_void, pick.piece);
-            effect += &format!(" (none on {skipped} in void)");
-            if matches!(load.force, Force::PerNode(_)) {
-                let message =
-                    format!("the force is left off {skipped} in void; the total is {total}");
-                picks.warn(&key, message, "narrow it to the material");
-            }
+            let message = format!("the force is left off {skipped} in void; the total is {total}");
+            picks.warn(&key, message, "narrow it to the material");
         }
         picks.loads.push(Pick { effect, ..pick });
         let acting = forces.iter().filter(|(_, force)| *force != [0.0; 3]);

@@ -7,6 +7,8 @@ mod contact;
 mod gravity;
 pub mod keys;
 mod loads;
+mod lost;
+mod mask;
 mod meshes;
 mod picks;
 mod regions;

@@ -14,6 +14,9 @@ pub struct Picks {
     pub regions: Vec<Pick>,
     /// Input that is valid but probably a mistake.
     pub warnings: Vec<InputError>,
+    /// Two warnings that may be the real cause if a body turns out to be loose.
+    pub(super) void_support: Option<InputError>,
+    pub(super) lost_wall: Option<InputError>,
 }
 
 impl Picks {
@@ -36,6 +39,15 @@ pub struct Pick {
 impl std::fmt::Display for Pick {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(out, "{} at {}: {}", words::plural(self.count, self.piece), self.extent, self.effect)
+    }
+}
+
+/// What to add to an effect if some of the selected pieces touch only void.
+pub(super) fn void_note(count: usize, piece: &str) -> String {
+    if count == 0 {
+        String::new()
+    } else {
+        format!(" (none on {} in void)", words::plural(count, piece))
     }
 }
 

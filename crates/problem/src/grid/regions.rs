@@ -4,20 +4,30 @@ use osteon_core::error::InputError;
 use osteon_core::grid::Grid;
 use osteon_core::model::{CellState, RegionBudget};
 use osteon_core::words::number;
+use osteon_geometry::mesh::Mesh;
 
+use super::mask::ASYMMETRY;
 use super::picks::{Picks, Tally};
 use super::select::{Piece, Selector};
 use super::spec::{Fill, GridProblem};
-use super::{budgets, meshes, ties};
+use super::{budgets, lost, meshes, ties};
 use crate::ranges::Checked;
 
+pub(super) struct Cells {
+    pub states: Vec<CellState>,
+    pub budgets: Vec<RegionBudget>,
+}
+
+/// Along the `mirrored` axes, a mesh also takes a cell that it barely misses if it has the cell's
+/// mirror image.
 pub(super) fn resolve(
     problem: &GridProblem,
     grid: &Grid,
+    mirrored: [bool; 3],
     picks: &mut Picks,
-) -> Checked<(Vec<CellState>, Vec<RegionBudget>)> {
-    let space =
-        problem.grid.mesh.as_ref().map(|mesh| meshes::design_space(mesh, grid)).transpose()?;
+) -> Checked<Cells> {
+    let space = problem.grid.mesh.as_ref().map(|mesh| design_space(mesh, grid, mirrored, picks));
+    let space = space.transpose()?;
     let in_space = |cell: usize| space.as_ref().is_none_or(|inside| inside[cell]);
     let state = |cell| if in_space(cell) { CellState::Free } else { CellState::Void };
     let mut states: Vec<_> = (0..grid.cell_count()).map(state).collect();
@@ -25,7 +35,7 @@ pub(super) fn resolve(
         ties::check_space(problem, grid, inside)?;
     }
     if problem.regions.is_empty() {
-        return Ok((states, vec![]));
+        return Ok(Cells { states, budgets: vec![] });
     }
     let mut owners = vec![None; states.len()];
     let (shape, cell) = (grid.cell_shape(), Piece::cell(grid));
@@ -38,7 +48,13 @@ pub(super) fn resolve(
             Fill::Budget(share) => (CellState::Free, format!("volume fraction {}", number(share))),
         };
         let mut tally = Tally::EMPTY;
-        selector.pieces().filter(|&at| in_space(shape.index(at))).for_each(|at| {
+        let near = mirrored.contains(&true).then(|| selector.widened(grid, ASYMMETRY));
+        let is_mended = |at| {
+            near.as_ref().is_some_and(|near| near.holds(at))
+                && ties::images(grid, mirrored, at).any(|image| selector.picks(image))
+        };
+        let picked = selector.candidates().filter(|&at| selector.holds(at) || is_mended(at));
+        picked.filter(|&at| in_space(shape.index(at))).for_each(|at| {
             states[shape.index(at)] = state;
             owners[shape.index(at)] = Some(index as u32);
             tally.add(at);
@@ -59,10 +75,27 @@ pub(super) fn resolve(
             }
             return Err(error);
         }
+        lost::in_region(problem, index, &selector, grid, in_space, picks);
         picks.regions.push(tally.pick(grid, cell, effect));
     }
     ties::check_regions(problem, grid, &owners)?;
     let budgets = budgets::gather(problem, &owners, picks)?;
     budgets::check(problem, &states, &budgets, picks)?;
-    Ok((states, budgets))
+    Ok(Cells { states, budgets })
+}
+
+fn design_space(
+    mesh: &Mesh,
+    grid: &Grid,
+    mirrored: [bool; 3],
+    picks: &mut Picks,
+) -> Checked<Vec<bool>> {
+    let inside = meshes::design_space(mesh, grid, mirrored);
+    lost::in_design_space(mesh, grid, &inside, picks);
+    if inside.contains(&true) {
+        return Ok(inside);
+    }
+    let message = "no cell's centre is inside the mesh, as its walls are thinner than a cell";
+    let fix = picks.lost_wall.take().map_or("lower it".into(), |lost| lost.fix);
+    Err(InputError::new("grid.element_size", message, fix))
 }

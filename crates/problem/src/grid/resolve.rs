@@ -1,10 +1,13 @@
 //! From a grid problem to a [`Model`].
 
+use osteon_core::grid::Grid;
 use osteon_core::model::{Model, Objective};
 use osteon_core::vibration::equivalent_cases;
 
 use super::checks::{self, MemoryBudget};
+use super::contact::Contact;
 use super::picks::Picks;
+use super::regions::Cells;
 use super::spec::GridProblem;
 use super::{gravity, loads, meshes, regions, supports, ties, vibration};
 use crate::ranges::Checked;
@@ -26,13 +29,13 @@ impl GridProblem {
         };
         memory.admit(&grid, columns.unwrap_or(cases.len()), self.grid.mesh.is_some())?;
 
-        let mut picks = Picks::default();
-        let (states, budgets) = regions::resolve(self, &grid, &mut picks)?;
+        let (grid, Cells { states, budgets }, mut picks) = self.cells(grid)?;
+        let contact = Contact { grid: &grid, states: &states, rules: self.rules };
         let mut model = Model {
             grid,
             material: self.material,
             design,
-            held: supports::held(&self.supports, &grid, &states, &mut picks)?,
+            held: supports::held(&self.supports, &contact, &mut picks)?,
             states,
             budgets,
             cases: Vec::new(),
@@ -42,12 +45,29 @@ impl GridProblem {
         };
         match self.objective {
             Objective::Frequency(_) => model.masses = vibration::masses(self, &model, &mut picks)?,
-            _ => loads::apply(&self.loads, &model, &mut cases, &mut picks)?,
+            _ => loads::apply(self, &model, &mut cases, &mut picks)?,
         }
         model.cases = cases;
         picks.warnings.extend(checks::idle_filter(&model.design));
         picks.warnings.extend(meshes::gaps(self));
         picks.warnings.extend(gravity::nothing_to_carry(&model));
         Ok((model, picks))
+    }
+
+    /// Fills the grid with the design space and the regions. If meshes and symmetry are refused
+    /// together, it tries again with the grid centred and the meshes' cells made symmetric.
+    fn cells(&self, grid: Grid) -> Checked<(Grid, Cells, Picks)> {
+        let fill = |grid, mirrored| {
+            let mut picks = Picks::default();
+            Ok((grid, regions::resolve(self, &grid, mirrored, &mut picks)?, picks))
+        };
+        let (symmetry, space) = (self.design.symmetry, self.grid.mesh.as_ref());
+        let has_mesh = space.is_some() || self.regions.iter().any(|it| it.place.mesh.is_some());
+        match fill(grid, [false; 3]) {
+            Err(_) if has_mesh && symmetry.contains(&true) => {
+                fill(space.map_or(grid, |mesh| meshes::centred(&grid, mesh, symmetry)), symmetry)
+            }
+            first => first,
+        }
     }
 }

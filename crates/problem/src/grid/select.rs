@@ -8,7 +8,7 @@ use osteon_core::grid::{Grid, Shape};
 use osteon_core::words::{self, AXES};
 use osteon_geometry::mesh::Mesh;
 
-use super::meshes::Mask;
+use super::mask::{Mask, Probes};
 use crate::ranges::{Checked, refuse};
 use crate::selection::{Ball, Condition, Selection};
 
@@ -27,6 +27,11 @@ impl Piece {
 
     pub fn cell(grid: &Grid) -> Self {
         Self(std::array::from_fn(|axis| usize::from(axis < grid.dimension)))
+    }
+
+    /// A face that is normal to an axis; on a plate, an edge.
+    pub fn face(grid: &Grid, normal: usize) -> Self {
+        Self(std::array::from_fn(|axis| usize::from(axis < grid.dimension && axis != normal)))
     }
 
     /// What a force is spread over: flat along each axis that is given as a single value.
@@ -86,11 +91,22 @@ impl Shapes {
     /// The piece must be a [candidate](Selector::candidates).
     #[inline]
     pub fn holds(&self, at: [usize; 3]) -> bool {
-        let in_ball = |ball: &Ellipsoid| {
-            let offset = |a: usize| (at[a] as f64 + self.point[a] - ball.center[a]) * ball.scale[a];
+        self.in_balls(at, self.point) && self.mask.as_ref().is_none_or(|mask| mask.contains(at))
+    }
+
+    /// Like `holds`, but the balls may instead hold a point that is `cells` further along an axis.
+    pub fn reach(&self, at: [usize; 3], axis: usize, cells: f64) -> bool {
+        let moved = std::array::from_fn(|a| self.point[a] + if a == axis { cells } else { 0.0 });
+        (self.in_balls(at, self.point) || self.in_balls(at, moved))
+            && self.mask.as_ref().is_none_or(|mask| mask.contains(at))
+    }
+
+    #[inline]
+    fn in_balls(&self, at: [usize; 3], point: [f64; 3]) -> bool {
+        self.balls.iter().all(|ball| {
+            let offset = |a: usize| (at[a] as f64 + point[a] - ball.center[a]) * ball.scale[a];
             (0..3).map(|axis| offset(axis).powi(2)).sum::<f64>() <= 1.0
-        };
-        self.balls.iter().all(in_ball) && self.mask.as_ref().is_none_or(|mask| mask.contains(at))
+        })
     }
 }
 
@@ -129,7 +145,7 @@ impl Selector {
                 let [low, high] = [mesh.low, mesh.high].map(|end| in_cells(grid, axis, end[axis]));
                 selector.narrow(axis, low - MARGIN, high + MARGIN);
             }
-            selector.shapes.mask = Some(Mask::closed(mesh, grid, &selector.bounds, point));
+            selector.shapes = selector.widened(grid, 0.0);
         }
         Ok(selector)
     }
@@ -176,11 +192,39 @@ impl Selector {
         (0..3).all(|axis| self.bounds[axis].contains(&at[axis])) && self.holds(at)
     }
 
-    /// The shapes, tested up to half a cell from each piece's centre.
+    /// Which candidates the mesh alone contains.
+    pub fn mask(&self) -> Option<&Mask> {
+        self.shapes.mask.as_ref()
+    }
+
+    /// The shapes, tested at a point that is moved from each candidate's centre.
     pub fn moved(&self, grid: &Grid, axis: usize, cells: f64) -> Shapes {
         let mut point = self.shapes.point;
         point[axis] += cells;
-        let mask = self.mesh.as_ref().map(|mesh| Mask::new(mesh, grid, &self.bounds, point));
+        self.shapes_at(grid, &self.bounds, point, |probes| probes.inside())
+    }
+
+    /// The shapes, with the mesh grown by `margin` cells.
+    pub fn widened(&self, grid: &Grid, margin: f64) -> Shapes {
+        self.shapes_at(grid, &self.bounds, self.shapes.point, |probes| probes.touching(margin))
+    }
+
+    /// The shapes, with the mesh grown by half a cell along an axis. They can be tested on any
+    /// `piece` that is a candidate or has a candidate as a corner.
+    pub fn stretched(&self, grid: &Grid, piece: Piece, axis: usize) -> Shapes {
+        let bounds = self.bounds.clone().map(|range| range.start.saturating_sub(1)..range.end);
+        let point = piece.0.map(|length| length as f64 / 2.0);
+        self.shapes_at(grid, &bounds, point, |probes| probes.reaching(axis))
+    }
+
+    fn shapes_at(
+        &self,
+        grid: &Grid,
+        bounds: &[Range<usize>; 3],
+        point: [f64; 3],
+        test: impl Fn(Probes) -> Mask,
+    ) -> Shapes {
+        let mask = self.mesh.as_ref().map(|mesh| test(Probes::new(mesh, grid, bounds, point)));
         Shapes { point, balls: self.shapes.balls.clone(), mask }
     }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use osteon_core::model::{DesignRules, Material, Objective, SolverSettings};
 use osteon_geometry::mesh::Mesh;
 
+use crate::file::SelectionRules;
 use crate::selection::Selection;
 use crate::structure::Support;
 
@@ -24,6 +25,7 @@ pub struct GridProblem {
     pub weights: Vec<(String, f64)>,
     pub objective: Objective,
     pub solver: SolverSettings,
+    pub rules: SelectionRules,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -4,10 +4,9 @@ use std::array::from_fn;
 use std::collections::BTreeMap;
 
 use osteon_core::grid::{Grid, Shape};
-use osteon_core::model::{CellState, Model};
 use osteon_core::words;
 
-use super::contact::{self, Face};
+use super::contact::{Contact, Face, Target};
 use super::picks::{Pick, Tally};
 use super::select::{Piece, Selector};
 use crate::ranges::{Checked, refuse};
@@ -30,24 +29,39 @@ pub(super) fn total(
     key: &str,
     place: &Selection,
     total: [f64; 3],
-    model: &Model,
+    contact: &Contact,
 ) -> Checked<Spread> {
-    let grid = &model.grid;
-    let Some(faces) = contact::resting_faces(key, place, grid, &model.states)? else {
-        return over_pieces(key, place, total, false, model);
+    let grid = contact.grid;
+    let faces = match contact.target(key, place)? {
+        Target::Faces(faces) => faces,
+        Target::Pieces(piece) => return over_pieces(key, place, piece, total, false, contact),
     };
     let whole: f64 = faces.iter().map(|face| area(face, grid)).sum();
     Ok(over_faces(&faces, grid, |face| total.map(|part| part * area(face, grid) / whole)))
 }
 
+pub(super) fn per_node(
+    key: &str,
+    place: &Selection,
+    force: [f64; 3],
+    contact: &Contact,
+) -> Checked<Spread> {
+    over_pieces(key, place, Piece::NODE, force, true, contact)
+}
+
 /// A positive pressure pushes into the material.
-pub(super) fn pressure(key: &str, place: &Selection, value: f64, model: &Model) -> Checked<Spread> {
-    let grid = &model.grid;
+pub(super) fn pressure(
+    key: &str,
+    place: &Selection,
+    value: f64,
+    contact: &Contact,
+) -> Checked<Spread> {
+    let grid = contact.grid;
     if Piece::of(place, grid).0.iter().sum::<usize>() + 1 < grid.dimension {
         let message = "a pressure needs an area, but this selection is a line or a point";
         return refuse(key, message, "give at most one axis a single value");
     }
-    let faces = contact::faces(key, place, grid, &model.states)?;
+    let faces = contact.faces(key, place)?;
     if faces.is_empty() {
         let message = "this selection picks nothing: no face of the material's surface is in it";
         let fix =
@@ -55,9 +69,8 @@ pub(super) fn pressure(key: &str, place: &Selection, value: f64, model: &Model) 
         return refuse(key, message, fix);
     }
     Ok(over_faces(&faces, grid, |face| {
-        from_fn(
-            |axis| if axis == face.axis { -face.outward * value * area(face, grid) } else { 0.0 },
-        )
+        let push = -face.outward * value * area(face, grid);
+        from_fn(|axis| if axis == face.axis { push } else { 0.0 })
     }))
 }
 
@@ -88,19 +101,18 @@ fn over_faces(faces: &[Face], grid: &Grid, force_on: impl Fn(&Face) -> [f64; 3])
 }
 
 /// `force` is the total over the selected pieces or, with `is_per_node`, the force on each node.
-pub(super) fn over_pieces(
+fn over_pieces(
     key: &str,
     place: &Selection,
+    piece: Piece,
     force: [f64; 3],
     is_per_node: bool,
-    model: &Model,
+    contact: &Contact,
 ) -> Checked<Spread> {
-    let grid = &model.grid;
-    let piece = if is_per_node { Piece::NODE } else { Piece::of(place, grid) };
+    let grid = contact.grid;
     let selector = Selector::new(key, place, grid, piece)?;
-    let met = (piece == Piece::NODE && place.mesh.is_some())
-        .then(|| contact::nodes(&selector, grid, &model.states))
-        .filter(|nodes| !nodes.is_empty());
+    let met = (piece == Piece::NODE).then(|| contact.nodes(key, place, &selector)).transpose()?;
+    let met = met.filter(|nodes| !nodes.is_empty());
     if met.is_none() && selector.pieces().next().is_none() {
         return Err(selector.nothing(key, grid));
     }
@@ -112,7 +124,7 @@ pub(super) fn over_pieces(
     let mut shares = vec![0u8; window.count()];
     let (mut tally, mut in_void) = (Tally::EMPTY, 0);
     let visit = |at: [usize; 3]| {
-        if piece.cells(grid, at).all(|cell| model.states[cell] == CellState::Void) {
+        if !contact.touches_material(piece, at) {
             in_void += 1;
             return;
         }

@@ -38,6 +38,7 @@ fn cantilever(elements: &[usize]) -> GridProblem {
         solver: Default::default(),
         masses: Vec::new(),
         objective: Objective::Compliance,
+        rules: Default::default(),
     }
 }
 

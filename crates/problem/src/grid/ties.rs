@@ -1,6 +1,6 @@
 //! Whether the regions allow the symmetry and the extrusion that are asked for.
 
-use osteon_core::grid::Grid;
+use osteon_core::grid::{Grid, Shape};
 use osteon_core::model::Tie;
 use osteon_core::words;
 
@@ -28,6 +28,18 @@ fn partner(grid: &Grid, (tie, axis): (Tie, usize), at: [usize; 3]) -> [usize; 3]
     std::array::from_fn(|other| if other == axis { place } else { at[other] })
 }
 
+/// A cell and its mirror images along the `mirrored` axes.
+pub(super) fn images(
+    grid: &Grid,
+    mirrored: [bool; 3],
+    at: [usize; 3],
+) -> impl Iterator<Item = [usize; 3]> {
+    let flips = Shape(mirrored.map(|is_mirrored| 1 + usize::from(is_mirrored))).points();
+    flips.map(move |flip| {
+        std::array::from_fn(|a| if flip[a] == 1 { grid.cells[a] - 1 - at[a] } else { at[a] })
+    })
+}
+
 /// Tied cells must be both inside or both outside `grid.mesh`.
 pub(super) fn check_space(problem: &GridProblem, grid: &Grid, inside: &[bool]) -> Checked<()> {
     let shape = grid.cell_shape();
@@ -37,11 +49,24 @@ pub(super) fn check_space(problem: &GridProblem, grid: &Grid, inside: &[bool]) -
         };
         let Some(at) = shape.points().find(differs) else { continue };
         let (name, at) = (words::AXES[axis], grid.position(at.map(|index| index as f64 + 0.5)));
-        let rule = if tie == Tie::Mirror { "symmetric in" } else { "constant along" };
+        let (rule, fix) = match tie {
+            Tie::Mirror => {
+                let middle =
+                    words::number(grid.position(grid.cells.map(|it| 0.5 * it as f64))[axis]);
+                (
+                    format!("symmetric in {name} about {middle}"),
+                    format!("mirror the mesh, or remove {name} from design.symmetry"),
+                )
+            }
+            Tie::Extrude => (
+                format!("constant along {name}"),
+                "give the mesh one cross-section, or remove design.extrude".into(),
+            ),
+        };
         return refuse(
             key(tie),
-            format!("the cells of grid.mesh are not {rule} {name}, as at {}", words::vector(&at)),
-            format!("if the mesh is, use an element_size that divides its length in {name}"),
+            format!("grid.mesh is not {rule}, as at {}", words::vector(&at)),
+            fix,
         );
     }
     Ok(())

@@ -4,7 +4,8 @@ use osteon_core::model::{CellState, Model};
 use osteon_core::words;
 
 use super::bodies::Bodies;
-use super::picks::{Pick, Picks};
+use super::contact::Contact;
+use super::picks::{Pick, Picks, void_note};
 use super::spec::GridProblem;
 use super::spread::Spread;
 use super::{loads, spread};
@@ -15,7 +16,7 @@ pub(super) fn masses(
     model: &Model,
     picks: &mut Picks,
 ) -> Checked<Vec<(usize, f64)>> {
-    Bodies::find(model).check_all_held()?;
+    Bodies::find(model, picks).check_all_held()?;
     let grid = &model.grid;
     let cells = grid.cell_shape().points().zip(&model.states);
     let material = cells.filter(|(_, state)| **state != CellState::Void);
@@ -23,16 +24,20 @@ pub(super) fn masses(
         let message = "every node is held, so nothing can vibrate";
         return refuse("support", message, "hold fewer nodes");
     }
+    let contact = &Contact { grid, states: &model.states, rules: problem.rules };
     let mut masses = Vec::new();
     for (index, (place, mass)) in problem.masses.iter().enumerate() {
         // A mass is spread like a force with one component.
         let key = format!("mass.{index}.where");
-        let Spread { forces, pick, .. } = spread::total(&key, place, [*mass, 0.0, 0.0], model)?;
+        let Spread { forces, pick, in_void, .. } =
+            spread::total(&key, place, [*mass, 0.0, 0.0], contact)?;
         if !forces.iter().any(|&(node, _)| model.can_move(node)) {
             let message = "this mass lies only on supports, so it has no effect";
             picks.warn(&key, message, "move it off the supports");
         }
-        picks.masses.push(Pick { effect: format!("total mass {}", words::number(*mass)), ..pick });
+        let effect =
+            format!("total mass {}", words::number(*mass)) + &void_note(in_void, pick.piece);
+        picks.masses.push(Pick { effect, ..pick });
         loads::add(&mut masses, forces);
     }
     if model.material.density == Some(0.0) && !masses.iter().any(|&(node, _)| model.can_move(node))

@@ -1,10 +1,11 @@
 //! A value in a document, and the errors that name its key.
 
 use osteon_core::error::InputError;
-use osteon_core::words::{list, number};
+use osteon_core::words::number;
 use osteon_io::files::Files;
 use osteon_io::text::printable;
 
+use super::suggest::suggest;
 use crate::file::Value;
 use crate::ranges::{Checked, refuse};
 
@@ -71,20 +72,5 @@ impl<'a> Entry<'a> {
             }
         }
         Ok(())
-    }
-}
-
-/// The fix for an unknown key or keyword.
-pub(super) fn suggest(word: &str, known: &[&str]) -> String {
-    let likeness = |candidate: &str| {
-        let related = word.len() > 2
-            && (candidate.contains(word) || candidate.len() > 2 && word.contains(candidate));
-        strsim::normalized_damerau_levenshtein(word, candidate) + if related { 0.5 } else { 0.0 }
-    };
-    let nearest = known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-    let choices = list(known, "or");
-    match nearest.filter(|nearest| likeness(nearest) >= 0.5) {
-        Some(nearest) => format!("did you mean `{nearest}`? Use {choices}"),
-        None => format!("use {choices}"),
     }
 }

@@ -11,6 +11,7 @@
 //! ```
 
 mod entry;
+mod suggest;
 mod table;
 mod types;
 

@@ -7,7 +7,8 @@ use osteon_core::words::{self, AXES};
 use osteon_io::text::printable;
 use serde_json::{Value as Json, json};
 
-use super::entry::{Entry, suggest};
+use super::entry::Entry;
+use super::suggest::suggest;
 use crate::file::Value;
 use crate::ranges::{self, Checked, LARGEST, SMALLEST};
 

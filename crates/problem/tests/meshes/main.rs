@@ -1,6 +1,9 @@
 //! Mesh files, the cells inside them, and what they select.
 
+mod contact;
 mod files;
+mod lost;
 mod places;
 mod shapes;
+mod symmetry;
 mod voxels;

@@ -3,13 +3,13 @@ use std::f64::consts::PI;
 
 use fastrand::Rng;
 use osteon_core::model::{CellState, Model};
-use osteon_problem::MemoryBudget;
 use osteon_problem::file::Document;
+use osteon_problem::{MemoryBudget, Picks};
 
 use crate::shapes::*;
 
 pub const HELD: &str = "[design]\nvolume_fraction = 0.9\n[[support]]\nwhere.x = 'min'\n";
-const PULLED: &str = "[[load]]\nwhere.x = 'max'\nforce = [2, 0, 0]\n";
+pub const PULLED: &str = "[[load]]\nwhere.x = 'max'\nforce = [2, 0, 0]\n";
 
 pub struct Folder(tempfile::TempDir);
 
@@ -27,12 +27,19 @@ impl Folder {
         Document::load(&self.0.path().join("problem.toml")).unwrap()
     }
 
-    pub fn resolve(&self, text: &str) -> Result<Model, String> {
-        let memory =
-            MemoryBudget { available: 200_000, needed: |grid, _| grid.cell_count() as u64 };
-        let problem = self.document(text).grid_problem().map_err(|error| error.to_string())?;
-        Ok(problem.resolve(&memory).map_err(|error| error.to_string())?.0)
+    pub fn check(&self, text: &str) -> Result<(Model, Picks), String> {
+        check(&self.document(text))
     }
+
+    pub fn resolve(&self, text: &str) -> Result<Model, String> {
+        Ok(self.check(text)?.0)
+    }
+}
+
+pub fn check(document: &Document) -> Result<(Model, Picks), String> {
+    let memory = MemoryBudget { available: 200_000, needed: |grid, _| grid.cell_count() as u64 };
+    let problem = document.grid_problem().map_err(|error| error.to_string())?;
+    problem.resolve(&memory).map_err(|error| error.to_string())
 }
 
 /// The first case's total force, and its moment about the origin.

@@ -95,3 +95,28 @@ pub fn obj(triangles: &Triangles) -> String {
     }
     text
 }
+
+/// The same body, turned about z.
+pub fn turned(triangles: &Triangles, degrees: f64) -> Triangles {
+    let (sin, cos) = degrees.to_radians().sin_cos();
+    let turn = |[x, y, z]: Point| [cos * x - sin * y, sin * x + cos * y, z];
+    triangles.iter().map(|triangle| triangle.map(turn)).collect()
+}
+
+/// One shell: a square plate from -6 to 6, with a round hole. `sides` is a multiple of 8.
+pub fn drilled([x, y]: [f64; 2], radius: f64, sides: usize, [bottom, top]: [f64; 2]) -> Triangles {
+    let corner = |side: usize, k: usize| {
+        let (sin, cos) = (TAU * (side % sides) as f64 / sides as f64).sin_cos();
+        let outer = 6.0 / sin.abs().max(cos.abs());
+        let [x, y] =
+            if k < 2 { [outer * cos, outer * sin] } else { [x + radius * cos, y + radius * sin] };
+        [x, y, [bottom, top, top, bottom][k]]
+    };
+    let quads = (0..sides).flat_map(|side| (0..4).map(move |k| (side, k, (k + 1) % 4)));
+    let triangles = quads.flat_map(|(side, k, next)| {
+        let [a, b, c, d] =
+            [corner(side, k), corner(side + 1, k), corner(side + 1, next), corner(side, next)];
+        [[a, b, c], [a, c, d]]
+    });
+    triangles.collect()
+}

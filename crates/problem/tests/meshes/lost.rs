@@ -1,0 +1,118 @@
+//! Warnings about what the cells lose of a mesh, and about gaps in it.
+
+use osteon_core::error::InputError;
+use osteon_io::mesh_file::parse;
+
+use crate::places::{Folder, HELD, PULLED};
+use crate::shapes::*;
+
+const GRAVITY: &str = "[material]\ndensity = 1\n[[load]]\ngravity = [0, 0, 1]\n";
+
+/// The problem is held everywhere but at its top, so that no loose body is an error.
+fn warnings(space: &Triangles, side: &str) -> Vec<InputError> {
+    let folder = Folder::new();
+    folder.write("space.stl", binary_stl(space));
+    let held = HELD.replace("x = 'min'", "z = [-9, 1.1]");
+    folder
+        .check(&format!("[grid]\nmesh = 'space.stl'\nelement_size = {side}\n{held}{GRAVITY}"))
+        .unwrap()
+        .1
+        .warnings
+}
+
+/// Checks the warning in cells of 1, and that the size which it names removes it.
+#[track_caller]
+fn assert_lost(space: &Triangles, words: &str) -> String {
+    let found = warnings(space, "1");
+    assert!(found.len() == 1 && found[0].message.contains(words), "{found:?}");
+    let size = found[0].fix.split(' ').find(|word| word.parse::<f64>().is_ok()).unwrap();
+    assert_eq!(warnings(space, size), [], "in cells of {size}");
+    size.into()
+}
+
+fn flanges() -> Triangles {
+    [cuboid([-6.0, -6.0, 0.0], [-4.0, 6.0, 3.0]), cuboid([4.0, -6.0, 0.0], [6.0, 6.0, 3.0])]
+        .concat()
+}
+
+fn web(low: f64, thickness: f64) -> Triangles {
+    cuboid([-5.0, low, 0.0], [5.0, low + thickness, 3.0])
+}
+
+#[test]
+fn a_lost_wall_is_named_with_the_size_that_keeps_it() {
+    let space = [flanges(), web(-0.4, 0.8)].concat();
+    assert_eq!(assert_lost(&space, "lose a wall or strut that is 0.8 thick"), "0.8");
+    let strut = cuboid([-5.0, 0.6, 0.7], [5.0, 1.3, 1.4]);
+    assert_lost(&[flanges(), strut].concat(), "strut that is 0.7 thick");
+
+    let folder = Folder::new();
+    folder.write("space.stl", binary_stl(&space));
+    let text = format!("[grid]\nmesh = 'space.stl'\nelement_size = 1\n{HELD}{PULLED}");
+    let error = folder.resolve(&text).unwrap_err();
+    assert!(error.starts_with("grid.element_size") && error.contains("of 0.8 or less"), "{error}");
+}
+
+#[test]
+fn a_slanted_wall_whose_cells_meet_at_edges_is_a_lost_connection() {
+    let wall = turned(&cuboid([-7.0, -0.4, 0.0], [7.0, 0.4, 3.0]), 45.0);
+    assert_lost(&[flanges(), wall].concat(), "lose the connection");
+}
+
+#[test]
+fn a_lost_hole_or_gap_is_named() {
+    assert_lost(&drilled([0.0, 0.0], 0.6, 24, [0.0, 3.0]), "lose a hole or gap that is 1.2 wide");
+    let halves = [cuboid([0.0; 3], [4.8, 6.0, 3.0]), cuboid([5.3, 0.0, 0.0], [9.0, 6.0, 3.0])];
+    assert_lost(&halves.concat(), "lose a hole or gap that is 0.5 wide");
+}
+
+#[test]
+fn what_the_cells_keep_gives_no_warning() {
+    let overlapping = [cuboid([0.0; 3], [5.3, 6.0, 3.0]), cuboid([4.8, 0.0, 0.0], [9.0, 6.0, 3.0])];
+    let mut spaces = vec![[flanges(), web(0.1, 0.8)].concat(), overlapping.concat()];
+    for step in 0..12 {
+        let shift = f64::from(step) / 12.0;
+        spaces.push(turned(&cuboid([0.0; 3], [9.0 + shift, 4.0, 3.0]), 45.0 * shift));
+        spaces.push(drilled([shift, 0.3], 1.1 + shift, 32, [0.0, 3.0]));
+        spaces.push(rod([shift, 0.0], 2.0 + shift, 17, [0.0, 3.0]));
+    }
+    for (index, space) in spaces.iter().enumerate() {
+        assert_eq!(warnings(space, "1"), [], "mesh {index}");
+    }
+}
+
+#[test]
+fn a_void_region_that_loses_one_of_its_bolts_is_named() {
+    let folder = Folder::new();
+    let bolts = [rod([4.0, 4.0], 2.0, 24, [-1.0, 9.0]), rod([9.0, 4.0], 0.4, 24, [-1.0, 9.0])];
+    folder.write("bolts.stl", binary_stl(&bolts.concat()));
+    let region = "[[region]]\nwhere.mesh = 'bolts.stl'\nstate = 'void'";
+    for (elements, force) in [("[12, 8, 1]", "[2, 0, 0]"), ("[12, 8]", "[2, 0]")] {
+        let load = PULLED.replace("[2, 0, 0]", force);
+        let found = folder.check(&format!("[grid]\nelements = {elements}\n{HELD}{load}{region}"));
+        let [warning] = &found.unwrap().1.warnings[..] else { panic!("in {elements}") };
+        let expected =
+            "region.0.where.mesh: the cells lose a hole or gap that is 0.79 wide, at [9, 4";
+        assert!(warning.to_string().starts_with(expected), "{warning}");
+    }
+}
+
+#[test]
+fn only_real_gaps_are_counted() {
+    let gaps = |triangles: &Triangles| parse(ascii_stl(triangles).as_bytes()).unwrap().open_edges;
+    let whole = cuboid([0.0; 3], [12.0, 6.0, 4.0]);
+    let mut rounded = whole.clone();
+    rounded[0][0][0] = 1e-16;
+    let mut rng = fastrand::Rng::with_seed(9);
+    let mut shaken = whole.clone();
+    shaken.as_flattened_mut().as_flattened_mut().iter_mut().for_each(|x| *x += 1e-6 * rng.f64());
+    let mut t_junction = whole.clone();
+    let [a, b, c] = t_junction.remove(0);
+    let [near, far] = [0.3, 0.7].map(|share| [0, 1, 2].map(|k| a[k] + share * (b[k] - a[k])));
+    t_junction.extend([[a, near, c], [near, far, c], [far, b, c]]);
+    for mut closed in [rounded, shaken, t_junction] {
+        assert_eq!(gaps(&closed), 0);
+        closed.remove(6);
+        assert_eq!(gaps(&closed), 3);
+    }
+}
