@@ -44,11 +44,11 @@ impl Fitter {
         target: &Array,
         t: &Array,
     ) {
-        let projection = recorder.tuning.fitting;
+        let fitting = recorder.tuning.fitting;
         let workgroups = workgroups(self.cells, 64);
         recorder.copy(&self.first, &self.search);
         // The sort needs one pass too, for the sums at 0 and at either end.
-        for _ in 0..if projection == Fitting::Search { SEARCH_PASSES } else { 1 } {
+        for _ in 0..if fitting == Fitting::Search { SEARCH_PASSES } else { 1 } {
             let params = Params::default().counts([self.cells, workgroups]);
             recorder.dispatch_formulas(
                 Kernel::RampSums,
@@ -64,7 +64,7 @@ impl Fitter {
                 Groups::ONE,
             );
         }
-        if projection == Fitting::Sort {
+        if fitting == Fitting::Sort {
             self.sort_and_scan(recorder, ramp, target, t);
         }
     }

@@ -113,8 +113,12 @@ fn isolated(floors: usize, stiffness: f64, samples: usize) -> Building {
         ground
     });
     let times = (0..samples).map(|at| 0.01 * at as f64).collect();
-    building.records =
-        vec![Record { name: String::new(), times, accelerations: vec![shaking.collect()] }];
+    building.records = vec![Record {
+        name: String::new(),
+        units: String::new(),
+        times,
+        accelerations: vec![shaking.collect()],
+    }];
     building.mass = vec![2e5; floors];
     building.criteria = vec![criterion(Response::Acceleration, (0..floors).collect(), 1)];
     building.coefficients.retain(|by| by.storey == 0);

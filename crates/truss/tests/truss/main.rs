@@ -66,6 +66,10 @@ impl CheckpointStore for Store {
         false
     }
 
+    fn discard(&mut self) {
+        self.saved = None;
+    }
+
     fn keep(&mut self, visit: Option<&mut StateVisitor>) -> Result<()> {
         let (Some(visit), mut bytes) = (visit, Vec::new()) else { return Ok(()) };
         visit(&mut State::saving(&mut |more| bytes.extend_from_slice(more)))?;
