@@ -21,7 +21,10 @@ fn the_gpu_gives_the_closed_form_and_counts_its_work_without_noise() {
     let mut run =
         desk.command("run bar.toml --device gpu --iterations 2 --set design.volume_fraction=1");
     let ran = Ran::from(run.env_remove("XDG_RUNTIME_DIR").output().unwrap());
-    let is_ours = |line: &str| line.starts_with("device: gpu (") || line.starts_with("iteration ");
+    // A phase that is slow ends its line with its seconds.
+    let is_ours = |line: &str| {
+        line.starts_with("device: gpu (") || line.starts_with("iteration ") || line.ends_with(" s")
+    };
     assert!(ran.stderr.starts_with("device") && ran.stderr.lines().all(is_ours), "{}", ran.stderr);
     assert_eq!(ran.stderr.contains("notice"), ran.stderr.contains(", software,"));
     let summary = desk.summary("bar.out");

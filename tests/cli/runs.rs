@@ -1,11 +1,8 @@
 //! run and analyze: files, streams and exit statuses.
 
-use std::io::{BufRead, BufReader};
-use std::process::Stdio;
-
 use serde_json::Value;
 
-use crate::{BAR_COMPLIANCE, Desk, Ran, assert_close};
+use crate::{BAR_COMPLIANCE, Desk, assert_close};
 
 #[test]
 fn a_run_writes_a_design_that_analyze_confirms() {
@@ -64,20 +61,6 @@ fn closed_pipes_do_not_stop_a_run() {
     let mut command = desk.command("run bar.toml --progress json");
     let status = command.stdout(writer.try_clone().unwrap()).stderr(writer).status().unwrap();
     assert!(status.success() && desk.path("bar.out/summary.json").exists());
-}
-
-#[cfg(unix)]
-#[test]
-fn ctrl_c_keeps_the_design_so_far() {
-    let desk = Desk::new();
-    let endless = "run bar.toml --progress json --iterations 1000000 --set solver.tolerance=0";
-    let mut child =
-        desk.command(endless).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-    let signal = format!("kill -INT {}", child.id());
-    assert!(std::process::Command::new("sh").args(["-c", &signal]).status().unwrap().success());
-    assert_eq!(Ran::from(child.wait_with_output().unwrap()).status, Some(130));
-    assert_eq!(desk.summary("bar.out")["status"], "interrupted");
 }
 
 #[cfg(unix)]

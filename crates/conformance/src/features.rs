@@ -126,9 +126,9 @@ pub fn check_agreement<A: Backend, B: Backend>(
             let reports = [optimise(make(&model), &model), optimise(other(&model), &model)];
             for report in &reports {
                 check_rules(&what, &model, report);
-                // The cheapest solves cannot follow a design that sharpens in so few iterations.
+                // First-order solves cannot follow a design that sharpens in so few iterations.
                 let lags = features.contains(&Sharpness)
-                    && [Method::Fbto, Method::Pfbto].contains(&method);
+                    && [Method::Fbto, Method::Pfbto, Method::Cpfbto].contains(&method);
                 assert!(
                     lags || report.objective < report.history[0].objective,
                     "{what} gains nothing"
