@@ -5,6 +5,9 @@ pub const STANDARD_GRAVITY: f64 = 9.80665;
 /// How far a rounded g, such as 10 or 32, may be from the standard one.
 const ROUNDING: f64 = 0.025;
 
+/// Words that may come before a unit.
+const FILLERS: [&str; 6] = ["", "in", "unit", "units", "of", "are"];
+
 /// Each unit of length in metres, with its names.
 const LENGTHS: [(f64, &[&str]); 7] = [
     (1.0, &["m", "meter", "meters", "metre", "metres"]),
@@ -91,6 +94,30 @@ pub fn hertz(unit: &str) -> Option<f64> {
     })
 }
 
+/// Whether two units are of the same size. `None` unless both are known, and of one quantity.
+pub(crate) fn agree(a: &str, b: &str) -> Option<bool> {
+    let acceleration = |unit: &str| Some(Acceleration::parse(unit)?.size(STANDARD_GRAVITY));
+    let sizes: [fn(&str) -> Option<f64>; 4] = [acceleration, seconds, hertz, metres];
+    sizes.into_iter().find_map(|size| Some(size(a)? == size(b)?))
+}
+
+/// The unit without words such as `in` before it, to fit into a sentence.
+pub(crate) fn name(unit: &str) -> &str {
+    let mut rest = unit;
+    while let Some((word, after)) = rest.split_once(is_gap)
+        && FILLERS.contains(&word)
+        && !after.is_empty()
+    {
+        rest = after;
+    }
+    // In `in s-2`, the first word is the inch.
+    if Acceleration::parse(rest) == Acceleration::parse(unit) { rest } else { unit }
+}
+
+fn is_gap(c: char) -> bool {
+    c.is_whitespace() || "_:=".contains(c)
+}
+
 fn metres(unit: &str) -> Option<f64> {
     LENGTHS.into_iter().find(|(_, names)| names.contains(&unit)).map(|(metres, _)| metres)
 }
@@ -98,20 +125,23 @@ fn metres(unit: &str) -> Option<f64> {
 /// The unit in one plain form: as it stands, since `in` may be the inch, and then without words
 /// such as `in units of` before it.
 fn spellings(unit: &str) -> impl Iterator<Item = String> {
-    const SHORT: [(&str, &str); 8] = [
+    // The words are joined first, so `second squared` holds `seconds` until `squared` is gone.
+    const SHORT: [(&str, &str); 11] = [
+        ("squared", "2"),
+        ("squaresecond", "s2"),
+        ("secsq", "s2"),
+        ("secsec", "ss"),
         ("seconds", "s"),
         ("second", "s"),
         ("secs", "s"),
         ("sec", "s"),
         ("per", "/"),
-        ("squared", "2"),
         ("²", "2"),
         ("¹", "1"),
     ];
     let unit = unit.to_lowercase();
-    let words = unit.split(|c: char| c.is_whitespace() || "_:=".contains(c));
-    let is_filler = |word: &&str| ["", "in", "unit", "units", "of", "are"].contains(word);
-    let bare: String = words.clone().skip_while(is_filler).collect();
+    let words = unit.split(is_gap);
+    let bare: String = words.clone().skip_while(|word| FILLERS.contains(word)).collect();
     [words.collect(), bare].into_iter().map(|unit: String| {
         let unit = SHORT.iter().fold(unit, |unit, (long, short)| unit.replace(long, short));
         unit.replace(|c: char| "^*·⋅.,-−⁻()[]{}'’`´".contains(c), "")

@@ -7,6 +7,8 @@ use crate::table::TableError;
 use crate::text::printable;
 use crate::units::{self, Acceleration};
 
+const NAME_IT: &str = "name the unit in the [[record]], as in unit = \"g\" or unit = \"m/s2\"";
+
 /// What the problem says about a record's units.
 #[derive(Clone, Debug)]
 pub struct Conversion {
@@ -36,23 +38,40 @@ struct Taken {
     factor: f64,
     /// A message and its fix.
     warning: Option<[String; 2]>,
+    /// The same for other lines that name a unit.
+    asides: Vec<(usize, [String; 2])>,
 }
 
 impl Taken {
     fn new(unit: Option<&str>, factor: f64) -> Self {
-        Self { unit: unit.map(printable), factor, warning: None }
+        Self { unit: unit.map(printable), factor, warning: None, asides: Vec::new() }
     }
 
     fn warned(self, message: String, fix: impl Into<String>) -> Self {
         Self { warning: Some([message, fix.into()]), ..self }
+    }
+
+    /// Warns of each other unit in the file that would give other numbers.
+    fn beside(
+        mut self,
+        series: &Series,
+        size: impl Fn(&str) -> Option<f64>,
+        [what, plain, fix]: [&str; 3],
+    ) -> Self {
+        let read = self.unit.as_deref().unwrap_or(plain);
+        for (line, unit) in series.asides.iter().filter(|it| size(&it.1) != Some(self.factor)) {
+            let unit = printable(units::name(unit));
+            let message = format!("this line has `{unit}`, but {what} read in {read}");
+            self.asides.push((*line, [message, fix.into()]));
+        }
+        self
     }
 }
 
 impl Conversion {
     /// Accelerations that the problem itself lists, `step` apart.
     pub fn listed(&self, values: Vec<f64>, step: f64) -> Samples {
-        let series =
-            |values| Series { values, unit: String::new(), source: Source::Heading, line: 0 };
+        let series = |values| Series::new(values, String::new(), Source::Heading, 0);
         let times = series((0..values.len()).map(|index| index as f64 * step).collect());
         self.apply("", Stated { times, accelerations: vec![series(values)] })
     }
@@ -60,23 +79,36 @@ impl Conversion {
     pub(super) fn apply(&self, file: &str, stated: Stated) -> Samples {
         let mut warnings = Vec::new();
         let mut convert = |series: Series, taken: &Taken, scale: f64| -> Vec<f64> {
-            let warning = taken.warning.iter().map(|[message, fix]| {
-                TableError::new(file, Some(series.line), message.as_str(), fix.as_str())
-            });
-            let new: Vec<_> = warning.filter(|warning| !warnings.contains(warning)).collect();
-            warnings.extend(new);
+            let own = taken.warning.iter().map(|warning| (series.line, warning));
+            let asides = taken.asides.iter().map(|(line, warning)| (*line, warning));
+            for (line, [message, fix]) in own.chain(asides) {
+                let warning = TableError::new(file, Some(line), message.as_str(), fix.as_str());
+                if !warnings.contains(&warning) {
+                    warnings.push(warning);
+                }
+            }
             series.values.into_iter().map(|value| value * taken.factor * scale).collect()
         };
         let (mut columns, mut units) = (Vec::new(), Vec::new());
         for series in stated.accelerations {
-            let taken = self.acceleration(&series);
+            let mut taken = self.acceleration(&series);
+            if self.unit.is_none() {
+                let size = |unit: &str| Some(Acceleration::parse(unit)?.size(self.gravity));
+                taken =
+                    taken.beside(&series, size, ["the record is", "the problem's units", NAME_IT]);
+            }
             columns.push(convert(series, &taken, self.scale.unwrap_or(1.0)));
             let unit = taken.unit.unwrap_or_else(|| "the problem's units".into());
             if !units.contains(&unit) {
                 units.push(unit);
             }
         }
-        let taken = self.time(&stated.times);
+        let words = [
+            "the times are",
+            "seconds",
+            "write their unit beside them, as in time (ms) or DT= 10 MS",
+        ];
+        let taken = self.time(&stated.times).beside(&stated.times, units::seconds, words);
         let times = convert(stated.times, &taken, 1.0);
         if let Some(unit) = taken.unit {
             units = vec![format!("{} with times in {unit}", list(&units, "and"))];
@@ -85,7 +117,7 @@ impl Conversion {
     }
 
     fn time(&self, series: &Series) -> Taken {
-        let (plain, name) = (Taken::new(None, 1.0), printable(&series.unit));
+        let (plain, name) = (Taken::new(None, 1.0), printable(units::name(&series.unit)));
         match units::seconds(&series.unit) {
             None if series.unit.is_empty() => plain,
             None => plain.warned(
@@ -97,12 +129,17 @@ impl Conversion {
                 format!("the times are in {name}, but with `scale` they are read as seconds"),
                 "to convert them, give the accelerations' unit beside `scale`, as in unit = \"g\"",
             ),
+            Some(seconds) if series.source == Source::Title => Taken::new(Some(&name), seconds)
+                .warned(
+                    format!("the times are read in {name}, as this says"),
+                    format!("if that is meant, head the column time ({name})"),
+                ),
             Some(seconds) => Taken::new(Some(&name), seconds),
         }
     }
 
     fn acceleration(&self, series: &Series) -> Taken {
-        let name = printable(&series.unit);
+        let name = printable(units::name(&series.unit));
         let size = Acceleration::parse(&series.unit).map(|unit| unit.size(self.gravity));
         if let Some((given, unit)) = &self.unit {
             let taken = Taken::new(Some(given), unit.size(self.gravity));
@@ -118,7 +155,6 @@ impl Conversion {
             Source::PeerUnits | Source::PeerRemark => (Taken::new(Some("g"), self.gravity), "g"),
             _ => (Taken::new(None, 1.0), "the problem's units"),
         };
-        let name_it = "name the unit in the [[record]], as in unit = \"g\" or unit = \"m/s2\"";
         match size {
             Some(size) if size == plain.factor => Taken::new(Some(&name), size),
             Some(size) => self.known(series, Taken::new(Some(&name), size)).unwrap_or_else(|| {
@@ -129,17 +165,17 @@ impl Conversion {
             }),
             None if !series.unit.is_empty() => plain.warned(
                 format!("`{name}` is not a known unit of acceleration; it is read in {as_what}"),
-                name_it,
+                NAME_IT,
             ),
             None if series.source == Source::Nowhere && self.scale.is_none() => plain
-                .warned(format!("the record names no unit, so it is read in {as_what}"), name_it),
+                .warned(format!("the record names no unit, so it is read in {as_what}"), NAME_IT),
             None => plain,
         }
     }
 
     /// `None` where `scale` may already stand for the conversion, which is then left to it.
     fn known(&self, series: &Series, taken: Taken) -> Option<Taken> {
-        let name = printable(&series.unit);
+        let name = printable(units::name(&series.unit));
         let is_plain_g = series.source == Source::Heading && series.unit == "g";
         let confirm = format!("if that is meant, add unit = \"{name}\" to the [[record]]");
         match self.scale {

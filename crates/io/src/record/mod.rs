@@ -2,6 +2,7 @@
 
 mod convert;
 mod peer;
+mod prose;
 mod stated;
 mod tabular;
 #[cfg(test)]

@@ -1,9 +1,10 @@
 //! PEER's AT2 format: a few lines of text, the count and the step, and then the samples.
 
-use super::stated::{Series, Source, Stated, unit_in_prose};
+use super::prose::{Claim, Mention, Quantity, mentions};
+use super::stated::{Series, Source, Stated};
 use crate::table::TableError;
 use crate::text::printable;
-use crate::units::{Acceleration, is_length_or_speed, seconds};
+use crate::units::{is_length_or_speed, seconds};
 
 const HEADER_LINES: usize = 12;
 
@@ -26,7 +27,10 @@ pub(super) fn read(file: &str, text: &str) -> Result<Stated, TableError> {
             let fix = "write a line such as NPTS= 3000, DT= .01 SEC above the samples";
             fault(line, "the count and the step of the samples are missing", fix)
         })?;
-    let mut accelerations = unit(text, line)
+    // The nearest line first, as the ones above it name the event and the station.
+    let title: Vec<_> = (1..=line).zip(text.lines()).collect();
+    let named: Vec<_> = title.iter().rev().flat_map(|&(at, text)| mentions(at, text)).collect();
+    let mut accelerations = unit(text, line, &named)
         .map_err(|line| fault(line, "this is not an acceleration", "use the record's AT2 file"))?;
 
     let values = &mut accelerations.values;
@@ -57,7 +61,8 @@ pub(super) fn read(file: &str, text: &str) -> Result<Stated, TableError> {
         return Err(fault(line, &message, "copy the file again, or correct NPTS"));
     }
     let values = (0..values.len()).map(|index| index as f64 * step).collect();
-    let times = Series { values, unit: time_unit, source: Source::PeerRemark, line };
+    let mut times = Series::new(values, time_unit, Source::PeerRemark, line);
+    times.note(&named, Quantity::Time, Claim::Known);
     Ok(Stated { times, accelerations: vec![accelerations] })
 }
 
@@ -86,25 +91,31 @@ fn count_and_step(header: &str, has_decimal_commas: bool) -> Option<(f64, f64, S
 }
 
 /// An empty series with the header's unit, or the line that calls it another quantity.
-fn unit(text: &str, count_line: usize) -> Result<Series, usize> {
-    let series = |unit, source, line| Series { values: Vec::new(), unit, source, line };
+fn unit(text: &str, count_line: usize, named: &[Mention]) -> Result<Series, usize> {
     let kind_line = count_line.saturating_sub(1).max(1);
     let kind = text.lines().nth(kind_line - 1).unwrap_or("").to_lowercase();
     let is_other = ["velocity", "displacement"].iter().any(|it| kind.trim_start().starts_with(it));
     let after = kind.split_once("units of").map(|(_, rest)| rest.trim());
     let word = after.and_then(|rest| rest.split([' ', '\t', ',', ';', '"']).next());
     let word = word.map(|word| word.trim_end_matches('.').to_owned());
-    let known = after.and_then(|rest| unit_in_prose(&format!("units {rest}")));
-    let known = word.clone().filter(|word| Acceleration::parse(word).is_some()).or(known);
+    let stated = |claim| {
+        let mut own = named.iter().filter(|it| it.line == kind_line && after.is_some());
+        let mention = own.find(|it| it.quantity == Quantity::Acceleration && it.claim == claim);
+        mention.map(|it| it.unit.clone())
+    };
+    let known = stated(Claim::Known);
     if is_other || known.is_none() && word.as_deref().is_some_and(is_length_or_speed) {
         return Err(kind_line);
-    } else if let Some(unit) = known.or(word) {
-        return Ok(series(unit, Source::PeerUnits, kind_line));
     }
-    let lines: Vec<&str> = text.lines().take(count_line).collect();
-    let remark = (0..lines.len()).rev().find_map(|at| Some((unit_in_prose(lines[at])?, at + 1)));
-    let (unit, line) = remark.unwrap_or((String::new(), kind_line));
-    Ok(series(unit, Source::PeerRemark, line))
+    let unit = known.or_else(|| stated(Claim::Unknown)).or(word).unwrap_or_default();
+    let source = if unit.is_empty() { Source::PeerRemark } else { Source::PeerUnits };
+    let mut series = Series::new(Vec::new(), unit, source, kind_line);
+    series.take_unit(named, Quantity::Acceleration, Source::PeerRemark);
+    if series.unit.is_empty() {
+        // A peak in another unit casts doubt on the g that the format implies.
+        series.note(named, Quantity::Acceleration, Claim::Figure);
+    }
+    Ok(series)
 }
 
 /// With numbers as Rust writes them. A spreadsheet may have put them in cells.

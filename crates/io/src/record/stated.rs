@@ -1,6 +1,7 @@
 //! A record's numbers and units, as its file states them.
 
-use crate::units::Acceleration;
+use super::prose::{Claim, Mention, Quantity};
+use crate::units;
 
 pub(super) struct Stated {
     pub times: Series,
@@ -14,13 +15,17 @@ pub(super) struct Series {
     pub source: Source,
     /// Where the unit is, or would be.
     pub line: usize,
+    /// Other units that the file names for it, each with its line. They convert nothing.
+    pub asides: Vec<(usize, String)>,
 }
 
 /// The part of a file that gives a unit.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Source {
     Heading,
-    /// The text above a table, which may be about something else.
+    /// A heading that holds more than the unit, as `acc (NS) (g)` does.
+    LongHeading,
+    /// The text above a table or a column of units, which may be about something else.
     Title,
     /// A table with neither headings nor a unit in its title.
     Nowhere,
@@ -30,26 +35,31 @@ pub(super) enum Source {
     PeerRemark,
 }
 
-/// The unit of acceleration that a line of prose names, other than that of a number in it.
-pub(super) fn unit_in_prose(line: &str) -> Option<String> {
-    let line = line.to_lowercase().replace(['(', '['], " ( ");
-    let words = line.split(|c: char| c.is_whitespace() || ",;:=)]\"#".contains(c));
-    let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
-    (0..words.len()).find_map(|at| {
-        // The longest first, as in `cm per sec squared`.
-        let phrases = (at + 1..=words.len().min(at + 5)).rev().map(|end| words[at..end].join(" "));
-        let mut units = phrases.filter(|phrase| Acceleration::parse(phrase).is_some());
-        let unit = units.next().filter(|_| !["(", "in", "of"].contains(&words[at]))?;
-        let before = words[..at].last().copied().unwrap_or("");
-        let is_announced = ["(", "in", "of", "unit", "units", "are"].contains(&before)
-            || before.starts_with("acc")
-            || words[at].starts_with("unit");
-        let is_quantity = before.ends_with(|c: char| c.is_ascii_digit());
-        let is_plain = unit.contains('/') || unit.trim_end_matches('.') == "gal";
-        // A summary such as `PGA (g): 0.31` says nothing about the samples.
-        let is_summary = words[..at].iter().any(|word| ["pga", "peak", "max"].contains(word));
-        let unit = unit.trim_start_matches("units").trim_start_matches("unit").trim_start();
-        let unit = unit.trim_start_matches("of ").trim_end_matches(['.', '(', ' ']);
-        ((is_announced || is_plain && !is_quantity) && !is_summary).then(|| unit.into())
-    })
+impl Series {
+    pub fn new(values: Vec<f64>, unit: String, source: Source, line: usize) -> Self {
+        Self { values, unit, source, line, asides: Vec::new() }
+    }
+
+    /// If it has no unit, takes the first that the text states, a known one before any other.
+    pub fn take_unit(&mut self, mentions: &[Mention], quantity: Quantity, source: Source) {
+        let first = |claim| mentions.iter().find(|it| it.quantity == quantity && it.claim == claim);
+        let stated = first(Claim::Known).or_else(|| first(Claim::Unknown));
+        if let Some(mention) = stated.filter(|_| self.unit.is_empty()) {
+            (self.unit, self.line, self.source) = (mention.unit.clone(), mention.line, source);
+        }
+        self.note(mentions, quantity, Claim::Known);
+        if self.unit.is_empty() {
+            self.note(mentions, quantity, Claim::Passing);
+        } else if self.source == source {
+            self.note(mentions, quantity, Claim::Unknown);
+        }
+    }
+
+    /// Keeps the units of this claim that are not its own, to warn of them.
+    pub fn note(&mut self, mentions: &[Mention], quantity: Quantity, claim: Claim) {
+        let named = mentions.iter().filter(|it| it.quantity == quantity && it.claim == claim);
+        let is_own = |unit: &str| unit == self.unit || units::agree(unit, &self.unit) == Some(true);
+        let others = named.filter(|it| !is_own(&it.unit));
+        self.asides.extend(others.map(|it| (it.line, it.unit.clone())));
+    }
 }

@@ -57,6 +57,17 @@ fn stated_units_are_converted() {
         ("time,acceleration (cm/s2)", 1.0, 0.01),
         ("time,acceleration (CM/SEC/SEC)", 1.0, 0.01),
         ("time,acceleration (gal)", 1.0, 0.01),
+        ("time,acceleration (cm per second squared)", 1.0, 0.01),
+        ("time,acceleration (feet per square second)", 1.0, 0.3048),
+        ("time,acc (NS) (g)", 1.0, G),
+        ("time,acc (g) NS", 1.0, G),
+        ("time (elapsed) (ms),acc [cm/s2] N-S", 1e-3, 0.01),
+        ("time,acceleration (NS)\ns,g", 1.0, G),
+        ("time (sec),acceleration (gal)\ns,cm/s2", 1.0, 0.01),
+        ("# El Centro (NS), Ms 7.1, time step 20 ms\ntime,acceleration", 1.0, 1.0),
+        ("# US, California, origin time (UTC): 04:36\ntime,acceleration", 1.0, 1.0),
+        ("# Acceleration in the x direction\ntime,acceleration", 1.0, 1.0),
+        ("# station Gal Oya\ntime,acceleration (g)", 1.0, G),
         ("time,acceleration (in/s²)", 1.0, 0.0254),
         ("time,acceleration [ft s^-2]", 1.0, 0.3048),
         ("time_ms,accel_mm_s2", 1e-3, 1e-3),
@@ -130,6 +141,63 @@ fn a_unit_in_doubt_is_a_warning() {
 }
 
 #[test]
+fn a_title_converts_only_what_it_gives_as_a_unit() {
+    for (title, time, factor, warning) in [
+        ("# PGA = 0.31 g, units: g", 1.0, G, "read in g, as this says"),
+        ("# Peak 341.7, data in cm/s2", 1.0, 0.01, "read in cm/s2"),
+        ("# max 341.7, in gal", 1.0, 0.01, "read in gal"),
+        ("El Centro 1940 NS (g)", 1.0, G, "read in g"),
+        ("# time in ms", 1e-3, 1.0, "r:1: the times are read in ms"),
+        ("# units: ms, g", 1e-3, G, "the times are read in ms"),
+        ("# units: time in ms, acceleration in gal", 1e-3, 0.01, "the times are read in ms"),
+        ("# Time (ms)\n# Acceleration (g)", 1e-3, G, "r:2: the record is read in g"),
+        ("# time in ticks", 1.0, 1.0, "`ticks` is not a known unit of time"),
+        ("# units: ticks, g", 1.0, G, "`ticks` is not a known unit of time"),
+        ("# units: furlongs", 1.0, 1.0, "`furlongs` is not a known unit"),
+        ("# units: s, furlongs", 1.0, 1.0, "`furlongs` is not a known unit of acceleration"),
+        ("# acceleration in g (x 100)", 1.0, 1.0, "`g x 100` is not a known unit"),
+        ("# station Gal Oya", 1.0, 1.0, "has `gal`, but the record is read in the problem's"),
+        ("# Table in G building", 1.0, 1.0, "has `g`"),
+        ("# Acceleration in G building", 1.0, 1.0, "has `g`"),
+    ] {
+        let text = table(&format!("{title}\ntime,acceleration"));
+        assert_read(&text, &PLAIN, [time, factor], warning);
+    }
+    let text = "# time in ms\nacceleration\n2\n-1.5";
+    assert_eq!(record(text, &["acceleration"], Some(0.5), &PLAIN).unwrap().times, [0.0, 0.5]);
+}
+
+#[test]
+fn no_unit_is_ignored_in_silence() {
+    for (text, time, factor, warning) in [
+        (table("time,acceleration\n# s, g"), 1.0, G, "r:2: the record is read in g"),
+        (table("time,acceleration\n# [ms] [gal]"), 1e-3, 0.01, "the times are read in ms"),
+        ("t,a,unit\n0,2,g\n0.5,-1.5,g".into(), 1.0, G, "r:2: the record is read in g"),
+        ("t,a,unit\n0,2,g\n0.5,-1.5,gal".into(), 1.0, G, "r:3: this line has `gal`"),
+        ("t,a,Units\n0,2,V\n0.5,-1.5,V".into(), 1.0, 1.0, "`v` is not a known unit"),
+        (table("# units: g\ntime,acceleration (m/s2)"), 1.0, 1.0, "r:1: this line has `g`"),
+        (table("# time in ms\ntime (s),acceleration"), 1.0, 1.0, "r:1: this line has `ms`"),
+        (table("time,acceleration (counts)\ns,g"), 1.0, G, "r:1: this line has `counts`"),
+        (table("time,acc (g) (x100)"), 1.0, 1.0, "is not a known unit"),
+        (peer("ACCELERATION IN COUNTS"), 1.0, G, "r:3: `counts` is not a known unit"),
+        (peer("ACCELERATION TIME SERIES IN COUNTS"), 1.0, G, "`counts` is not a known unit"),
+        (peer("ACCELERATION (CM/S)"), 1.0, G, "`cm/s` is not a known unit"),
+        (peer("ACCELERATION IN UNITS OF G X 100"), 1.0, G, "`g x 100` is not a known unit"),
+        (peer("ACCELERATION IN UNITS OF 0.001 G"), 1.0, G, "`0.001 g` is not a known unit"),
+        (peer("ACCELERATION, PEAK 341.7 CM/S/S"), 1.0, G, "has `cm/s/s`"),
+        (peer("ACCELERATION AT GAL OYA"), 1.0, G, "has `gal`, but the record is read in g"),
+    ] {
+        assert_read(&text, &PLAIN, [time, factor], warning);
+    }
+}
+
+#[test]
+fn a_unit_is_named_without_the_words_before_it() {
+    let samples = record(&table("time in ms,acceleration in g"), &["acceleration"], None, &PLAIN);
+    assert_eq!(samples.unwrap().units, ["g with times in ms"]);
+}
+
+#[test]
 fn every_layout_of_a_table_is_read() {
     let in_g = Conversion { unit: Some(("g".into(), Acceleration::G)), ..PLAIN };
     for text in ["0 2\n0.5 -1.5", "0;2\n0,5;-1,5", "0, 2\n.5, -1.5", "0\t2,0\n0,5\t-1,5\n"] {
@@ -175,6 +243,12 @@ fn every_form_of_at2_is_read() {
         ("ACCELERATION TIME SERIES IN CM/S/S", 0.01),
         ("ACCELERATION (CM/SEC^2)", 0.01),
         ("UNITS: M/S2", 1.0),
+        ("ACCELERATION IN CM PER SECOND SQUARED", 0.01),
+        ("ACCELERATION IN UNITS OF CM PER SECOND SQUARED", 0.01),
+        ("ACCELERATION, PEAK 341.7, IN CM/S/S", 0.01),
+        ("ACCELERATION, GAL", 0.01),
+        ("ACCELERATION IN MILLI-G", G / 1000.0),
+        ("ACCELERATION IN UNITS OF G/10", G / 10.0),
     ] {
         assert_read(&peer(kind), &PLAIN, [1.0, factor], "");
     }
@@ -193,6 +267,8 @@ fn every_form_of_at2_is_read() {
 fn what_may_be_something_else_is_refused() {
     let at2 = |rest: &str| format!("a\nb\nIN UNITS OF G\nNPTS= 2, DT= .5\n{rest}");
     for (text, line, part) in [
+        (table("time,acceleration (cm/s2)\ns,g"), 2, "in g, but its heading says cm/s2"),
+        (table("time (ms),acceleration\ns,g"), 2, "in s, but its heading says ms"),
         (table("time,velocity"), 1, "no column acceleration"),
         (table("period,Sa (g)"), 1, "no header"),
         (table("0,x"), 1, "no header"),

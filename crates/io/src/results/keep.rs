@@ -31,9 +31,13 @@ impl Reason {
 
     /// The warning for a file that is now at `kept`.
     pub fn warning(self, path: &Path, kept: &Path) -> String {
+        // A relative path in a problem starts from its file, and `kept` from the working folder.
+        let whole = std::path::absolute(kept).unwrap_or_else(|_| kept.into());
+        // In a TOML string, a backslash would begin an escape.
+        let whole = whole.display().to_string().replace(std::path::MAIN_SEPARATOR, "/");
         let (path, kept) = (path.display(), kept.display());
         let advice = match self {
-            Self::Input => format!("\n  fix: to run the same problem again, name {kept} in it"),
+            Self::Input => format!("\n  fix: to run the same problem again, name {whole} in it"),
             Self::Unfinished => format!("; to go on with it: osteon resume {kept} --out DIR"),
             _ => String::new(),
         };
@@ -54,4 +58,16 @@ pub fn move_to(path: &Path, kept: &Path) -> io::Result<()> {
         return Err(io::ErrorKind::IsADirectory.into());
     }
     rename::patiently(|| fs::rename(path, kept))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_advice_for_an_input_works_from_any_folder() {
+        let warning = Reason::Input.warning(Path::new("out/a.csv"), Path::new("out/kept-a.csv"));
+        let named = warning.split_once(", name ").unwrap().1.strip_suffix(" in it").unwrap();
+        assert_eq!(Path::new(named), std::env::current_dir().unwrap().join("out/kept-a.csv"));
+    }
 }

@@ -22,6 +22,8 @@ pub(super) struct Header {
     pub width: usize,
     /// The columns to read, each with its place in a row.
     pub read: Vec<(usize, Column)>,
+    /// The other columns that have `unit` in their names, each with its place in a row.
+    pub of_units: Vec<(usize, String)>,
 }
 
 /// The first lines of a file that are not blank, each with its number.
@@ -198,8 +200,12 @@ impl Top<'_> {
         let width =
             headings.iter().rposition(|column| !column.name.is_empty()).map_or(0, |i| i + 1);
         let mut read: Vec<(usize, Column)> = Vec::new();
+        let mut of_units = Vec::new();
         for (place, column) in headings.into_iter().enumerate() {
             let name = column.name.as_str();
+            if name.split([' ', '_']).any(|word| ["unit", "units"].contains(&word)) {
+                of_units.push((place, name.into()));
+            }
             if name.is_empty() || !(self.wanted.is_named(name) || self.wanted.others) {
                 continue;
             }
@@ -211,7 +217,7 @@ impl Top<'_> {
             }
             read.push((place, column));
         }
-        Ok(Header { line, is_written: true, separator, width, read })
+        Ok(Header { line, is_written: true, separator, width, read, of_units })
     }
 }
 

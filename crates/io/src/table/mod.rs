@@ -9,10 +9,14 @@ mod number;
 mod tests;
 
 use crate::text::printable;
+use crate::units;
 pub use columns::{Column, Columns};
 pub use error::TableError;
 use header::Header;
 use number::Marks;
+
+/// More kinds of cell than this in a column of units would only repeat a warning.
+const MAX_UNIT_CELLS: usize = 8;
 
 /// At least one row, and a finite number in every cell.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,6 +31,10 @@ pub struct Table {
     pub title: Vec<(usize, String)>,
     /// The names of the other columns that hold mostly text or nothing, and so were left out.
     pub remarks: Vec<String>,
+    /// Each different cell of a column of units as `heading: cell`, with its first line.
+    pub(crate) unit_cells: Vec<(usize, String)>,
+    /// The columns whose heading had another unit than the row under it, each with that unit.
+    pub(crate) replaced: Vec<(String, String)>,
 }
 
 impl Table {
@@ -40,6 +48,8 @@ impl Table {
             columns: header.read.iter().map(|(_, column)| column.clone()).collect(),
             title: Vec::new(),
             remarks: Vec::new(),
+            unit_cells: Vec::new(),
+            replaced: Vec::new(),
         };
         let faults = table.read_rows(text, &header, wanted)?;
         if table.is_empty() {
@@ -58,7 +68,8 @@ impl Table {
         let title = above.filter(|&(line, source)| {
             line < header.line
                 || !header.is_written
-                || line > header.line && source.starts_with('#')
+                || line > header.line
+                    && source.trim_start_matches([' ', '\t', '"']).starts_with('#')
         });
         table.title = title.map(|(line, source)| (line, source.into())).collect();
         Ok(table)
@@ -80,10 +91,9 @@ impl Table {
             if std::mem::take(&mut is_first)
                 && let Some(units) = header.units(cells)
             {
-                let stated = self.columns.iter_mut().zip(units).filter(|it| !it.1.is_empty());
-                stated.for_each(|(column, unit)| column.unit = unit);
-                return Ok(());
+                return self.take_units(line, units);
             }
+            self.note_unit_cells(line, header, cells);
             let row = self.len();
             self.lines.push(line);
             if cells.iter().skip(header.width).any(|cell| !cell.is_empty()) {
@@ -117,6 +127,41 @@ impl Table {
             self.columns[column].values[row] = value;
         }
         Ok(faults)
+    }
+
+    /// From the row under the header.
+    fn take_units(&mut self, line: usize, row: Vec<String>) -> Result<(), TableError> {
+        for (column, unit) in self.columns.iter_mut().zip(row).filter(|it| !it.1.is_empty()) {
+            match units::agree(&column.unit, &unit) {
+                Some(false) => {
+                    let [name, above, here] =
+                        [&*column.name, units::name(&column.unit), units::name(&unit)]
+                            .map(printable);
+                    let message =
+                        format!("this row has `{name}` in {here}, but its heading says {above}");
+                    let fix = "remove the unit that is wrong, from the heading or from this row";
+                    return Err(TableError::new(&self.file, Some(line), message, fix));
+                }
+                None if !column.unit.is_empty() && column.unit != unit => {
+                    self.replaced.push((column.name.clone(), column.unit.clone()));
+                }
+                _ => {}
+            }
+            column.unit = unit;
+        }
+        Ok(())
+    }
+
+    fn note_unit_cells(&mut self, line: usize, header: &Header, cells: &[&str]) {
+        for (place, name) in &header.of_units {
+            let Some(cell) = cells.get(*place).filter(|cell| !cell.is_empty()) else { continue };
+            let text = format!("{name}: {cell}");
+            if self.unit_cells.len() < MAX_UNIT_CELLS
+                && self.unit_cells.iter().all(|it| it.1 != text)
+            {
+                self.unit_cells.push((line, text));
+            }
+        }
     }
 
     /// `None` for a table of numbers alone.
