@@ -27,9 +27,7 @@ pub(super) fn read(file: &str, text: &str) -> Result<Stated, TableError> {
             let fix = "write a line such as NPTS= 3000, DT= .01 SEC above the samples";
             fault(line, "the count and the step of the samples are missing", fix)
         })?;
-    // The nearest line first, as the ones above it name the event and the station.
-    let title: Vec<_> = (1..=line).zip(text.lines()).collect();
-    let named: Vec<_> = title.iter().rev().flat_map(|&(at, text)| mentions(at, text)).collect();
+    let named = header_mentions(text, line);
     let mut accelerations = unit(text, line, &named)
         .map_err(|line| fault(line, "this is not an acceleration", "use the record's AT2 file"))?;
 
@@ -88,6 +86,25 @@ fn count_and_step(header: &str, has_decimal_commas: bool) -> Option<(f64, f64, S
     }
     let is_valid = count.0 >= 2.0 && step.0 > 0.0 && step.0.is_finite();
     is_valid.then(|| (count.0, step.0, step.1.to_lowercase()))
+}
+
+/// The units down to the count's line, the nearest first.
+fn header_mentions(text: &str, count_line: usize) -> Vec<Mention> {
+    let mut named = Vec::new();
+    for (line, source) in (1..=count_line).zip(text.lines()) {
+        let mut own = mentions(line, source);
+        // The first lines name the event and the station, which may look like a unit.
+        let source = source.to_lowercase();
+        let is_place = line + 1 < count_line && !source.contains("acc") && !source.contains("unit");
+        let is_word = |it: &&mut Mention| {
+            it.claim == Claim::Known && it.unit.chars().all(char::is_alphabetic)
+        };
+        own.iter_mut()
+            .filter(|it| is_place && is_word(it))
+            .for_each(|it| it.claim = Claim::Passing);
+        named.splice(..0, own);
+    }
+    named
 }
 
 /// An empty series with the header's unit, or the line that calls it another quantity.

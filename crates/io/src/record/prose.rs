@@ -6,8 +6,10 @@ const ACCELERATION: &str = "acc accn accel accels acceleration accelerations acc
 const SAMPLES: &str = "data samples values record records amplitude amplitudes";
 const OTHER: &str = "velocity velocities displacement displacements distance depth frequency";
 /// These begin a single figure, whose unit need not be that of the samples.
-const FIGURES: &str = "pga pgv pgd peak max maximum minimum rms dt step interval increment \
-    duration origin start trigger arrival total local";
+const PEAKS: &str = "pga pgv pgd peak max maximum minimum rms";
+/// The same for a figure of time. They do not hide an acceleration, as in `total acceleration`.
+const MOMENTS: &str =
+    "dt step interval increment duration origin start trigger arrival total local";
 /// These may stand between a quantity and its unit.
 const LINKS: &str = ": , are is given expressed measured recorded time series history data values";
 /// These may follow a unit without making it part of a name, as `building` does in `G building`.
@@ -54,7 +56,7 @@ enum Subject {
 pub(super) fn mentions(line: usize, text: &str) -> Vec<Mention> {
     let words = words(text);
     let words: Vec<&str> = words.iter().map(String::as_str).collect();
-    let mut scan = Scan { line, words: &words, subject: Subject::None, in_figure: false };
+    let mut scan = Scan { line, words: &words, subject: Subject::None, figure: None };
     let mut found: Vec<Mention> = Vec::new();
     // Whether the next word would be an item of a list such as `units: ms, g`.
     let mut in_list = is_row_of_units(&words);
@@ -90,8 +92,8 @@ struct Scan<'a> {
     line: usize,
     words: &'a [&'a str],
     subject: Subject,
-    /// Between a word such as `peak` and its number.
-    in_figure: bool,
+    /// Between a word such as `peak` and its number, what that number is.
+    figure: Option<Quantity>,
 }
 
 impl Scan<'_> {
@@ -127,14 +129,21 @@ impl Scan<'_> {
     }
 
     fn is_subject(&self, at: usize) -> bool {
-        self.subject_at(at).is_some() || is_among(FIGURES, self.word(at))
+        self.subject_at(at).is_some()
+            || [PEAKS, MOMENTS].iter().any(|it| is_among(it, self.word(at)))
     }
 
     fn pass(&mut self, at: usize) {
         self.subject = self.subject_at(at).unwrap_or(self.subject);
         let word = self.word(at);
-        let ends_figure = is_number(word) || is_among(", data samples", word);
-        self.in_figure = is_among(FIGURES, word) || self.in_figure && !ends_figure;
+        let is_label = is_among("unit units", word) && self.word(at + 1) == ":";
+        if is_among(PEAKS, word) {
+            self.figure = Some(Quantity::Acceleration);
+        } else if is_among(MOMENTS, word) {
+            self.figure = Some(Quantity::Time);
+        } else if is_number(word) || is_label || is_among(", data samples series history", word) {
+            self.figure = None;
+        }
     }
 
     /// Whether a factor such as `x 100` begins here, which makes another unit of the one before.
@@ -172,7 +181,14 @@ impl Scan<'_> {
             }
             _ => (end, claim),
         };
-        let claim = if self.in_figure { Claim::Figure } else { claim };
+        let has_number = self.words[end..].iter().any(|word| is_number(word));
+        let claim = match self.figure {
+            Some(figure) if figure != quantity && quantity == Quantity::Acceleration => claim,
+            // With no figure after it, the unit may be that of the samples after all.
+            Some(_) if claim == Claim::Known && !has_number => Claim::Passing,
+            Some(_) => Claim::Figure,
+            None => claim,
+        };
         Some((end, Mention { line: self.line, unit: self.phrase(at, end), quantity, claim }))
     }
 
@@ -191,8 +207,12 @@ impl Scan<'_> {
         }
         let is_of_figure = before == "("
             && is_number(self.before(at, "("))
-            && (0..at).any(|at| is_among(FIGURES, self.word(at)));
-        if is_listed {
+            && (0..at).any(|at| is_among(PEAKS, self.word(at)));
+        let is_name =
+            self.before(at, "") == "unit" && !self.ends_phrase(end) && !unit.contains('/');
+        if is_name {
+            return Some(Claim::Passing);
+        } else if is_listed {
             return Some(Claim::Known);
         } else if is_number(before) || is_of_figure {
             return Some(Claim::Figure);

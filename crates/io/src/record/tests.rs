@@ -151,6 +151,10 @@ fn a_title_converts_only_what_it_gives_as_a_unit() {
         ("# units: ms, g", 1e-3, G, "the times are read in ms"),
         ("# units: time in ms, acceleration in gal", 1e-3, 0.01, "the times are read in ms"),
         ("# Time (ms)\n# Acceleration (g)", 1e-3, G, "r:2: the record is read in g"),
+        ("# Total acceleration (g)", 1.0, G, "read in g"),
+        ("# PGA as recorded units: g", 1.0, G, "read in g"),
+        ("# Peak ground acceleration in g", 1.0, 1.0, "has `g`"),
+        ("# Unit G building", 1.0, 1.0, "has `g`"),
         ("# time in ticks", 1.0, 1.0, "`ticks` is not a known unit of time"),
         ("# units: ticks, g", 1.0, G, "`ticks` is not a known unit of time"),
         ("# units: furlongs", 1.0, 1.0, "`furlongs` is not a known unit"),
@@ -185,6 +189,7 @@ fn no_unit_is_ignored_in_silence() {
         (peer("ACCELERATION IN UNITS OF G X 100"), 1.0, G, "`g x 100` is not a known unit"),
         (peer("ACCELERATION IN UNITS OF 0.001 G"), 1.0, G, "`0.001 g` is not a known unit"),
         (peer("ACCELERATION, PEAK 341.7 CM/S/S"), 1.0, G, "has `cm/s/s`"),
+        (peer("Station (Gal)\nACCELERATION"), 1.0, G, "r:3: this line has `gal`"),
         (peer("ACCELERATION AT GAL OYA"), 1.0, G, "has `gal`, but the record is read in g"),
     ] {
         assert_read(&text, &PLAIN, [time, factor], warning);
