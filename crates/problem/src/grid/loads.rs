@@ -66,9 +66,15 @@ pub(super) fn apply(
         let (grid, key) = (&model.grid, format!("load.{index}.where"));
         let vector = |parts| components(&force_key(index, load), parts, axes(grid.dimension));
         let Spread { forces, total, pick, in_void } = match &load.force {
-            Force::Total(force) => spread::total(&key, &load.place, vector(force)?, contact)?,
-            Force::PerNode(force) => spread::per_node(&key, &load.place, vector(force)?, contact)?,
-            Force::Pressure(pressure) => spread::pressure(&key, &load.place, *pressure, contact)?,
+            Force::Total(force) => {
+                spread::total(&key, &load.place, vector(force)?, contact, picks)?
+            }
+            Force::PerNode(force) => {
+                spread::per_node(&key, &load.place, vector(force)?, contact, picks)?
+            }
+            Force::Pressure(pressure) => {
+                spread::pressure(&key, &load.place, *pressure, contact, picks)?
+            }
             Force::Gravity { acceleration, every_case } => {
                 let name = (!every_case).then_some(load.case.as_str());
                 let gravity =

@@ -23,6 +23,16 @@ impl Picks {
     pub(super) fn warn(&mut self, key: &str, message: impl Into<String>, fix: impl Into<String>) {
         self.warnings.push(InputError::new(key, message, fix));
     }
+
+    /// The error for a selection that meets no material, if a lost wall may be the cause. It names
+    /// both, because the wall may also lie elsewhere.
+    pub(super) fn blame_wall(&self, key: &str) -> Option<InputError> {
+        self.lost_wall.as_ref().map(|wall| InputError {
+            message: format!("{}; {key} meets no material", wall.message),
+            fix: format!("{}, or move {key} onto the material", wall.fix),
+            ..wall.clone()
+        })
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -3,11 +3,12 @@
 use std::array::from_fn;
 use std::collections::BTreeMap;
 
+use osteon_core::error::InputError;
 use osteon_core::grid::{Grid, Shape};
 use osteon_core::words;
 
 use super::contact::{Contact, Face, Target};
-use super::picks::{Pick, Tally};
+use super::picks::{Pick, Picks, Tally};
 use super::select::{Piece, Selector};
 use crate::ranges::{Checked, refuse};
 use crate::selection::Selection;
@@ -30,11 +31,14 @@ pub(super) fn total(
     place: &Selection,
     total: [f64; 3],
     contact: &Contact,
+    picks: &Picks,
 ) -> Checked<Spread> {
     let grid = contact.grid;
     let faces = match contact.target(key, place)? {
         Target::Faces(faces) => faces,
-        Target::Pieces(piece) => return over_pieces(key, place, piece, total, false, contact),
+        Target::Pieces(piece) => {
+            return over_pieces(key, place, piece, total, false, contact, picks);
+        }
     };
     let whole: f64 = faces.iter().map(|face| area(face, grid)).sum();
     Ok(over_faces(&faces, grid, |face| total.map(|part| part * area(face, grid) / whole)))
@@ -45,8 +49,9 @@ pub(super) fn per_node(
     place: &Selection,
     force: [f64; 3],
     contact: &Contact,
+    picks: &Picks,
 ) -> Checked<Spread> {
-    over_pieces(key, place, Piece::NODE, force, true, contact)
+    over_pieces(key, place, Piece::NODE, force, true, contact, picks)
 }
 
 /// A positive pressure pushes into the material.
@@ -55,6 +60,7 @@ pub(super) fn pressure(
     place: &Selection,
     value: f64,
     contact: &Contact,
+    picks: &Picks,
 ) -> Checked<Spread> {
     let grid = contact.grid;
     if Piece::of(place, grid).0.iter().sum::<usize>() + 1 < grid.dimension {
@@ -66,7 +72,7 @@ pub(super) fn pressure(
         let message = "this selection picks nothing: no face of the material's surface is in it";
         let fix =
             format!("move it to a side of the material; the grid spans {}", words::extent(grid));
-        return refuse(key, message, fix);
+        return Err(picks.blame_wall(key).unwrap_or(InputError::new(key, message, fix)));
     }
     Ok(over_faces(&faces, grid, |face| {
         let push = -face.outward * value * area(face, grid);
@@ -108,6 +114,7 @@ fn over_pieces(
     force: [f64; 3],
     is_per_node: bool,
     contact: &Contact,
+    picks: &Picks,
 ) -> Checked<Spread> {
     let grid = contact.grid;
     let selector = Selector::new(key, place, grid, piece)?;
@@ -139,7 +146,8 @@ fn over_pieces(
     if tally.count == 0 {
         let table = key.split('.').next().unwrap_or_default();
         let message = format!("this {table} lies wholly in void, cut off from every support");
-        return refuse(key, message, "move it, or shrink the void region around it");
+        let fault = InputError::new(key, message, "move it, or shrink the void region around it");
+        return Err(picks.blame_wall(key).unwrap_or(fault));
     }
 
     let (share, total) = match is_per_node {

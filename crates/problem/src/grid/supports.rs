@@ -1,5 +1,6 @@
 //! The displacements that supports hold.
 
+use osteon_core::error::InputError;
 use osteon_core::words::{self, AXES};
 
 use super::contact::Contact;
@@ -24,7 +25,8 @@ pub(super) fn held(supports: &[Support], contact: &Contact, picks: &mut Picks) -
         let picked = contact.nodes(&key, &support.place, &selector)?;
         if picked.is_empty() && selector.pieces().next().is_some() {
             let message = "this selection picks nothing: its mesh does not meet the material";
-            return refuse(&key, message, "move it onto the material, or enlarge it");
+            let fault = InputError::new(&key, message, "move it onto the material, or enlarge it");
+            return Err(picks.blame_wall(&key).unwrap_or(fault));
         } else if picked.is_empty() {
             return Err(selector.nothing(&key, grid));
         }
@@ -47,7 +49,7 @@ pub(super) fn held(supports: &[Support], contact: &Contact, picks: &mut Picks) -
         if on_material.count == 0 {
             let message = "this support touches only void cells, so it holds nothing";
             picks.warn(&key, message, "move it onto the material");
-            picks.void_support = picks.warnings.last().cloned();
+            picks.void_support = picks.blame_wall(&key).or(picks.warnings.last().cloned());
             on_material = Tally { count: 0, ..all };
         }
         picks.supports.push(on_material.pick(grid, Piece::NODE, effect));

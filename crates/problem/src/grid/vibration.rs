@@ -30,7 +30,7 @@ pub(super) fn masses(
         // A mass is spread like a force with one component.
         let key = format!("mass.{index}.where");
         let Spread { forces, pick, in_void, .. } =
-            spread::total(&key, place, [*mass, 0.0, 0.0], contact)?;
+            spread::total(&key, place, [*mass, 0.0, 0.0], contact, picks)?;
         if !forces.iter().any(|&(node, _)| model.can_move(node)) {
             let message = "this mass lies only on supports, so it has no effect";
             picks.warn(&key, message, "move it off the supports");

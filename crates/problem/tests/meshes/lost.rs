@@ -116,3 +116,28 @@ fn only_real_gaps_are_counted() {
         assert_eq!(gaps(&closed), 3);
     }
 }
+
+#[test]
+fn what_lies_on_a_lost_wall_is_blamed_on_the_wall() {
+    let folder = Folder::new();
+    let fin = cuboid([1.0, 2.6, 0.0], [12.0, 3.4, 3.0]);
+    folder.write("space.stl", binary_stl(&[cuboid([0.0; 3], [4.0, 6.0, 3.0]), fin].concat()));
+    folder.write("clamp.stl", binary_stl(&cuboid([10.0, 2.0, 0.0], [12.0, 4.0, 3.0])));
+    let mass = "[objective]\nkind = 'frequency'\n[material]\ndensity = 1\n[[mass]]\nmass = 1";
+    let design = "[design]\nvolume_fraction = 0.9\n";
+    for place in ["where.x = 'max'", "where.mesh = 'clamp.stl'"] {
+        for (table, tables) in [
+            ("load", format!("{HELD}[[load]]\nforce = [0, 1, 0]")),
+            ("load", format!("{HELD}[[load]]\nforce_per_node = [0, 1, 0]")),
+            ("load", format!("{HELD}[[load]]\npressure = 1")),
+            ("mass", format!("{HELD}{mass}")),
+            ("support", format!("{design}{GRAVITY}[[support]]")),
+        ] {
+            let text = format!("[grid]\nmesh = 'space.stl'\nelement_size = 1\n{tables}\n{place}");
+            let error = folder.resolve(&text).unwrap_err();
+            assert!(error.starts_with("grid.element_size: the cells lose a wall"), "{error}");
+            assert!(error.contains(&format!("0.8 or less, or move {table}.0.where")), "{error}");
+            assert!(folder.resolve(&text.replace("size = 1", "size = 0.8")).is_ok(), "{text}");
+        }
+    }
+}
