@@ -83,7 +83,7 @@ fn padded_centres(mesh: &Mesh, grid: &Grid, bounds: &[Range<usize>; 3]) -> Latti
     Lattice { first, step, counts: from_fn(|axis| bounds[axis].len() + 2) }
 }
 
-fn message(lost: &LostFeature, loss: Loss, grid: &Grid) -> String {
+pub(super) fn message(lost: &LostFeature, loss: Loss, grid: &Grid) -> String {
     let size = words::number(format!("{:.1e}", lost.thickness).parse().unwrap_or(lost.thickness));
     // A tenth of a cell is precise enough to find the place.
     let unit = 10f64.powf(grid.cell_size[0].log10().floor() - 1.0);

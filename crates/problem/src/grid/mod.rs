@@ -22,6 +22,7 @@ mod supports;
 mod tests;
 mod ties;
 mod vibration;
+mod webs;
 
 pub use checks::MemoryBudget;
 pub use picks::Picks;

@@ -10,6 +10,7 @@ use super::mask::ASYMMETRY;
 use super::picks::{Picks, Tally};
 use super::select::{Piece, Selector};
 use super::spec::{Fill, GridProblem};
+use super::webs::{self, Void};
 use super::{budgets, lost, meshes, ties};
 use crate::ranges::Checked;
 
@@ -38,6 +39,7 @@ pub(super) fn resolve(
         return Ok(Cells { states, budgets: vec![] });
     }
     let mut owners = vec![None; states.len()];
+    let mut voids = vec![];
     let (shape, cell) = (grid.cell_shape(), Piece::cell(grid));
     for (index, region) in problem.regions.iter().enumerate() {
         let key = format!("region.{index}.where");
@@ -77,7 +79,11 @@ pub(super) fn resolve(
         }
         lost::in_region(problem, index, &selector, grid, in_space, picks);
         picks.regions.push(tally.pick(grid, cell, effect));
+        if region.fill == Fill::Void {
+            voids.push(Void { index, place: &region.place, cells: selector });
+        }
     }
+    webs::warn(problem, grid, &states, &voids, picks);
     ties::check_regions(problem, grid, &owners)?;
     let budgets = budgets::gather(problem, &owners, picks)?;
     budgets::check(problem, &states, &budgets, picks)?;

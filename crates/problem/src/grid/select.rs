@@ -63,7 +63,7 @@ impl Piece {
     }
 }
 
-fn points([x, y, z]: [Range<usize>; 3]) -> impl Iterator<Item = [usize; 3]> {
+pub(super) fn points([x, y, z]: [Range<usize>; 3]) -> impl Iterator<Item = [usize; 3]> {
     x.flat_map(move |x| {
         let z = z.clone();
         y.clone().flat_map(move |y| z.clone().map(move |z| [x, y, z]))
@@ -249,7 +249,7 @@ impl Selector {
     }
 }
 
-fn in_cells(grid: &Grid, axis: usize, coordinate: f64) -> f64 {
+pub(super) fn in_cells(grid: &Grid, axis: usize, coordinate: f64) -> f64 {
     (coordinate - grid.origin[axis]) / grid.cell_size[axis]
 }
 

@@ -141,3 +141,64 @@ fn what_lies_on_a_lost_wall_is_blamed_on_the_wall() {
         }
     }
 }
+
+fn voids(places: &[&str]) -> String {
+    let region =
+        |place| format!("[[region]]\nstate = 'void'\nwhere = {{ x = [2, 28], {place} }}\n");
+    places.iter().map(region).collect()
+}
+
+fn beam_warnings(grid: &str, regions: &str) -> Vec<InputError> {
+    let folder = Folder::new();
+    folder.write("space.stl", binary_stl(&cuboid([0.0; 3], [30.0, 10.3, 2.0])));
+    let load = PULLED.replace(", 0]", if grid.contains("thickness") { "]" } else { ", 0]" });
+    folder.check(&format!("[grid]\n{grid}\n{HELD}{load}{regions}")).unwrap().1.warnings
+}
+
+const BEAM: &str = "elements = [30, 10, 2]";
+const MESHED_BEAM: &str = "mesh = 'space.stl'\nelement_size = 1";
+
+#[test]
+fn a_wall_that_void_ranges_leave_between_cell_centres_is_named() {
+    let web = ["y = [2, 4.6]", "y = [5.4, 8]"];
+    let blind = "z = [0.3, 2], cylinder = { axis = 'z', center = [9, 5], radius = 2 }";
+    for (grid, places, key, size) in [
+        (BEAM, &web[..], "region.1.where.y", "0.8"),
+        ("elements = [30, 10]\nthickness = 1", &web, "region.1.where.y", "0.8"),
+        (MESHED_BEAM, &web, "region.1.where.y", "0.8"),
+        (BEAM, &["y = [0.4, 3]"], "region.0.where.y", "0.4"),
+        (BEAM, &["y = [7, 9.7]"], "region.0.where.y", "0.3"),
+        (MESHED_BEAM, &["y = [7, 9.7]"], "region.0.where.y", "0.6"),
+        (BEAM, &[blind], "region.0.where.z", "0.3"),
+    ] {
+        let found = beam_warnings(grid, &voids(places));
+        let [warning] = &found[..] else { panic!("{places:?}: {found:?}") };
+        assert_eq!(warning.key, key);
+        assert!(warning.message.contains(&format!("that is {size} thick")), "{warning}");
+        assert!(warning.fix.ends_with(&format!("under {size}")), "{warning}");
+    }
+    assert_eq!(beam_warnings("elements = [30, 13, 2]\nsize = [30, 10, 2]", &voids(&web)), []);
+}
+
+#[test]
+fn void_ranges_that_lose_no_wall_give_no_warning() {
+    for places in [
+        &["y = [2, 4.6]", "y = [4.6, 8]"][..],
+        &["y = [2, 5.4]", "y = [4.6, 8]"],
+        &["y = [2, 4.4]", "y = [5.2, 8]"],
+        &["y = [4, 6]", "y = [2, 4.6]", "y = [5.4, 8]"],
+        &["y = [2, 4.6], z = [0, 1]", "y = [5.4, 8], z = [1, 2]"],
+        &["y = [-1, 3]", "y = [7, 10]"],
+    ] {
+        assert_eq!(beam_warnings(BEAM, &voids(places)), [], "{places:?}");
+    }
+    let filled = "[[region]]\nstate = 'solid'\nwhere.y = [4, 5]";
+    assert_eq!(beam_warnings(BEAM, &(voids(&["y = [2, 4.6]", "y = [5.4, 8]"]) + filled)), []);
+}
+
+#[test]
+fn a_void_range_between_cell_centres_is_refused() {
+    let text = format!("[grid]\n{BEAM}\n{HELD}{PULLED}{}", voids(&["y = [4.6, 5.4]"]));
+    let error = Folder::new().resolve(&text).unwrap_err();
+    assert!(error.starts_with("region.0.where: this selection picks nothing"), "{error}");
+}
