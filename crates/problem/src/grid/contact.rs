@@ -10,7 +10,8 @@ use std::collections::BTreeSet;
 use osteon_core::grid::Grid;
 use osteon_core::model::CellState;
 
-use super::select::{Piece, Selector};
+use super::select::{Ellipsoid, Piece, Selector};
+use super::spec::{Fill, GridProblem};
 use crate::file::SelectionRules::{self, Version1, Version2};
 use crate::ranges::Checked;
 use crate::selection::Selection;
@@ -40,10 +41,20 @@ pub(super) enum Target {
 pub(super) struct Contact<'a> {
     pub grid: &'a Grid,
     pub states: &'a [CellState],
-    pub rules: SelectionRules,
+    rules: SelectionRules,
+    /// The cylinders and spheres of the void regions.
+    bores: Vec<Ellipsoid>,
 }
 
-impl Contact<'_> {
+impl<'a> Contact<'a> {
+    pub fn new(problem: &GridProblem, grid: &'a Grid, states: &'a [CellState]) -> Self {
+        let voids = problem.regions.iter().filter(|region| region.fill == Fill::Void);
+        // The regions have been checked by now.
+        let balls = voids.flat_map(|it| it.place.balls("", grid.dimension).unwrap_or_default());
+        let bores = balls.map(|ball| Ellipsoid::new(&ball, grid)).collect();
+        Self { grid, states, rules: problem.rules, bores }
+    }
+
     pub fn touches_material(&self, piece: Piece, at: Index) -> bool {
         piece.cells(self.grid, at).any(|cell| self.states[cell] != CellState::Void)
     }
@@ -74,6 +85,8 @@ impl Contact<'_> {
             for outward in [-1.0, 1.0] {
                 let beyond =
                     (self.rules == Version1).then(|| selector.moved(grid, axis, 0.5 * outward));
+                let clearance = (self.rules == Version2 && given != piece)
+                    .then(|| selector.clearance(grid, &self.bores, piece, axis, 0.5 * outward));
                 let is_picked = |&Face { at, is_on_box, .. }: &Face| {
                     // The box's sides are exact. Only a mesh may miss them, by the grid's rounding.
                     let may_reach = given != piece && (!is_on_box || place.mesh.is_some());
@@ -81,12 +94,33 @@ impl Contact<'_> {
                     selector.holds(at)
                         || near.as_ref().is_some_and(|shapes| shapes.reach(at, axis, reach))
                         || may_reach && beyond.as_ref().is_some_and(|shapes| shapes.holds(at))
+                        || !is_on_box && clearance.as_ref().is_some_and(|gap| gap.holds(at))
                 };
                 let surface = selector.candidates().filter_map(|at| self.face(at, axis, outward));
                 faces.extend(surface.filter(is_picked));
             }
         }
+        // The ends of the cells that a cylinder grazes are no part of its bore's wall.
+        if let Some(along) = self.cylinder_axis(place).filter(|_| given == Piece::cell(grid)) {
+            let cells = Selector::new(key, place, grid, given)?;
+            let is_end = |face: &Face| face.axis == along && cells.picks(face.cell);
+            let has_wall = faces.iter().any(|face| face.axis != along && !face.is_on_box);
+            if has_wall && self.only_grazes(&cells, given) {
+                faces.retain(|face| !is_end(face));
+            }
+        }
         Ok(faces)
+    }
+
+    /// The axis of a selection whose only shape is a cylinder, if the rules allow for facets.
+    fn cylinder_axis(&self, place: &Selection) -> Option<usize> {
+        let applies = self.rules == Version2 && place.mesh.is_none() && place.sphere.is_none();
+        place.cylinder.as_ref().filter(|_| applies).map(|cylinder| cylinder.axis)
+    }
+
+    /// Whether all the material in a cylinder may be what the facets of its bore leave there.
+    fn only_grazes(&self, selector: &Selector, piece: Piece) -> bool {
+        selector.pieces().all(|at| !self.touches_material(piece, at) || selector.barely_holds(at))
     }
 
     /// A shape loads the surface if it rests on more faces than it overlaps cells of material.
@@ -98,6 +132,21 @@ impl Contact<'_> {
         }
         let selector = Selector::new(key, place, self.grid, piece)?;
         let overlap = selector.pieces().filter(|&at| self.touches_material(piece, at)).count();
+        // A cylinder in a faceted bore may graze more cells than it rests on.
+        let sees_wall = |axis| is_cell || piece == Piece::face(self.grid, axis);
+        if overlap > 0
+            && self.cylinder_axis(place).is_some_and(sees_wall)
+            && self.only_grazes(&selector, piece)
+            && self.fills_bore(key, place)?
+        {
+            if !is_cell {
+                return Ok(Target::Pieces(Piece::NODE));
+            }
+            let faces = self.faces(key, place)?;
+            if !faces.is_empty() {
+                return Ok(Target::Faces(faces));
+            }
+        }
         if overlap > 0 && !(is_cell && (is_mesh || self.fills_bore(key, place)?)) {
             return Ok(Target::Pieces(piece));
         }
@@ -158,10 +207,14 @@ impl Contact<'_> {
                     break;
                 }
                 let shapes = selector.stretched(grid, Piece(lengths), axis);
+                let clearances = [-0.5, 0.5].map(|cells| {
+                    selector.clearance(grid, &self.bores, Piece(lengths), axis, cells)
+                });
                 let is_reached = |&&(node, outward): &&(Index, f64)| {
                     faces_at(node, outward).all(|face| {
                         let at = from_fn(|a| if lengths[a] == 1 { face.at[a] } else { node[a] });
                         shapes.reach(at, axis, 0.5 * outward)
+                            || !face.is_on_box && clearances[usize::from(outward > 0.0)].holds(at)
                     })
                 };
                 reached.extend(surface.iter().filter(is_reached).map(|&(node, _)| node));

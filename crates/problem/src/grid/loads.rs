@@ -61,7 +61,7 @@ pub(super) fn apply(
     picks: &mut Picks,
 ) -> Checked<()> {
     let (loads, bodies) = (&problem.loads, Bodies::find(model, picks));
-    let contact = &Contact { grid: &model.grid, states: &model.states, rules: problem.rules };
+    let contact = &Contact::new(problem, &model.grid, &model.states);
     for (index, load) in loads.iter().enumerate() {
         let (grid, key) = (&model.grid, format!("load.{index}.where"));
         let vector = |parts| components(&force_key(index, load), parts, axes(grid.dimension));

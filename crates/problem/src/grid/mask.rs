@@ -41,17 +41,23 @@ impl<'a> Probes<'a> {
 
     /// The points inside. A face through a point counts as slightly above it.
     pub fn inside(&self) -> Mask {
-        self.any(self.corners(0.0).take(1).map(|lattice| self.mesh.inside(&lattice)))
+        self.any(self.corners([0.0; 3]).take(1).map(|lattice| self.mesh.inside(&lattice)))
     }
 
     /// The points inside, on the surface, or within about `margin` cells of it.
     pub fn touching(&self, margin: f64) -> Mask {
-        self.any(self.corners(margin).map(|lattice| self.mesh.inside(&lattice)))
+        self.touching_along(margin, [true; 3])
+    }
+
+    /// Like `touching`, with a margin only along some axes.
+    pub fn touching_along(&self, margin: f64, axes: [bool; 3]) -> Mask {
+        let margins = axes.map(|is_grown| if is_grown { margin } else { 0.0 });
+        self.any(self.corners(margins).map(|lattice| self.mesh.inside(&lattice)))
     }
 
     /// The points from which the mesh is at most half a cell away along an axis, on either side.
     pub fn reaching(&self, axis: usize) -> Mask {
-        let crossed = self.corners(0.0).map(|mut lattice| {
+        let crossed = self.corners([0.0; 3]).map(|mut lattice| {
             lattice.first[axis] -= 0.5 * lattice.step[axis];
             self.mesh.crossed(&lattice, axis)
         });
@@ -59,13 +65,14 @@ impl<'a> Probes<'a> {
     }
 
     /// The points moved to each corner of a small box, which covers the file's rounding.
-    fn corners(&self, margin: f64) -> impl Iterator<Item = Lattice> {
+    fn corners(&self, margins: [f64; 3]) -> impl Iterator<Item = Lattice> {
         let Lattice { first, step, .. } = self.lattice;
         let slack = self.mesh.slack(step);
         (0..1 << self.dimension).map(move |corner| {
             let side = |axis: usize| if corner >> axis & 1 == 0 { -1.0 } else { 1.0 };
-            let reach =
-                |a: usize| if a < self.dimension { slack[a] + margin * step[a] } else { slack[a] };
+            let reach = |a: usize| {
+                if a < self.dimension { slack[a] + margins[a] * step[a] } else { slack[a] }
+            };
             Lattice { first: from_fn(|a| first[a] + side(a) * reach(a)), ..self.lattice }
         })
     }

@@ -30,7 +30,7 @@ impl GridProblem {
         memory.admit(&grid, columns.unwrap_or(cases.len()), self.grid.mesh.is_some())?;
 
         let (grid, Cells { states, budgets }, mut picks) = self.cells(grid)?;
-        let contact = Contact { grid: &grid, states: &states, rules: self.rules };
+        let contact = Contact::new(self, &grid, &states);
         let mut model = Model {
             grid,
             material: self.material,

@@ -1,5 +1,6 @@
 //! Finds the nodes, edges, faces or cells that a `where` picks.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -16,6 +17,8 @@ use crate::selection::{Ball, Condition, Selection};
 const TOLERANCE: f64 = 1e-6;
 /// In cells. Pieces this far around a shape are candidates too.
 const MARGIN: f64 = 1.0;
+/// In cells. The facets of a round mesh may lie this far inside its circle.
+const FACETING: f64 = 0.1;
 
 /// A node, edge, face or cell, by its length in cells (0 or 1) along each axis. A piece is indexed
 /// by its lowest node.
@@ -72,11 +75,57 @@ pub(super) fn points([x, y, z]: [Range<usize>; 3]) -> impl Iterator<Item = [usiz
 
 /// A [`Ball`] measured in cells.
 #[derive(Clone)]
-struct Ellipsoid {
+pub(super) struct Ellipsoid {
     /// In cells from the origin.
     center: [f64; 3],
     /// A cell's side over the radius; zero along an axis that does not count.
     scale: [f64; 3],
+}
+
+impl Ellipsoid {
+    pub fn new(Ball { center, radius, axes }: &Ball, grid: &Grid) -> Self {
+        let side = axes.iter().map(|&axis| grid.cell_size[axis]).fold(f64::INFINITY, f64::min);
+        let radius = radius + TOLERANCE * side;
+        let mut ball = Self { center: [0.0; 3], scale: [0.0; 3] };
+        for &axis in axes {
+            ball.center[axis] = in_cells(grid, axis, center[axis]);
+            ball.scale[axis] = 1.0 / (radius / grid.cell_size[axis]);
+        }
+        ball
+    }
+
+    /// The square of a point's distance from the centre, in radii.
+    #[inline]
+    fn level(&self, at: [usize; 3], point: [f64; 3]) -> f64 {
+        let offset = |a: usize| (at[a] as f64 + point[a] - self.center[a]) * self.scale[a];
+        (0..3).map(|axis| offset(axis).powi(2)).sum()
+    }
+
+    /// Whether a point is inside, but so barely that a mesh of this shape may miss it.
+    fn barely_holds(&self, at: [usize; 3], point: [f64; 3]) -> bool {
+        let depth = FACETING * self.scale.into_iter().fold(0.0, f64::max);
+        (1.0 - depth..=1.0).contains(&self.level(at, point).sqrt())
+    }
+
+    fn round_axes(&self) -> [bool; 3] {
+        self.scale.map(|scale| scale != 0.0)
+    }
+}
+
+/// The points that lie between the facets of a mesh and the exact bores around it.
+pub(super) struct Clearance<'a> {
+    bores: &'a [Ellipsoid],
+    /// By the axes in which bores are round, so that a pin does not grow in length.
+    grown: BTreeMap<[bool; 3], Shapes>,
+}
+
+impl Clearance<'_> {
+    pub fn holds(&self, at: [usize; 3]) -> bool {
+        self.grown.iter().any(|(axes, shapes)| {
+            let mut bores = self.bores.iter().filter(|bore| bore.round_axes() == *axes);
+            shapes.holds(at) && bores.any(|bore| bore.barely_holds(at, shapes.point))
+        })
+    }
 }
 
 /// The shapes of a selection, tested at one point of each piece.
@@ -103,10 +152,7 @@ impl Shapes {
 
     #[inline]
     fn in_balls(&self, at: [usize; 3], point: [f64; 3]) -> bool {
-        self.balls.iter().all(|ball| {
-            let offset = |a: usize| (at[a] as f64 + point[a] - ball.center[a]) * ball.scale[a];
-            (0..3).map(|axis| offset(axis).powi(2)).sum::<f64>() <= 1.0
-        })
+        self.balls.iter().all(|ball| ball.level(at, point) <= 1.0)
     }
 }
 
@@ -159,15 +205,11 @@ impl Selector {
         bounds.end = bounds.end.min(((high - offset).floor() + 1.0) as usize);
     }
 
-    fn add_ball(&mut self, Ball { center, radius, axes }: &Ball, grid: &Grid) {
-        let side = axes.iter().map(|&axis| grid.cell_size[axis]).fold(f64::INFINITY, f64::min);
-        let radius = radius + TOLERANCE * side;
-        let mut ball = Ellipsoid { center: [0.0; 3], scale: [0.0; 3] };
-        for &axis in axes {
-            let middle = in_cells(grid, axis, center[axis]);
-            let reach = radius / grid.cell_size[axis];
+    fn add_ball(&mut self, given: &Ball, grid: &Grid) {
+        let ball = Ellipsoid::new(given, grid);
+        for &axis in &given.axes {
+            let (middle, reach) = (ball.center[axis], 1.0 / ball.scale[axis]);
             self.narrow(axis, middle - reach - MARGIN, middle + reach + MARGIN);
-            (ball.center[axis], ball.scale[axis]) = (middle, 1.0 / reach);
         }
         self.shapes.balls.push(ball);
     }
@@ -215,6 +257,32 @@ impl Selector {
         let bounds = self.bounds.clone().map(|range| range.start.saturating_sub(1)..range.end);
         let point = piece.0.map(|length| length as f64 / 2.0);
         self.shapes_at(grid, &bounds, point, |probes| probes.reaching(axis))
+    }
+
+    /// Like `stretched`, for the mesh's clearance at a point that is `cells` along an axis.
+    pub fn clearance<'a>(
+        &self,
+        grid: &Grid,
+        bores: &'a [Ellipsoid],
+        piece: Piece,
+        axis: usize,
+        cells: f64,
+    ) -> Clearance<'a> {
+        let bounds = self.bounds.clone().map(|range| range.start.saturating_sub(1)..range.end);
+        let mut point = piece.0.map(|length| length as f64 / 2.0);
+        point[axis] += cells;
+        let mut grown = BTreeMap::new();
+        for axes in bores.iter().map(Ellipsoid::round_axes).filter(|_| self.mesh.is_some()) {
+            grown.entry(axes).or_insert_with(|| {
+                self.shapes_at(grid, &bounds, point, |probes| probes.touching_along(FACETING, axes))
+            });
+        }
+        Clearance { bores, grown }
+    }
+
+    /// Whether a piece is so barely inside a ball that a mesh of that shape may miss it.
+    pub fn barely_holds(&self, at: [usize; 3]) -> bool {
+        self.shapes.balls.iter().any(|ball| ball.barely_holds(at, self.shapes.point))
     }
 
     fn shapes_at(

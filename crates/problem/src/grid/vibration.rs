@@ -24,7 +24,7 @@ pub(super) fn masses(
         let message = "every node is held, so nothing can vibrate";
         return refuse("support", message, "hold fewer nodes");
     }
-    let contact = &Contact { grid, states: &model.states, rules: problem.rules };
+    let contact = &Contact::new(problem, grid, &model.states);
     let mut masses = Vec::new();
     for (index, (place, mass)) in problem.masses.iter().enumerate() {
         // A mass is spread like a force with one component.

@@ -88,6 +88,40 @@ fn a_bores_own_shape_takes_its_whole_wall() {
 }
 
 #[test]
+fn facets_and_a_circle_of_one_size_take_each_others_whole_wall() {
+    let folder = Folder::new();
+    // In each, some cell centres lie between a facet and the circle.
+    for (at, radius, sides) in
+        [(10.5, 5.0, 48), (10.5, 5.0, 17), (10.0, 3.55, 20), (10.0, 7.52, 24)]
+    {
+        folder.write("pin.stl", binary_stl(&rod([at, at], radius, sides, [0.0, 2.0])));
+        let exact =
+            format!("cylinder = {{ axis = 'z', center = [{at}, {at}], radius = {radius} }}");
+        for (bore, pin) in [(&*exact, "mesh = 'pin.stl'"), ("mesh = 'pin.stl'", &*exact)] {
+            let grid = bored("elements = [20, 20, 2]", bore);
+            assert_all_take(&folder, &grid, pin, wall);
+            let top = |model: &Model| &wall(model) & &nodes(model, |at| at[2] == 2);
+            assert_all_take(&folder, &grid, &format!("z = 'max', {pin}"), top);
+            assert_all_take(&folder, &bored("elements = [20, 20]\nthickness = 1", bore), pin, wall);
+            let faces = |place: &str| {
+                let load = format!("[[load]]\nwhere = {{ {place} }}\nforce = [0, 1, 0]");
+                folder.check(&format!("{grid}{HELD}{load}")).unwrap().1.loads.remove(0)
+            };
+            assert_eq!(faces(pin), faces(bore), "{pin} in {bore}");
+        }
+    }
+}
+
+#[test]
+fn a_short_faceted_pin_takes_an_exact_bore_only_up_to_its_end() {
+    let folder = Folder::new();
+    folder.write("pin.stl", binary_stl(&rod([10.5, 10.5], 5.0, 48, [0.0, 2.45])));
+    let bore = "cylinder = { axis = 'z', center = [10.5, 10.5], radius = 5 }";
+    let lower = |model: &Model| &wall(model) & &nodes(model, |at| at[2] <= 2);
+    assert_all_take(&folder, &bored("elements = [20, 20, 5]", bore), "mesh = 'pin.stl'", lower);
+}
+
+#[test]
 fn a_short_bolt_takes_the_wall_up_to_its_end() {
     let folder = Folder::new();
     folder.write("bore.stl", binary_stl(&rod([9.2, 7.4], 3.9, 48, [-1.0, 7.0])));
