@@ -1,12 +1,15 @@
-// Per cell, the sum over the columns of its weighted strain energy, inertia or body work.
+// Per cell, the sum over the columns of its weighted strain energy, inertia, body work or
+// squared stress.
 // include dispatch
 // include level
 // generate list
 // generate unit_energy
 // generate unit_inertia
+// generate squared_stress
 
 const ENERGY = 0u;
 const INERTIA = 1u;
+const STRESS = 3u;
 
 struct Params {
     level: Level,
@@ -49,6 +52,8 @@ fn main(here: Invocation) {
             sum += weight.x * unit_energy(c);
         } else if params.measure == INERTIA {
             sum += weight.x * unit_inertia(c);
+        } else if params.measure == STRESS {
+            sum += weight.x * squared_stress(c);
         } else {
             sum += dot(weight.xyz, c[0] + c[1] + c[2] + c[3] + c[4] + c[5] + c[6] + c[7]) / f32(CORNERS);
         }

@@ -49,6 +49,7 @@ kernels! {
     FineDiagonal "fine_diagonal",
     FirstSweep "first_sweep",
     Mix "mix",
+    MutualEnergy "mutual_energy",
     PrefixPick "prefix_pick",
     PrefixTiles "prefix_tiles",
     Products "products",
@@ -61,6 +62,7 @@ kernels! {
     RampSums "ramp_sums",
     ReduceFinish "reduce_finish",
     Restrict "restrict",
+    StressForces "stress_forces",
     Tie "tie",
 }
 

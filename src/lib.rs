@@ -25,6 +25,7 @@
 
 #![warn(missing_docs)]
 
+mod breaches;
 mod builder;
 mod checkpoint;
 mod deliver;

@@ -20,12 +20,12 @@ use osteon_geometry::part::{Part, space_volume};
 use osteon_geometry::shares;
 use osteon_io::results::{ResultFolder, WriteError};
 use osteon_io::{mesh_file, stl};
+use osteon_limits::assess;
 use osteon_report::delivery::{Delivery, part_lines};
 use osteon_report::results::write_part;
 
-use crate::deliver::assess;
 use crate::kinds::{Answer, Grid};
-use crate::{Error, ErrorKind, Problem, Solution, Solver, fit, soundness};
+use crate::{Error, ErrorKind, Problem, Solution, Solver, breaches, fit, soundness};
 
 impl Solver {
     /// Analyses the body in a mesh file as a run analyses its own part. The solution has a
@@ -51,6 +51,7 @@ impl Solver {
                     None => solve(Cpu::new(model), model, shares)?,
                 };
             faults.extend(soundness::faults(model, None, &figures));
+            faults.extend(breaches::list(model, &figures, Some("strengthen the part there")));
             Ok(Box::new(MeshAnswer {
                 problem: self.problem.clone(),
                 model: model.clone(),
@@ -110,12 +111,16 @@ fn solve<B: Backend>(
     model: &Model,
     shares: Shares,
 ) -> EngineResult<(PartFigures, Outcome)> {
-    let figures = assess(&mut backend, model, shares, None)?;
+    let figures = assess(&mut backend, model, shares, None, &mut |_, _| {})?;
     let solved = figures.performance.as_ref().ok();
     let worst = if model.eigen_settings().is_some() { f64::NEG_INFINITY } else { f64::INFINITY };
     let eigenvalues = solved.map_or(vec![], |it| it.eigenvalues.clone());
     let outcome = Outcome {
-        status: if solved.is_some() { Status::Converged } else { Status::Infeasible },
+        status: if solved.is_some() && breaches::all_hold(model, &figures) {
+            Status::Converged
+        } else {
+            Status::Infeasible
+        },
         objective: solved.map_or(worst, |it| it.objective),
         method: "analyze",
         device: backend.device(),

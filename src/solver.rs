@@ -65,7 +65,9 @@ impl Solver {
     /// the budgets can be met although the filter spreads material across the borders of regions.
     pub fn check(&self) -> Result<(), Error> {
         let Some(Grid { model, .. }) = self.problem.kind().grid() else { return Ok(()) };
-        if model.budgets.is_empty() && !model.states.contains(&CellState::Solid) {
+        let has_regions = !model.budgets.is_empty() || model.states.contains(&CellState::Solid);
+        // Under limits no budget need be used up.
+        if !has_regions || !model.limits.is_empty() {
             return Ok(());
         }
         let checked = self.pool.install(|| stiffest::check_budgets(Cpu::new(model), model));

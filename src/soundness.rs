@@ -8,6 +8,7 @@ use osteon_core::report::{Report, Status};
 use osteon_core::sets;
 use osteon_core::words::{number, vector};
 
+use crate::breaches;
 use crate::kinds::Grid;
 
 /// How much worse than its field a part may be.
@@ -21,10 +22,33 @@ const REFINEMENT: [f64; 2] = [2.0, 32.0];
 /// A field is grey if `d (1 - d)` sums to more than this share of its volume.
 const GREY: f64 = 0.1;
 
-/// Lists a part's faults. If a robust run ends with any, it becomes infeasible.
+/// Lists a part's faults. If a robust run ends with any, or a limit fails, it becomes infeasible.
 pub(crate) fn judge(grid: &Grid, report: &mut Report, figures: &PartFigures) -> Vec<String> {
     let model = &grid.model;
-    let mut faults = faults(model, Some(report.objective), figures);
+    let fix = match report.status {
+        _ if report.history.is_empty() => Some("strengthen the design there, or relax the limit"),
+        Status::Interrupted => Some("resume the run"),
+        Status::IterationLimit if report.history.len() < PATIENCE => Some("allow more iterations"),
+        _ => None,
+    };
+    let mut breaches = breaches::list(model, figures, fix);
+    let is_run = !report.history.is_empty();
+    breaches.extend(
+        breaches::over_budget(model, figures).filter(|_| is_run && !model.limits.is_empty()),
+    );
+    let faults = judge_body(grid, report, figures);
+    let holds = breaches.is_empty() && breaches::all_hold(model, figures);
+    if !holds && report.status != Status::Interrupted {
+        report.status = Status::Infeasible;
+    }
+    [faults, breaches].concat()
+}
+
+fn judge_body(grid: &Grid, report: &mut Report, figures: &PartFigures) -> Vec<String> {
+    let model = &grid.model;
+    // Under limits the part is what was optimised, and the field only its source.
+    let field = Some(report.objective).filter(|_| model.limits.is_empty());
+    let mut faults = faults(model, field, figures);
     let aims_at_part = grid.stated.format >= 2 || model.design.robust;
     let is_final = match report.status {
         Status::Converged => !report.history.is_empty(),
@@ -56,6 +80,7 @@ pub(crate) fn judge(grid: &Grid, report: &mut Report, figures: &PartFigures) -> 
             "a part that carries only itself is best left out: give it a load, a mass or a solid region".into()
         }
         _ if !is_robust => format!("leave design.robust and design.sharpness to format 2, or {}", finer_grid(grid, report)),
+        _ if model.design.volume_fraction == 1.0 => finer_grid(grid, report),
         _ => format!("{}, or raise design.volume_fraction", finer_grid(grid, report)),
     };
     if has_failed {

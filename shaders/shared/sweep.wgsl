@@ -12,7 +12,7 @@ struct Tiling {
     size: vec3u,
     count: u32,
     tiles: vec3u,
-    unused: u32,
+    first_column: u32,
 }
 
 const TILE = 64u + 192u * (D - 2u);
@@ -44,6 +44,7 @@ fn face(column: u32, first: vec3u) -> Face {
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let level = params.level;
     let size = params.tiling.size;
+    let column = params.tiling.first_column + group.z;
     let tile = folded(group);
     if tile >= params.tiling.count {
         return;
@@ -56,13 +57,13 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
 
     let first = max(origin.x, 1u) - 1u;
     let end = min(origin.x + size.x, level.nodes.x);
-    var near = face(group.z, vec3u(first, at.yz));
+    var near = face(column, vec3u(first, at.yz));
     var carried: Face;
     // The bounds of this loop, and the condition around the barriers, are the same for the whole
     // workgroup.
     for (var layer = first; layer < end; layer++) {
         at.x = layer;
-        let far = face(group.z, at + vec3u(1u, 0u, 0u));
+        let far = face(column, at + vec3u(1u, 0u, 0u));
         var forces = Corners();
         if all(at < level.cells) && inside.y < size.y {
             let corners = Corners(near[0], far[0], near[1], far[1], near[2], far[2], near[3], far[3]);
@@ -82,8 +83,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
                     force += along_z[lane - 1u] + along_both[lane - size.z - 1u];
                 }
                 let node = flat(level.nodes, at);
-                let value = finished(group.z, node, near[0], force);
-                let to = entries(level, group.z, node);
+                let value = finished(column, node, near[0], force);
+                let to = entries(level, column, node);
                 result[to.x] = value.x;
                 result[to.y] = value.y;
                 if D == 3u {

@@ -86,6 +86,9 @@ impl fmt::Display for Grid {
                 writeln!(out, "{:<11} {pick}", format!("{table}.{index}"))?;
             }
         }
+        for (index, limit) in picks.limits.iter().enumerate() {
+            writeln!(out, "{:<11} {limit}", format!("limit.{index}"))?;
+        }
         for case in &model.cases {
             writeln!(out, "{:<11} {:?}, weight {}", "case", case.name, number(case.weight))?;
         }

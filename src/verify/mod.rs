@@ -19,7 +19,7 @@ use osteon_problem::refined_grid;
 use crate::folder::unwritten;
 use crate::kinds::Grid;
 use crate::placement::Placement;
-use crate::{Error, ErrorKind, Options, Part, device, memory, soundness};
+use crate::{Error, ErrorKind, Options, Part, breaches, device, memory, soundness};
 use cases::Solved;
 pub use notches::Notch;
 use stored::{Stored, Surface};
@@ -56,7 +56,7 @@ pub struct Verified {
     pub unrefined: Part,
     /// From the highest stress down.
     pub notches: Vec<Notch>,
-    /// Whether the part carries its loads on the finer grid.
+    /// Whether the part carries its loads, and holds its limits, on the finer grid.
     pub holds: bool,
     /// Messages about what is wrong with the part or its folder.
     pub warnings: Vec<String>,
@@ -105,12 +105,14 @@ impl Verify {
         let [coarse, fine] = &compared.figures;
         let mut warnings = Vec::from_iter(stored.change());
         warnings.extend(soundness::faults(&compared.models[1], None, fine));
+        let fix = "tighten the limit by what the finer grid adds, and run again";
+        warnings.extend(breaches::list(&compared.models[1], fine, Some(fix)));
         warnings.extend(unconverged(coarse, fine).filter(|_| fine.bare_load.is_none()));
         let mut verified = Verified {
             part: Part::new(fine),
             unrefined: Part::new(coarse),
             notches: compared.notches.clone(),
-            holds: fine.carries(),
+            holds: fine.carries() && breaches::all_hold(&compared.models[1], fine),
             warnings,
             device: placement.describe(device::describe_cpu(&pool)),
             table: record::table(&compared),
@@ -128,6 +130,9 @@ impl Verify {
         let cases = Vec::from_iter(model.cases.iter().max_by_key(|it| it.has_gravity()).cloned());
         let size = |refine| Model {
             objective: model.objective.clone(),
+            limits: Vec::from_iter(
+                model.limits.iter().filter(|it| !it.quantity.is_local()).cloned(),
+            ),
             cases: cases.clone(),
             grid: refined_grid(&model.grid, refine),
             ..Model::new(model.grid, model.design.clone(), vec![], vec![])
@@ -177,11 +182,11 @@ fn compare(
     refine: usize,
     placement: &Placement,
 ) -> EngineResult<Comparison> {
-    let (mut coarse, space) = (Model::clone(model), space_volume(model, walls));
+    let (coarse, space) = (Model::clone(model), space_volume(model, walls));
     let coarse_shares = surface.shares(&coarse.grid);
-    let keep = |_: &Model, _, stress| stress;
+    let keep = |_, stress: &[f32]| stress.to_vec();
     let Solved { figures, each: stresses } =
-        cases::solve(placement, &mut coarse, (&coarse_shares, space), &keep)?;
+        cases::solve(placement, &coarse, (&coarse_shares, space), &keep)?;
     if refine == 1 {
         let (models, figures) = ([coarse.clone(), coarse], [figures.clone(), figures]);
         return Ok(Comparison { refine, models, figures, notches: vec![] });
@@ -192,11 +197,11 @@ fn compare(
     // A load that is bare in the run may move by what rounding explains, but must not hide a gap.
     let reach = if figures.bare_load.is_none() { 2 * refine } else { refine.div_ceil(2) };
     seat::loads(&mut fine, &shares, reach);
-    let find = |fine: &Model, case: usize, stress: Vec<f32>| match stresses.get(case) {
-        Some(before) => notches::find((&coarse.grid, before), (fine, &stress), &shares),
+    let find = |case: usize, stress: &[f32]| match stresses.get(case) {
+        Some(before) => notches::find((&coarse.grid, before), (&fine, case, stress), &shares),
         None => vec![],
     };
-    let solved = cases::solve(placement, &mut fine, (&shares, space), &find)?;
+    let solved = cases::solve(placement, &fine, (&shares, space), &find)?;
     let notches = notches::gather(&coarse.grid, solved.each.concat());
     Ok(Comparison { refine, models: [coarse, fine], figures: [figures, solved.figures], notches })
 }

@@ -38,13 +38,13 @@ pub struct Notch {
     pub at_load: bool,
 }
 
-/// Each cell at a notch, with the coarse cell that it is in. The model has one case.
+/// Each cell at a notch, with the coarse cell that it is in.
 pub(super) fn find(
     (coarse, before): (&Grid, &[f32]),
-    (model, stress): (&Model, &[f32]),
+    (model, case, stress): (&Model, usize, &[f32]),
     shares: &[f32],
 ) -> Vec<(usize, Notch)> {
-    let (grid, case) = (&model.grid, &model.cases[0]);
+    let (grid, case) = (&model.grid, &model.cases[case]);
     let (shape, parents, factor) =
         (grid.cell_shape(), coarse.cell_shape(), grid.cells[0] / coarse.cells[0]);
     let parent_of = |cell: usize| parents.index(shape.point(cell).map(|index| index / factor));

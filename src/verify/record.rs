@@ -5,7 +5,7 @@ use osteon_core::outcome::hertz;
 use osteon_core::part_figures::{PartCase, PartFigures};
 use osteon_core::words::{counts, plural, vector};
 use osteon_io::results::SEAL;
-use osteon_report::delivery::part_json;
+use osteon_report::delivery::{limits_json, part_json};
 use serde_json::json;
 
 use super::{Comparison, Notch, Verified};
@@ -34,7 +34,7 @@ pub(super) fn json(compared: &Comparison, verified: &Verified) -> String {
         "elements": fine.grid.cells[..dimension],
         "device": verified.device.split(' ').next(),
         "part": part_json(fine, &figures[1]),
-        "limits": [],
+        "limits": limits_json(fine, &figures[1]),
         "notches": Vec::from_iter(compared.notches.iter().map(notch)),
         "unrefined_part": part_json(coarse, &figures[0]),
         "warnings": verified.warnings,
@@ -48,7 +48,7 @@ fn most(figures: &PartFigures, of: fn(&PartCase) -> f64) -> Option<f64> {
     figures.performance.as_ref().ok()?.cases.iter().map(of).reduce(f64::max)
 }
 
-const ROWS: [Row; 8] = [
+const ROWS: [Row; 9] = [
     ("mass", Some(Figure::Mass), |it| it.mass),
     ("volume", Some(Figure::Volume), |it| Some(it.volume)),
     ("pieces", None, |it| Some(it.pieces as f64)),
@@ -56,6 +56,7 @@ const ROWS: [Row; 8] = [
     ("safety factor", None, |it| it.performance.as_ref().ok()?.safety_factor),
     ("displacement", Some(Figure::Length), |it| most(it, |case| case.max_displacement)),
     ("frequency, Hz", None, |it| Some(hertz(*it.performance.as_ref().ok()?.eigenvalues.first()?))),
+    ("buckling", None, |it| it.performance.as_ref().ok()?.buckling_factor),
     ("objective", None, |it| Some(it.performance.as_ref().ok()?.objective)),
 ];
 
@@ -83,6 +84,14 @@ pub(super) fn table(Comparison { refine, models, figures, notches }: &Comparison
             _ => String::new(),
         };
         lines.push(line(name, values.map(|value| value.map_or("not solved".into(), say)), change));
+    }
+    for (index, limit) in models[0].limits.iter().enumerate() {
+        let reached = figures.each_ref().map(|figures| figures.limits[index]);
+        let say = |value: f64| format!("{:.1}% used", 100.0 * limit.usage(value));
+        let values = reached.map(|reached| reached.value.map_or("not solved".into(), say));
+        let verdict = if limit.holds(&reached[1]) { "holds" } else { "FAILS" };
+        let name = limit.quantity.name();
+        lines.push(line(&format!("limit.{index}"), values, format!("{name} {verdict}")));
     }
     for notch in notches.iter().take(LISTED_NOTCHES) {
         let at = notch.at.map(|at| rounded(at).parse().unwrap_or(at));

@@ -173,6 +173,13 @@ impl<'a, B: Backend> Trial<'a, B> {
         let mut energy = self.random_cells(Rng::f64);
         self.backend.cell_energy(&x, &[0.7, 0.2], &mut energy);
         self.record_cells("cell energy", &energy);
+        self.backend.mutual_energy([&x, &y], &mut energy);
+        self.record_cells("mutual energy", &energy);
+        self.backend.cell_stress(&x, 1, &mut energy);
+        self.record_cells("cell stress", &energy);
+        let weights = self.random_stiffness();
+        self.backend.stress_forces(&weights, &x, 1, &mut y);
+        self.record_block("stress forces", ROUNDING, 0, &y);
     }
 
     fn blocks(&mut self) {

@@ -135,6 +135,19 @@ pub trait Physics: Storage {
     fn body_work(&mut self, u: &Self::Block, vectors: &[[f64; 3]], work: &mut Self::Array);
     /// Per cell, the weighted sum over the columns of `u.K.u` at a stiffness of 1.
     fn cell_energy(&mut self, u: &Self::Block, weights: &[f64], energy: &mut Self::Array);
+    /// Per cell, the sum over the columns of `a.K.b` at a stiffness of 1.
+    fn mutual_energy(&mut self, a_and_b: [&Self::Block; 2], energy: &mut Self::Array);
+    /// Per cell, the square of a column's von Mises stress at the centre, at a modulus of 1.
+    fn cell_stress(&mut self, u: &Self::Block, column: usize, squares: &mut Self::Array);
+    /// Sets a column of `forces` to the derivative by `u` of half the weighted sum of those
+    /// squares. No weight is negative.
+    fn stress_forces(
+        &mut self,
+        weights: &Self::Array,
+        u: &Self::Block,
+        column: usize,
+        forces: &mut Self::Block,
+    );
 }
 
 /// Arithmetic on one number per cell.

@@ -13,9 +13,15 @@ pub struct Formulation<B: Backend, A> {
     pub design: Design<B>,
     pub analysis: A,
     pub objective: Box<dyn Response<B, A>>,
+    /// The warm start of the objective's adjoint solve, if it needs one.
+    adjoints: Option<B::Block>,
 }
 
 impl<B: Backend, A: Analysis<B>> Formulation<B, A> {
+    pub fn new(design: Design<B>, analysis: A, objective: Box<dyn Response<B, A>>) -> Self {
+        Self { design, analysis, objective, adjoints: None }
+    }
+
     /// What a value of 1 is in the problem's units.
     pub fn unit(&self) -> f64 {
         self.objective.unit(&self.analysis)
@@ -50,8 +56,9 @@ impl<B: Backend, A: Analysis<B>> Formulation<B, A> {
         weights: &[f64],
         [gradient, spare]: [&mut B::Array; 2],
     ) -> Result<()> {
-        let Self { design, analysis, objective } = self;
-        differentiate(backend, &**objective, (design, analysis), weights, [gradient, spare])
+        let Self { design, analysis, objective, adjoints } = self;
+        let response = (&**objective, adjoints);
+        differentiate(backend, response, (design, analysis), weights, [gradient, spare])
     }
 
     /// Minus the gradient. Overwrites `spare`.
@@ -72,7 +79,7 @@ impl<B: Backend, A: Analysis<B>> Formulation<B, A> {
         weights: &[f64],
         [gain, cost]: [&mut B::Array; 2],
     ) -> Result<()> {
-        let Self { design, analysis, objective } = self;
+        let Self { design, analysis, objective, .. } = self;
         if objective.split_descent(backend, (design, analysis), weights, [gain, cost]) {
             design.pull_back(backend, gain);
             design.pull_back(backend, cost);
@@ -86,17 +93,17 @@ impl<B: Backend, A: Analysis<B>> Formulation<B, A> {
 }
 
 /// The gradient by the variables of any response to a solved design, such as a limit that an update
-/// holds. Overwrites `spare`.
+/// holds. `adjoints` is its warm start. Overwrites `spare`.
 pub fn differentiate<B: Backend, A: Analysis<B>>(
     backend: &mut B,
-    response: &dyn Response<B, A>,
+    (response, adjoints): (&dyn Response<B, A>, &mut Option<B::Block>),
     (design, analysis): (&Design<B>, &mut A),
     weights: &[f64],
     [gradient, spare]: [&mut B::Array; 2],
 ) -> Result<()> {
     response.gradient(backend, (design, analysis), weights, [gradient, spare]);
     if let Some(load) = response.adjoint_load(backend, (design, analysis), weights) {
-        analysis.add_adjoint_gradient(backend, design, &load, [gradient, spare])?;
+        analysis.add_adjoint_gradient(backend, design, (&load, adjoints), [gradient, spare])?;
     }
     design.pull_back(backend, gradient);
     Ok(())

@@ -17,7 +17,7 @@ pub struct GridStudy<'m, B: Backend, A> {
     pub backend: B,
     pub formulation: Formulation<B, A>,
     pub budgets: Budgets<B>,
-    pub update: Box<dyn Update<B, A>>,
+    pub update: Box<dyn Update<B, A> + 'm>,
 }
 
 impl<B: Backend, A: Analysis<B>> Study for GridStudy<'_, B, A> {
@@ -65,7 +65,9 @@ impl<B: Backend, A: Analysis<B>> GridStudy<'_, B, A> {
         update.finish(backend, &mut design);
         // The final solve needs the memory that the iterations held.
         drop(update);
-        budgets.finish(backend, model, &mut design)?;
+        // Under limits, any further move would undo what has been checked on the part.
+        let budgets = Some(budgets).filter(|_| model.limits.is_empty());
+        budgets.map_or(Ok(()), |budgets| budgets.finish(backend, model, &mut design))?;
         let density = design.read_density(backend)?;
         drop(design);
         let report = analysis.verify(backend, model, density, monitor)?;

@@ -14,6 +14,7 @@ pub mod formulation;
 pub mod grid;
 pub mod grid_study;
 pub mod hierarchy;
+pub mod limit;
 pub mod measure;
 pub mod model;
 pub mod monitor;

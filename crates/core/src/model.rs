@@ -2,7 +2,8 @@
 
 use crate::eigen::EigenSettings;
 use crate::grid::Grid;
-use crate::measure::Units;
+use crate::limit::{Limit, Quantity};
+use crate::measure::{Units, rounded};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Model {
@@ -22,6 +23,8 @@ pub struct Model {
     /// Nodes in rising order, each once, with their non-structural masses.
     pub masses: Vec<(usize, f64)>,
     pub objective: Objective,
+    /// With any, the run ends on the part itself, and the budgets are limits too.
+    pub limits: Vec<Limit>,
     pub solver: SolverSettings,
 }
 
@@ -33,6 +36,8 @@ pub enum Objective {
     WorstCompliance,
     /// The highest fundamental frequency, with the settings of the method that seeks it.
     Frequency(EigenSettings),
+    /// The least mass that keeps the limits.
+    Mass,
 }
 
 impl Model {
@@ -51,12 +56,36 @@ impl Model {
             solver: SolverSettings::default(),
             masses: vec![],
             objective: Objective::Compliance,
+            limits: vec![],
         }
     }
 
     /// Present if the objective is the frequency.
     pub fn eigen_settings(&self) -> Option<&EigenSettings> {
         if let Objective::Frequency(settings) = &self.objective { Some(settings) } else { None }
+    }
+
+    pub fn has_limit(&self, quantity: Quantity) -> bool {
+        self.limits.iter().any(|limit| limit.quantity == quantity)
+    }
+
+    /// Whether the natural frequencies are the objective, or limited.
+    pub fn vibrates(&self) -> bool {
+        self.eigen_settings().is_some() || self.has_limit(Quantity::Frequency)
+    }
+
+    /// The mass of a volume. A weightless material's is that volume, as a measure of size.
+    pub fn mass_of(&self, volume: f64) -> f64 {
+        self.material.density.filter(|&density| density > 0.0).unwrap_or(1.0) * volume
+    }
+
+    /// A value of a limited quantity, with its unit.
+    pub fn say(&self, limit: &Limit, value: f64) -> String {
+        match limit.quantity.figure(self.material.density.is_some_and(|it| it > 0.0)) {
+            Some(figure) => self.units.say(figure, value),
+            None if limit.quantity == Quantity::Frequency => format!("{} Hz", rounded(value)),
+            None => rounded(value),
+        }
     }
 
     pub fn can_move(&self, node: usize) -> bool {
@@ -106,7 +135,7 @@ impl Model {
 
     /// Whether material can do harm, so that the budgets are limits which may stay partly unused.
     pub fn mass_matters(&self) -> bool {
-        self.has_gravity() || self.eigen_settings().is_some()
+        self.has_gravity() || self.vibrates()
     }
 
     /// The number of cells that are not void, over which a volume fraction is the mean.
@@ -285,7 +314,7 @@ impl SolverSettings {
     /// A method's defaults.
     pub fn of(method: Method) -> Self {
         let max_iterations = match method {
-            Method::Multigrid | Method::Oc | Method::Minimax => 200,
+            Method::Multigrid | Method::Oc | Method::Minimax | Method::Mma => 200,
             Method::Pgd => 5_000,
             Method::Cpfbto => 50_000,
             Method::Fbto | Method::Pfbto => 200_000,
@@ -311,6 +340,8 @@ pub enum Method {
     Pfbto,
     Cpfbto,
     Minimax,
+    /// Svanberg's method of moving asymptotes, for any objective and any limits.
+    Mma,
 }
 
 impl Method {
@@ -327,6 +358,7 @@ impl Method {
             Self::Pfbto => "pfbto",
             Self::Cpfbto => "cpfbto",
             Self::Minimax => "minimax",
+            Self::Mma => "mma",
         }
     }
 }

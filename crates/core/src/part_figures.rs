@@ -2,6 +2,7 @@
 //!
 //! A part is given by each cell's *share*, which is how much of the cell's volume it fills.
 
+use crate::limit::Reached;
 use crate::report::Work;
 
 /// From this share on a cell *counts*: stresses, displacements and pieces are those of such cells.
@@ -20,6 +21,8 @@ pub struct PartFigures {
     pub bare_load: Option<[f64; 3]>,
     /// Or why there are no figures to trust.
     pub performance: Result<Performance, String>,
+    /// One for each of the model's limits.
+    pub limits: Vec<Reached>,
     /// The work of its own solve. That varies with the part, so the run's work leaves it out.
     pub work: Work,
 }
@@ -35,12 +38,14 @@ impl PartFigures {
 pub struct Performance {
     /// The run's objective, for the part.
     pub objective: f64,
-    /// The lowest squared circular frequencies, if the objective is the first of them.
+    /// The lowest squared circular frequencies, if the first is the objective or limited.
     pub eigenvalues: Vec<f64>,
     /// In the order of the model's cases.
     pub cases: Vec<PartCase>,
     /// The yield strength over the largest stress of any case.
     pub safety_factor: Option<f64>,
+    /// The least of any case that has a limit on it, unless none of them can buckle.
+    pub buckling_factor: Option<f64>,
     /// Von Mises at each cell's centre, with the solid's modulus: the largest over the cases, or
     /// that of the first mode. It is 0 in the cells that do not count.
     pub stress: Vec<f32>,

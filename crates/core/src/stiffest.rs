@@ -42,14 +42,12 @@ pub fn study<'m, B: Backend>(
     }
     let analysis = Statics::new(&mut backend, model);
     let update: Box<dyn Update<B, _>> = match model.solver.method {
-        Method::Multigrid | Method::Oc | Method::Minimax => {
-            Box::new(OptimalityCriteria::new(&mut backend, model))
-        }
         Method::Pgd | Method::Fbto | Method::Pfbto | Method::Cpfbto => {
             Box::new(ProjectedGradient::new(&mut backend, model))
         }
+        _ => Box::new(OptimalityCriteria::new(&mut backend, model)),
     };
-    let formulation = Formulation { design, analysis, objective: Box::new(Compliance) };
+    let formulation = Formulation::new(design, analysis, Box::new(Compliance::Weighted));
     Ok(GridStudy { model, backend, formulation, budgets, update })
 }
 

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use osteon_core::backend::{CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage};
 use osteon_core::element::Lame;
+use osteon_core::element::uniform::UniformCell;
 use osteon_core::error::Result;
 use osteon_core::formula::Formula;
 use osteon_core::grid::{Grid, Shape};
@@ -21,7 +22,7 @@ use crate::layout::{AxisOrder, Layout, by_role};
 use crate::operator::{Cells, Finish, Operator};
 use crate::planes::Measure;
 use crate::simd::{Simd, with_isa};
-use crate::{blocks, cells, convolve, full_grid, ghosts, parallel, tie, vectors};
+use crate::{blocks, cells, convolve, full_grid, ghosts, parallel, stress, tie, vectors};
 
 /// Runs on the rayon pool that it is called from.
 pub struct Cpu {
@@ -33,6 +34,7 @@ pub struct Cpu {
     links: Vec<Link>,
     direct: Direct,
     mass: full_grid::Mass,
+    von_mises: UniformCell<f32>,
     /// Working memory of the filter and of body forces.
     padded_cells: Buffer,
     body_cells: Buffer,
@@ -79,6 +81,12 @@ impl Cpu {
             simd,
             grid,
             order,
+            von_mises: UniformCell::von_mises(
+                grid.dimension,
+                lame,
+                operators[0].level.widths([0; 3]),
+            )
+            .map(|value| value as f32),
             links: operators.windows(2).map(|pair| Link::new(&pair[0], &pair[1])).collect(),
             direct: Direct::new(&operators[operators.len() - 1]),
             operators,
@@ -348,6 +356,22 @@ impl Physics for Cpu {
         let measures: Vec<_> =
             weights.iter().map(|&weight| Measure::Energy(&fine.cell, weight as f32)).collect();
         full_grid::measure(&self.operators[0], &u.columns, &measures, energy);
+    }
+
+    fn mutual_energy(&mut self, [a, b]: [&Block; 2], energy: &mut Buffer) {
+        let Cells::Fine(fine) = &self.operators[0].cells else { return };
+        stress::mutual_energy(&self.operators[0], &fine.cell, [&a.columns, &b.columns], energy);
+    }
+
+    fn cell_stress(&mut self, u: &Block, column: usize, squares: &mut Buffer) {
+        let measure = Measure::Energy(&self.von_mises, 1.0);
+        full_grid::measure(&self.operators[0], &u.columns[column..], &[measure], squares);
+    }
+
+    fn stress_forces(&mut self, weights: &Buffer, u: &Block, column: usize, forces: &mut Block) {
+        ghosts::add_ghosts(&self.operators[0].layout, weights, &mut self.body_cells);
+        let cells = (&self.von_mises, &*self.body_cells);
+        stress::forces(&self.operators[0], cells, &u.columns[column], &mut forces.columns[column]);
     }
 }
 

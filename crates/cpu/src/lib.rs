@@ -23,6 +23,7 @@ mod parallel;
 mod planes;
 mod simd;
 mod staged;
+mod stress;
 mod sweep;
 mod tie;
 mod transfer;

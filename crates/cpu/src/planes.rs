@@ -31,6 +31,18 @@ impl FinePlane<'_> {
         if staged::suits(D, Pack::<S>::LANES) && self.is_full {
             return staged::forces(isa, *self.cell, self.stiffness, x, front, result, finish);
         }
+        self.skipping_forces::<S, D>(isa, x, front, result, finish);
+    }
+
+    #[inline(always)]
+    pub fn skipping_forces<S: Isa, const D: usize>(
+        self,
+        isa: S,
+        x: Between,
+        front: &mut Front,
+        result: &mut [f32],
+        finish: impl FnMut(usize, usize, Pack<S>) -> Pack<S>,
+    ) {
         front.advance::<S, D>(
             isa,
             result,

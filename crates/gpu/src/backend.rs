@@ -333,6 +333,26 @@ impl Physics for Gpu {
             groups,
         );
     }
+
+    fn mutual_energy(&mut self, [a, b]: [&Block; 2], energy: &mut Array) {
+        let (params, groups) =
+            (Params::of(self.fine()).counts([a.columns]), Groups::plain(energy.len, 1));
+        self.recorder.dispatch(Kernel::MutualEnergy, params, &[&a.array, &b.array, energy], groups);
+    }
+
+    fn cell_stress(&mut self, u: &Block, column: usize, squares: &mut Array) {
+        let weights = Vec::from_iter((0..=column).map(|at| f64::from(at == column)));
+        self.measure(3, u, &in_x(&weights), squares);
+    }
+
+    fn stress_forces(&mut self, weights: &Array, u: &Block, column: usize, forces: &mut Block) {
+        let (mut params, tiles) = self.levels.all[0].sweep.clone();
+        // The tiling ends with the first column.
+        params.0.pop();
+        let arrays = [&u.array, &forces.array, weights, &self.levels.held];
+        let params = params.counts([column]);
+        self.recorder.dispatch(Kernel::StressForces, params, &arrays, Groups(tiles, 1));
+    }
 }
 
 impl CellOperations for Gpu {

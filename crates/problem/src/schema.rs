@@ -3,6 +3,7 @@
 
 use serde_json::{Value, json};
 
+use crate::grid::keys::Question;
 use crate::{building, grid, matrix, truss};
 
 pub fn problem_file() -> Value {
@@ -10,8 +11,9 @@ pub fn problem_file() -> Value {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "Osteon problem file",
     });
-    let grids =
-        grid::keys::objectives().map(|(_, objective)| grid::keys::file(objective, 1).schema);
+    let question =
+        |objective| Question { objective, version: 1, has_limits: false, names_mma: false };
+    let grids = grid::keys::objectives().map(|it| grid::keys::file(question(it.1)).schema);
     let others = [truss::keys::file().schema, building::keys::file([1, 3]).schema];
     let matrices = [matrix::keys::matrix_file().schema, matrix::keys::schrodinger_file().schema];
     grids.into_iter().chain(others).chain(matrices).for_each(|kind| merge(&mut schema, kind));

@@ -1,5 +1,6 @@
 //! A part with all that a run has to say about it.
 
+use osteon_core::limit::{Limit, Reached};
 use osteon_core::measure::{Figure, rounded};
 use osteon_core::model::Model;
 use osteon_core::outcome::hertz;
@@ -27,6 +28,7 @@ pub fn part_json(model: &Model, figures: &PartFigures) -> Value {
         "objective": solved.map(|it| it.objective),
         "pieces": figures.pieces,
         "safety_factor": solved.and_then(|it| it.safety_factor),
+        "buckling_factor": solved.and_then(|it| it.buckling_factor),
         "frequencies_hz": frequencies.filter(|it| !it.is_empty()),
         "cases": cases.filter(|it| !it.is_empty()),
         "unsolved": figures.performance.as_ref().err(),
@@ -35,6 +37,51 @@ pub fn part_json(model: &Model, figures: &PartFigures) -> Value {
         fields.retain(|name, value| name == "objective" || !value.is_null());
     }
     fields
+}
+
+/// The `limits` of summary.json. A value is null if the part was not solved, or if it is infinite.
+pub fn limits_json(model: &Model, figures: &PartFigures) -> Value {
+    let entry = |(limit, reached): (&Limit, &Reached)| {
+        let mut fields = json!({
+            "response": limit.quantity.name(),
+            "value": reached.value,
+            limit.quantity.side(): limit.bound,
+            "holds": limit.holds(reached),
+        });
+        if let Some(case) = reached.case {
+            fields["case"] = json!(model.cases[case].name);
+        }
+        if let Some(at) = reached.at {
+            fields["at"] = json!(at[..model.grid.dimension]);
+        }
+        fields
+    };
+    model.limits.iter().zip(&figures.limits).map(entry).collect()
+}
+
+/// A limit's value, and where and when the part has it.
+pub fn reached_words(model: &Model, limit: &Limit, reached: &Reached) -> String {
+    let mut words = match reached.value {
+        Some(value) if value.is_finite() => model.say(limit, value),
+        Some(_) => return "unbounded".into(),
+        None => return "unknown".into(),
+    };
+    if let Some(at) = reached.at {
+        let at = at.map(|at| rounded(at).parse().unwrap_or(at));
+        words += &format!(" at {}", vector(&at[..model.grid.dimension]));
+    }
+    if let Some(case) = reached.case.filter(|_| model.cases.len() > 1) {
+        words += &format!(" in case {:?}", model.cases[case].name);
+    }
+    words
+}
+
+fn limit_line(model: &Model, limit: &Limit, reached: &Reached) -> (&'static str, String) {
+    let (name, side) = (limit.quantity.name(), limit.quantity.side());
+    let verdict = if limit.holds(reached) { "holds" } else { "FAILS" };
+    let used = reached.value.map(|it| format!(", {:.1}% used", 100.0 * limit.usage(it)));
+    let (words, bound) = (reached_words(model, limit, reached), model.say(limit, limit.bound));
+    ("limit", format!("{verdict}: {name} {words}; {side} {bound}{}", used.unwrap_or_default()))
 }
 
 /// A plate's vectors have two components, and its moments are single numbers.
@@ -77,8 +124,14 @@ pub fn headline(model: &Model, figures: &PartFigures) -> String {
 /// The most cases that get a line of their own.
 const LISTED_CASES: usize = 8;
 
-/// The part's figures as labelled lines for people.
+/// The part's figures and limits as labelled lines for people.
 pub fn part_lines(model: &Model, figures: &PartFigures) -> Vec<(&'static str, String)> {
+    let limits = model.limits.iter().zip(&figures.limits);
+    let limits = limits.map(|(limit, reached)| limit_line(model, limit, reached));
+    figure_lines(model, figures).into_iter().chain(limits).collect()
+}
+
+fn figure_lines(model: &Model, figures: &PartFigures) -> Vec<(&'static str, String)> {
     let say = |figure, value| model.units.say(figure, value);
     let mut size: Vec<_> =
         figures.mass.iter().map(|&mass| format!("mass {}", say(Figure::Mass, mass))).collect();

@@ -89,7 +89,7 @@ fn check<A: Analysis<Reference>, R: Response<Reference, A> + 'static>(
     design.tie(backend, &mut start);
     design.tie(backend, &mut direction);
     let (analysis, objective) = (analysis(backend, model), Box::new(response(backend, model)));
-    let mut formulation = Formulation { design, analysis, objective };
+    let mut formulation = Formulation::new(design, analysis, objective);
     let [mut gradient, mut gain, mut cost] = [(); 3].map(|()| backend.cells());
     let [up, down, here] = [STEP, -STEP, 0.0].map(|step| {
         let Formulation { design, analysis, .. } = &mut formulation;
@@ -130,7 +130,7 @@ fn every_response_passes_finite_differences_through_every_chain_of_stages() {
         if is_plate && chosen.contains(&Feature::PassiveCells) {
             model.states[4] = CellState::Void;
         }
-        mixed_signs += usize::from(check(&model, rng, Statics::new, |_, _| Compliance));
+        mixed_signs += usize::from(check(&model, rng, Statics::new, |_, _| Compliance::Weighted));
         check(&model, rng, Statics::new, Volume::new);
         check(&model, rng, Statics::new, Deflection::new);
         if set % 5 == 0 {

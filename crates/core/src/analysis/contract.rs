@@ -18,12 +18,12 @@ pub trait Analysis<B: Backend> {
     fn solve(&mut self, backend: &mut B, accuracy: Accuracy) -> Result<Convergence>;
 
     /// Adds to `gradient` the derivative of `load . states` by the densities, which takes an
-    /// adjoint solve. Overwrites `spare`.
+    /// adjoint solve. That starts from the adjoints, and leaves them. Overwrites `spare`.
     fn add_adjoint_gradient(
         &mut self,
         _backend: &mut B,
         _design: &Design<B>,
-        _load: &B::Block,
+        _load_and_adjoints: (&B::Block, &mut Option<B::Block>),
         _gradient_and_spare: [&mut B::Array; 2],
     ) -> Result<()> {
         Err(Error::Numerical("this analysis has no adjoint".into()))

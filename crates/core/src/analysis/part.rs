@@ -5,24 +5,25 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 
 use crate::backend::Backend;
+use crate::design::laws::PART_VOID;
+use crate::design::surface;
 use crate::error::{Error, Result};
-use crate::model::{CellState, DesignRules, Model};
+use crate::model::{CellState, Model};
 use crate::part_figures::{COUNTS, PartFigures, Performance};
 use crate::report::Work;
 use crate::sets;
 use crate::solver::exact::ExactOperator;
 use crate::words::vector;
 
-/// Empty cells are no stiffer than the default, so that they carry next to nothing. They would still
-/// prop up a very slender member, so a part that leans on them is solved again with softer ones.
-const VOID_STIFFNESS: [f64; 2] = [1e-6, 1e-8];
-const SOFTEST_VOID: f64 = 1e-9;
+/// Empty cells prop up a very slender member, so a part that leans on them is solved again with
+/// softer ones.
+const VOID_STIFFNESS: [f64; 2] = [PART_VOID, 1e-8];
 /// A part whose empty cells hold more of the strain energy than this does not stand by itself.
 const VOID_ENERGY: f64 = 0.01;
 /// The share that covers a load on a wall.
 const ON_WALL: f32 = 0.1;
 /// A smaller share joins nothing, and may lose its mass.
-const SLIVER: f32 = 1e-3;
+const SLIVER: f32 = surface::SLIVER as f32;
 
 /// A part's performance or, if it [leans on void](leans_on_void), the words for that.
 pub type Solved = std::result::Result<Performance, String>;
@@ -82,6 +83,7 @@ pub fn assess<B: Backend>(
         pieces,
         bare_load: bare.map(|node| grid.node_position(node)),
         performance,
+        limits: vec![],
         work: Work { v_cycles, ..backend.work().since(before) },
     })
 }
@@ -110,14 +112,7 @@ fn is_bare(model: &Model, shares: &[f32], node: usize) -> bool {
 }
 
 fn linear(model: &Model, void: f64) -> Model {
-    let design = DesignRules {
-        penalty: 1.0,
-        mass_penalty: 1.0,
-        light_density: SLIVER.into(),
-        min_stiffness: model.design.min_stiffness.clamp(SOFTEST_VOID, void),
-        ..model.design.clone()
-    };
-    Model { design, ..model.clone() }
+    Model { design: model.design.of_part(void), ..model.clone() }
 }
 
 /// The shares without the bodies that touch no support, which carry nothing and would only slow the

@@ -4,12 +4,12 @@ use std::array::from_fn;
 
 use rayon::prelude::*;
 
-use super::part::{self, Shares};
+use super::part::{self, Solved};
 use super::verified::{self, Balanced, Effort, Start};
 use crate::backend::Backend;
 use crate::error::Result;
 use crate::model::{LoadCase, Model};
-use crate::part_figures::{COUNTS, PartCase, PartFigures, Performance, Reaction};
+use crate::part_figures::{COUNTS, PartCase, Performance, Reaction};
 use crate::report::Report;
 use crate::solver::exact::ExactOperator;
 use crate::sums::dot;
@@ -18,61 +18,63 @@ use crate::units::{Scaled, ScaledCase};
 /// The V-cycles that a case may take, or as many as the run took if that is more.
 const V_CYCLES: u64 = 300;
 
-/// The solve starts from the displacements of the `field` that the part was cut from.
-pub fn assess<B: Backend>(
+/// Sees each case that has been solved, with its stresses.
+pub type Look<'a> = &'a mut dyn FnMut(&Balanced, &ScaledCase, &[f32]);
+
+/// Takes what [`part::assess`] hands on. The solve starts from the displacements of the `field`
+/// that the part was cut from.
+pub fn solve<B: Backend>(
     backend: &mut B,
-    model: &Model,
-    shares: Shares,
+    (model, shares): (&Model, &[f32]),
     field: Option<&Report>,
-) -> Result<PartFigures> {
-    part::assess(backend, model, shares, |backend, model, shares, spent| {
-        let scaled = &Scaled::new(model);
-        let start = field.map_or(Start::Rest, |field| Start::Results(&field.cases));
-        let of_run = field.map(|field| field.work.v_cycles / model.cases.len() as u64);
-        // Without a start, and for a part that nothing has shaped, the solve may take its time.
-        let allowed = of_run.map_or(10 * V_CYCLES, |of_run| of_run.max(V_CYCLES));
-        let (mut cases, mut largest, mut loose) = (vec![], Vec::<f32>::new(), None);
-        let mut measure = |solved: Balanced| {
-            let (case, units) = (&model.cases[solved.case], &scaled.cases[solved.case]);
-            if part::leans_on_void(model, shares, solved.u, solved.compliance) {
-                loose.get_or_insert(&case.name);
-            }
-            let stress = part::stress(model, shares, solved.u, units.stress_unit);
-            let higher = |a: usize, b: usize| if stress[b] > stress[a] { b } else { a };
-            let peak = (0..stress.len()).fold(0, higher);
-            cases.push(PartCase {
-                name: case.name.clone(),
-                compliance: solved.compliance * units.compliance_unit,
-                max_displacement: max_displacement(model, shares, solved.u)
-                    * units.displacement_unit,
-                max_stress: stress[peak].into(),
-                max_stress_at: model.grid.cell_centre(peak),
-                reactions: reactions(model, shares, (case, units), solved.u),
-            });
-            largest.iter_mut().zip(&stress).for_each(|(most, &value)| *most = most.max(value));
-            if largest.is_empty() {
-                largest = stress;
-            }
-        };
-        let effort = Effort::Limited { allowed, spent };
-        verified::solve(backend, (model, scaled), shares, (start, effort), &mut measure)?;
-        if let Some(name) = loose {
-            return Ok(Err(format!(
-                "in case {name:?} it is free to move, or held only by threads"
-            )));
+    spent: &mut u64,
+    look: Look,
+) -> Result<Solved> {
+    let scaled = &Scaled::new(model);
+    let start = field.map_or(Start::Rest, |field| Start::Results(&field.cases));
+    let of_run = field.map(|field| field.work.v_cycles / model.cases.len() as u64);
+    // Without a start, and for a part that nothing has shaped, the solve may take its time.
+    let allowed = of_run.map_or(10 * V_CYCLES, |of_run| of_run.max(V_CYCLES));
+    let (mut cases, mut largest, mut loose) = (vec![], Vec::<f32>::new(), None);
+    let mut measure = |solved: Balanced| {
+        let (case, units) = (&model.cases[solved.case], &scaled.cases[solved.case]);
+        if part::leans_on_void(model, shares, solved.u, solved.compliance) {
+            loose.get_or_insert(&case.name);
         }
-        let peak = cases.iter().map(|case| case.max_stress).fold(0.0, f64::max);
-        if !peak.is_finite() {
-            return Ok(Err("its stresses are too large to store".into()));
+        let stress = part::stress(model, shares, solved.u, units.stress_unit);
+        look(&solved, units, &stress);
+        let higher = |a: usize, b: usize| if stress[b] > stress[a] { b } else { a };
+        let peak = (0..stress.len()).fold(0, higher);
+        cases.push(PartCase {
+            name: case.name.clone(),
+            compliance: solved.compliance * units.compliance_unit,
+            max_displacement: max_displacement(model, shares, solved.u) * units.displacement_unit,
+            max_stress: stress[peak].into(),
+            max_stress_at: model.grid.cell_centre(peak),
+            reactions: reactions(model, shares, (case, units), solved.u),
+        });
+        largest.iter_mut().zip(&stress).for_each(|(most, &value)| *most = most.max(value));
+        if largest.is_empty() {
+            largest = stress;
         }
-        Ok(Ok(Performance {
-            objective: model.objective_of(cases.iter().map(|case| case.compliance)),
-            eigenvalues: vec![],
-            safety_factor: model.material.yield_strength.filter(|_| peak > 0.0).map(|it| it / peak),
-            cases,
-            stress: largest,
-        }))
-    })
+    };
+    let effort = Effort::Limited { allowed, spent };
+    verified::solve(backend, (model, scaled), shares, (start, effort), &mut measure)?;
+    if let Some(name) = loose {
+        return Ok(Err(format!("in case {name:?} it is free to move, or held only by threads")));
+    }
+    let peak = cases.iter().map(|case| case.max_stress).fold(0.0, f64::max);
+    if !peak.is_finite() {
+        return Ok(Err("its stresses are too large to store".into()));
+    }
+    Ok(Ok(Performance {
+        objective: model.objective_of(cases.iter().map(|case| case.compliance)),
+        eigenvalues: vec![],
+        buckling_factor: None,
+        safety_factor: model.material.yield_strength.filter(|_| peak > 0.0).map(|it| it / peak),
+        cases,
+        stress: largest,
+    }))
 }
 
 fn max_displacement(model: &Model, shares: &[f32], u: &[[f64; 3]]) -> f64 {

@@ -29,10 +29,9 @@ pub struct Statics<B: Backend> {
     /// Each case's `f.u` after the last solve.
     pub energies: Vec<f64>,
     pub self_weight: Option<SelfWeight<B>>,
-    /// The warm start of the next adjoint solve.
-    adjoints: Option<B::Block>,
+    /// Of the usual solves.
+    pub goal: Goal,
     solver: ConjugateGradient<B>,
-    goal: Goal,
     /// The low level of the methods of Pan, Gao and Wu. `pgd` has no relaxation.
     first_order: Option<(FirstOrder<B>, Option<Relaxation>)>,
     /// Whether the displacements belong to a design. Relaxation cannot start without that.
@@ -51,7 +50,7 @@ impl<B: Backend> Statics<B> {
         }
         let krylov = Relaxation::Krylov(model.solver.krylov_dimension.unwrap_or(KRYLOV_DIMENSION));
         let (goal, relaxation) = match model.solver.method {
-            Method::Multigrid | Method::Minimax => (INEXACT, None),
+            Method::Multigrid | Method::Minimax | Method::Mma => (INEXACT, None),
             Method::Oc => (EXACT, None),
             Method::Pgd => (EXACT, Some(None)),
             Method::Fbto => (EXACT, Some(Some(Relaxation::Gradient))),
@@ -64,7 +63,6 @@ impl<B: Backend> Statics<B> {
             forces,
             displacements: backend.block(0, cases),
             energies: vec![0.0; cases],
-            adjoints: None,
             solver: ConjugateGradient::new(backend, cases),
             goal,
             first_order: relaxation.map(|how| (FirstOrder::new(backend, cases), how)),
@@ -139,31 +137,19 @@ impl<B: Backend> Analysis<B> for Statics<B> {
         Ok(convergence)
     }
 
-    /// With `K a = load`, the derivative is `a.df - a.dK.u`. The back ends offer only quadratic
-    /// forms, so `a.K.u` is a quarter of the energy of `u + a` less that of `u - a`.
+    /// With `K a = load`, the derivative is `a.df - a.dK.u`.
     fn add_adjoint_gradient(
         &mut self,
         backend: &mut B,
         design: &Design<B>,
-        load: &B::Block,
+        (load, adjoints): (&B::Block, &mut Option<B::Block>),
         [gradient, spare]: [&mut B::Array; 2],
     ) -> Result<()> {
         let cases = self.energies.len();
-        let adjoints = self.adjoints.get_or_insert_with(|| backend.block(0, cases));
-        let solved = self.solver.solve(backend, load, adjoints, self.goal)?;
-        // The difference keeps its digits only if both terms have the same energy.
-        let energies = self.energies.iter().zip(&solved.energies);
-        let scales: Vec<f64> = energies.map(|(&u, &a)| ratio(u, a).abs().sqrt()).collect();
-        let mut sum = backend.block(0, cases);
-        for sign in [1.0, -1.0] {
-            let entry = |at| if at % (cases + 1) == 0 { sign * scales[at / cases] } else { 0.0 };
-            backend.combine(&mut sum, Factor::Value(0.0), Factor::Value(1.0), &self.displacements);
-            backend.mix(&mut sum, 1.0, adjoints, &Vec::from_iter((0..cases * cases).map(entry)));
-            let weights: Vec<f64> = scales.iter().map(|&it| ratio(-0.25 * sign, it)).collect();
-            backend.cell_energy(&sum, &weights, spare);
-            let slope = design.stiffness_slope();
-            backend.assign(gradient, &(current() + cell(&*spare) * slope));
-        }
+        let adjoints = adjoints.get_or_insert_with(|| backend.block(0, cases));
+        self.solver.solve(backend, load, adjoints, self.goal)?;
+        backend.mutual_energy([&self.displacements, adjoints], spare);
+        backend.assign(gradient, &(current() - cell(&*spare) * design.stiffness_slope()));
         if let Some(self_weight) = &self.self_weight {
             self_weight.work_slope(backend, design, adjoints, &vec![1.0; cases], spare);
             backend.assign(gradient, &(current() + cell(&*spare)));
@@ -175,12 +161,6 @@ impl<B: Backend> Analysis<B> for Statics<B> {
         let shape = [self.nodes, self.energies.len()];
         state.block("displacements", backend, &mut self.displacements, shape)?;
         self.is_warm |= state.is_restoring();
-        if state.is_restoring() && state.has("adjoints") {
-            self.adjoints = Some(backend.block(0, shape[1]));
-        }
-        if let Some(adjoints) = &mut self.adjoints {
-            state.block("adjoints", backend, adjoints, shape)?;
-        }
         self.solver.state(state)
     }
 

@@ -16,10 +16,11 @@ const FAINT: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Continuation {
-    sharpness: [f64; 2],
-    penalty: [f64; 2],
-    /// In iterations.
-    rise: [f64; 2],
+    /// The first and the last.
+    pub sharpness: [f64; 2],
+    pub penalty: [f64; 2],
+    /// The iterations in which the sharpness starts to rise and is reached.
+    pub rise: [f64; 2],
     robust: bool,
 }
 
@@ -79,6 +80,10 @@ pub(super) struct Law {
 }
 
 impl Law {
+    pub fn plain(rules: &DesignRules) -> Self {
+        Self { rules: rules.clone(), drops_faint: false }
+    }
+
     pub fn stiffness<'a, A>(&self, density: Formula<'a, A>) -> Formula<'a, A> {
         let (law, least) = (self.rules.stiffness(density.clone()), self.rules.min_stiffness);
         if self.drops_faint { (law - least) * strength(density) + least } else { law }

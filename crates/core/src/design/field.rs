@@ -2,10 +2,12 @@
 
 use super::continuation::{Continuation, Law};
 use super::filter::Filter;
+use super::laws::PART_VOID;
 use super::pads::Pads;
 use super::projection::{Projection, ProjectionStage};
 use super::regions::{Regions, mask};
 use super::stage::{Pass, Stage};
+use super::surface::{Ramps, Surface};
 use super::ties::Ties;
 use crate::backend::{Backend, Reduction};
 use crate::checkpoint::State;
@@ -38,7 +40,13 @@ pub struct Design<B: Backend> {
     /// How far a robust design is through the continuation. It too only ever rises.
     pub progress: f64,
     law: Law,
-    stages: Vec<Box<dyn Stage<B>>>,
+    /// The stages that make the level field of the variables, and those that make the density of that.
+    smoothing: Vec<Box<dyn Stage<B>>>,
+    shaping: Vec<Box<dyn Stage<B>>>,
+    /// Under limits, the field that is one half on the part's surface.
+    pub level: Option<B::Array>,
+    /// Takes the place of the shaping and the pads, once the density stands for a part's shares.
+    surface: Option<Surface<B>>,
     /// The last stage of a robust design.
     pads: Option<Pads<B>>,
     regions: Regions<B>,
@@ -67,12 +75,13 @@ impl<B: Backend> Design<B> {
         }
         let (regions, ties) = (Regions::new(backend, model), Ties::new(&rules));
 
-        let mut stages: Vec<Box<dyn Stage<B>>> = vec![Box::new(Filter::new(backend, model))];
-        stages.push(Box::new(ties.clone()));
+        let smoothing: Vec<Box<dyn Stage<B>>> =
+            vec![Box::new(Filter::new(backend, model)), Box::new(ties.clone())];
+        let mut shaping: Vec<Box<dyn Stage<B>>> = vec![];
         if rules.sharpness > 0.0 {
-            stages.push(Box::new(ProjectionStage::<B> { lowest, slope: backend.cells() }));
+            shaping.push(Box::new(ProjectionStage::<B> { lowest, slope: backend.cells() }));
         }
-        stages.push(Box::new(regions.share()));
+        shaping.push(Box::new(regions.share()));
 
         let counted_cells = model.counted_cells() as f64;
         let void_share = 1.0 - counted_cells / model.states.len() as f64;
@@ -89,7 +98,10 @@ impl<B: Backend> Design<B> {
             counted_cells,
             sharpness: 0.0,
             continuation,
-            stages,
+            smoothing,
+            shaping,
+            level: (!model.limits.is_empty()).then(|| backend.cells()),
+            surface: None,
             regions,
             ties,
             measures: [backend.scalars(1), backend.scalars(1)],
@@ -102,30 +114,84 @@ impl<B: Backend> Design<B> {
     pub fn update_density(&mut self, backend: &mut B) {
         let pass = Pass { variables: &self.variables, sharpness: self.sharpness };
         backend.assign(&mut self.density, &cell(pass.variables));
-        for stage in &mut self.stages {
-            stage.linearise(backend, &pass, &self.density);
-            stage.forward(backend, &pass, &mut self.density);
+        let run = |backend: &mut B, stage: &mut dyn Stage<B>, field: &mut B::Array| {
+            stage.linearise(backend, &pass, field);
+            stage.forward(backend, &pass, field);
+        };
+        self.smoothing.iter_mut().for_each(|stage| run(backend, &mut **stage, &mut self.density));
+        self.level.iter_mut().for_each(|level| backend.assign(level, &cell(&self.density)));
+        if let Some(surface) = &mut self.surface {
+            run(backend, surface, &mut self.density);
+            self.law = Law::plain(&self.rules);
+        } else {
+            self.shaping.iter_mut().for_each(|stage| run(backend, &mut **stage, &mut self.density));
+            self.pads.iter_mut().for_each(|pads| run(backend, pads, &mut self.density));
+            self.law = self.continuation.law(&self.rules, self.progress);
         }
-        self.pads.iter().for_each(|pads| pads.forward(backend, &pass, &mut self.density));
-        self.law = self.continuation.law(&self.rules, self.progress);
     }
 
-    fn chain(&self) -> impl DoubleEndedIterator<Item = &dyn Stage<B>> {
+    fn smoothing(&self) -> impl DoubleEndedIterator<Item = &dyn Stage<B>> {
+        self.smoothing.iter().map(|stage| &**stage)
+    }
+
+    fn shaping(&self) -> impl DoubleEndedIterator<Item = &dyn Stage<B>> {
         let pads = self.pads.iter().map(|pads| pads as &dyn Stage<B>);
-        self.stages.iter().map(|stage| &**stage).chain(pads)
+        self.shaping.iter().map(|stage| &**stage).chain(pads)
     }
 
-    /// Works out the density that other variables would give.
+    /// Works out the density that some variables give without a surface, which is the one that a
+    /// part is cut from.
     pub fn try_out(&self, backend: &mut B, variables: &B::Array, density: &mut B::Array) {
         let pass = Pass { variables, sharpness: self.sharpness };
         backend.assign(density, &cell(variables));
-        self.chain().for_each(|stage| stage.forward(backend, &pass, density));
+        let chain = self.smoothing().chain(self.shaping());
+        chain.for_each(|stage| stage.forward(backend, &pass, density));
+    }
+
+    /// From now on the density is a part's shares, and stiffness and mass are linear in it.
+    pub fn set_surface(&mut self, backend: &mut B, ramps: &Ramps) {
+        self.surface(backend).set(backend, ramps);
+        self.update_density(backend);
+    }
+
+    fn surface(&mut self, backend: &mut B) -> &mut Surface<B> {
+        self.rules = self.rules.of_part(PART_VOID);
+        self.surface.get_or_insert_with(|| Surface::new(backend))
+    }
+
+    pub fn has_surface(&self) -> bool {
+        self.surface.is_some()
+    }
+
+    /// Goes back to the density that the part is cut from, to end a run.
+    pub fn drop_surface(&mut self, backend: &mut B) {
+        self.surface = None;
+        self.update_density(backend);
+    }
+
+    /// Each cell's least density, if the design is robust.
+    pub fn floors(&self) -> Option<&B::Array> {
+        self.pads.as_ref().map(|pads| &pads.floors)
     }
 
     /// Turns a derivative by the densities into one by the variables. It is zero on passive cells
     /// and equal on tied ones, so every move that is made of such derivatives keeps both.
     pub fn pull_back(&self, backend: &mut B, gradient: &mut B::Array) {
-        self.chain().rev().for_each(|stage| stage.pull_back(backend, gradient));
+        self.pull_back_to_level(backend, gradient);
+        self.pull_back_from_level(backend, gradient);
+    }
+
+    /// The first half of [`Self::pull_back`].
+    pub fn pull_back_to_level(&self, backend: &mut B, gradient: &mut B::Array) {
+        match &self.surface {
+            Some(surface) => surface.pull_back(backend, gradient),
+            None => self.shaping().rev().for_each(|stage| stage.pull_back(backend, gradient)),
+        }
+    }
+
+    /// The second half, for a derivative by the level field.
+    pub fn pull_back_from_level(&self, backend: &mut B, gradient: &mut B::Array) {
+        self.smoothing().rev().for_each(|stage| stage.pull_back(backend, gradient));
         self.regions.pull_back(backend, gradient);
         self.tie(backend, gradient);
     }
@@ -143,7 +209,7 @@ impl<B: Backend> Design<B> {
     /// around a mesh, void has none, so that kernels can skip it. The verified solve counts it.
     pub fn stiffness(&self) -> Formula<'_, B::Array> {
         let law = self.stiffness_everywhere();
-        if self.skips_void { self.on_free(law) } else { law }
+        if self.skips_void { self.regions.on_free(law, cell(&self.density)) } else { law }
     }
 
     /// The same with the least stiffness in void, however much of it there is.
@@ -159,7 +225,10 @@ impl<B: Backend> Design<B> {
     /// Secures the thin members of a robust design, and joins its pieces. Returns whether that has
     /// changed the design so much that it must settle again.
     pub fn secure(&mut self, backend: &mut B, model: &Model) -> Result<bool> {
-        let Some(pads) = &mut self.pads else { return Ok(false) };
+        // Under limits the update keeps members thick, through the level field.
+        let Some(pads) = self.pads.as_mut().filter(|_| self.level.is_none()) else {
+            return Ok(false);
+        };
         let added = pads.secure(backend, model, &self.density)?;
         self.update_density(backend);
         Ok(added > NEGLIGIBLE * self.rules.volume_fraction * self.counted_cells)
@@ -217,6 +286,10 @@ impl<B: Backend> Design<B> {
                 return Err(State::unfit("progress"));
             }
         }
+        if self.level.is_some() && Surface::<B>::is_saved(state) {
+            self.surface(backend);
+        }
+        self.surface.iter_mut().try_for_each(|surface| surface.state(backend, state))?;
         if state.is_restoring() {
             if !(0.0..=self.rules.sharpness).contains(&self.sharpness) {
                 return Err(State::unfit("sharpness"));

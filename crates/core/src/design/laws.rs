@@ -1,9 +1,25 @@
 //! How a cell's stiffness and weight follow its physical density (SIMP).
 
+use super::surface::SLIVER;
 use crate::formula::Formula;
 use crate::model::DesignRules;
 
+/// A part's empty cells are no stiffer than the default, so that they carry next to nothing.
+pub const PART_VOID: f64 = 1e-6;
+const SOFTEST_VOID: f64 = 1e-9;
+
 impl DesignRules {
+    /// The laws of a part, which are linear in its shares. Empty cells are no stiffer than `void`.
+    pub fn of_part(&self, void: f64) -> Self {
+        Self {
+            penalty: 1.0,
+            mass_penalty: 1.0,
+            light_density: (SLIVER as f32).into(),
+            min_stiffness: self.min_stiffness.clamp(SOFTEST_VOID, void),
+            ..self.clone()
+        }
+    }
+
     /// The relative weight of a physical density.
     pub fn mass<'a, A>(&self, density: Formula<'a, A>) -> Formula<'a, A> {
         density.power(self.mass_penalty)

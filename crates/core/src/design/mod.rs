@@ -3,13 +3,14 @@
 pub mod continuation;
 mod field;
 mod filter;
-mod laws;
-mod ligaments;
+pub mod laws;
+pub mod ligaments;
 pub mod pads;
 pub mod projection;
 mod regions;
 mod stage;
-mod struts;
+pub mod struts;
+pub mod surface;
 mod ties;
 
 pub use field::{Design, Measures};

@@ -95,7 +95,15 @@ fn under_loads(model: &Model) -> Vec<f64> {
     let is_bare =
         |&node: &usize| grid.cells_at(node).all(|cell| model.states[cell] != CellState::Solid);
     let cells = model.loaded_nodes().filter(is_bare).flat_map(|node| grid.cells_at(node));
-    cells.for_each(|cell| floors[cell] = 1.0);
+    let mut cells: Vec<usize> = cells.collect();
+    if !model.limits.is_empty() {
+        // Under limits nothing is thinner than two cells.
+        cells.sort_unstable();
+        cells.dedup();
+        let corners = cells.iter().flat_map(|&cell| grid.corners(grid.cell_shape().point(cell)));
+        cells = corners.flat_map(|node| grid.cells_at(node)).collect();
+    }
+    cells.into_iter().for_each(|cell| floors[cell] = 1.0);
     tie(model, &mut floors);
     floors
 }

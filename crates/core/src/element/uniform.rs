@@ -25,6 +25,23 @@ impl UniformCell<f64> {
         }
     }
 
+    /// The cell whose energy is the square of the von Mises stress at its centre.
+    pub fn von_mises(dimension: usize, Lame { lambda, mu }: Lame, widths: [f64; 3]) -> Self {
+        let slopes = widths.map(|width| slope(dimension, width));
+        // The normal stress along `k` from a unit strain along `i`. A plate has none along z.
+        let normal =
+            |k: usize, i: usize| f64::from(k < dimension) * (lambda + 2.0 * mu * f64::from(k == i));
+        let difference = |k: usize, i: usize| normal(k, i) - normal((k + 1) % 3, i);
+        let mut coupling = [[[0.0; 3]; 8]; 3];
+        for i in 0..dimension {
+            for j in 0..dimension {
+                let products = (0..3).map(|k| difference(k, i) * difference(k, j));
+                coupling[i][1 << i][j] = 0.5 * slopes[i] * slopes[j] * products.sum::<f64>();
+            }
+        }
+        Self { coupling, shear: slopes.map(|slope| slope * mu * 3f64.sqrt()), diagonal: [0.0; 3] }
+    }
+
     fn in_dimension<const D: usize>(lame: Lame, widths: [f64; 3]) -> Self {
         let volume = widths.iter().product();
         let slopes = widths.map(|width| slope(D, width));

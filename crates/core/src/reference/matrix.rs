@@ -1,6 +1,7 @@
 //! Dense cell matrices, by the textbook's route.
 
 use crate::element::Lame;
+use crate::sums::dot;
 
 /// Rows and columns are numbered `corner * dimension + component`.
 pub type Matrix = Vec<Vec<f64>>;
@@ -46,6 +47,27 @@ pub fn box_stiffness(dimension: usize, lame: Lame, widths: [f64; 3]) -> Matrix {
         }
     }
     matrix
+}
+
+/// The matrix whose quadratic form is the square of the von Mises stress at a box's centre.
+pub fn box_von_mises(dimension: usize, lame: Lame, widths: [f64; 3]) -> Matrix {
+    let size = dimension << dimension;
+    let deviator = |unknown: usize| -> Vec<f64> {
+        let (corner, component) = (unknown / dimension, unknown % dimension);
+        let gradient = |i: usize, j: usize| match i == component && j < dimension {
+            true => 2.0 * side(corner, j) / widths[j] / f64::from(1 << dimension),
+            false => 0.0,
+        };
+        let stress = |i: usize, j: usize| {
+            let pressure = lame.lambda * gradient(component, component);
+            lame.mu * (gradient(i, j) + gradient(j, i))
+                + pressure * f64::from(i == j && i < dimension)
+        };
+        let mean = (0..3).map(|i| stress(i, i)).sum::<f64>() / 3.0;
+        (0..9).map(|at| stress(at / 3, at % 3) - mean * f64::from(at % 4 == 0)).collect()
+    };
+    let deviators: Vec<_> = (0..size).map(deviator).collect();
+    deviators.iter().map(|a| deviators.iter().map(|b| 1.5 * dot(a, b)).collect()).collect()
 }
 
 /// The consistent mass matrix of a box whose mass is 1.

@@ -348,11 +348,29 @@ impl Physics for Reference {
     }
 
     fn cell_energy(&mut self, u: &Block, weights: &[f64], energy: &mut Vec<f64>) {
-        let of = |cell, column| self.operators[0].unit_energy(&self.levels[0], cell, column);
+        let of = |cell, column| self.operators[0].unit_energy(&self.levels[0], cell, [column; 2]);
         let weighted = |cell| {
             u.columns.iter().zip(weights).map(|(column, weight)| weight * of(cell, column)).sum()
         };
         *energy = self.cell_shape().points().map(weighted).collect();
+    }
+
+    fn mutual_energy(&mut self, [a, b]: [&Block; 2], energy: &mut Vec<f64>) {
+        let of = |cell, (a, b)| self.operators[0].unit_energy(&self.levels[0], cell, [a, b]);
+        let sum = |cell| a.columns.iter().zip(&b.columns).map(|pair| of(cell, pair)).sum();
+        *energy = self.cell_shape().points().map(sum).collect();
+    }
+
+    fn cell_stress(&mut self, u: &Block, column: usize, squares: &mut Vec<f64>) {
+        let (level, u) = (&self.levels[0], &u.columns[column]);
+        let form = Operator::von_mises(level, self.lame, &[]);
+        *squares = level.cells().points().map(|at| form.unit_energy(level, at, [u; 2])).collect();
+    }
+
+    fn stress_forces(&mut self, weights: &Vec<f64>, u: &Block, column: usize, forces: &mut Block) {
+        let form = Operator::von_mises(&self.levels[0], self.lame, weights);
+        forces.columns[column] = form.product(&self.levels[0], &u.columns[column]);
+        self.hold(0, &mut forces.columns[column]);
     }
 }
 

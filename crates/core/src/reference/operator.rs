@@ -40,6 +40,16 @@ impl Operator {
         operator.with_diagonal(level, lame)
     }
 
+    /// The operator whose energy is the weighted sum of the squared von Mises stresses.
+    pub fn von_mises(level: &Level, lame: Lame, weights: &[f64]) -> Self {
+        Self {
+            cells: weights.iter().map(|&weight| (weight, 0)).collect(),
+            matrices: vec![matrix::box_von_mises(level.dimension, lame, level.widths([0; 3]))],
+            springs: vec![[0.0; 3]; level.nodes().count()],
+            ..Self::default()
+        }
+    }
+
     /// The Galerkin product of this operator, whose cells are `finer`, on the next level.
     pub fn coarsened(&self, finer: Shape, level: &Level, lame: Lame, springs: Column) -> Self {
         let dimension = level.dimension;
@@ -119,14 +129,10 @@ impl Operator {
         product
     }
 
-    /// `x.K.x` of a cell of the full grid at a stiffness of 1.
-    pub fn unit_energy(&self, level: &Level, cell: [usize; 3], x: &Column) -> f64 {
-        let values = relative_values(level.dimension, &corners(level, cell), x);
-        self.matrices[0]
-            .iter()
-            .zip(&values)
-            .map(|(entries, value)| value * dot(entries, &values))
-            .sum()
+    /// `a.K.b` of a cell of the full grid at a stiffness of 1.
+    pub fn unit_energy(&self, level: &Level, cell: [usize; 3], a_and_b: [&Column; 2]) -> f64 {
+        let [a, b] = a_and_b.map(|x| relative_values(level.dimension, &corners(level, cell), x));
+        self.matrices[0].iter().zip(&a).map(|(entries, value)| value * dot(entries, &b)).sum()
     }
 }
 

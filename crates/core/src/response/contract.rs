@@ -14,6 +14,11 @@ pub trait Response<B: Backend, A> {
 
     fn values(&self, backend: &mut B, design: &Design<B>, analysis: &A) -> Result<Vec<f64>>;
 
+    /// If the values are smooth stand-ins for peaks: those peaks, as of the last values.
+    fn peaks(&self) -> Option<Vec<f64>> {
+        None
+    }
+
     /// The derivative by the states. A self-adjoint response has no need of one.
     fn adjoint_load(
         &self,

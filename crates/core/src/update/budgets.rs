@@ -46,15 +46,20 @@ struct Miss {
 }
 
 impl<B: Backend> Budgets<B> {
-    /// Fills an empty design evenly, so that it uses every budget in full.
-    pub fn fill(backend: &mut B, model: &Model, design: &mut Design<B>) -> Result<Self> {
+    /// For an update that holds the budgets as it holds its limits.
+    pub fn new(backend: &mut B, model: &Model) -> Self {
         let volume = Volume::new(backend, model);
-        let mut budgets = Self {
+        Self {
             slope: backend.cells(),
             multipliers: Multipliers::new(backend, model, volume.zones),
             volume,
             trial: (model.design.sharpness > 0.0).then(|| backend.cells()),
-        };
+        }
+    }
+
+    /// Fills an empty design evenly, so that it uses every budget in full.
+    pub fn fill(backend: &mut B, model: &Model, design: &mut Design<B>) -> Result<Self> {
+        let mut budgets = Self::new(backend, model);
         budgets.differentiate(backend, design);
         match budgets.spread(backend, model, design, constant(1.0))? {
             Some(miss) => Err(miss.refusal(model).into()),

@@ -44,7 +44,16 @@ fn published_cases_are_reached_in_few_v_cycles() {
         let (model, shares) =
             (&case.model, Shares { cells: &cells, space_volume: 1.0, is_whole: true });
         let part =
-            part_statics::assess(&mut Cpu::new(model), model, shares, Some(&report)).unwrap();
+            part::assess(&mut Cpu::new(model), model, shares, |backend, model, shares, spent| {
+                part_statics::solve(
+                    backend,
+                    (model, shares),
+                    Some(&report),
+                    spent,
+                    &mut |_, _, _| {},
+                )
+            })
+            .unwrap();
         assert!(part.performance.is_ok(), "{}: {:?}", case.name, part.performance);
         let for_part = part.work.v_cycles;
         assert!(for_part <= 100, "{}: its part takes {for_part}", case.name);

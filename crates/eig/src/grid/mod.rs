@@ -26,8 +26,9 @@ use osteon_core::update::budgets::Budgets;
 use criteria::CriteriaAscent;
 pub use eigenvalues::Eigenvalues;
 pub use modal::Modal;
-pub use report::assess;
+pub use report::solve_part;
 use update::SmoothedAscent;
+pub use verified::EPSILON;
 
 /// Also hands the back end back.
 pub fn optimise<B: Backend>(
@@ -41,7 +42,7 @@ pub fn optimise<B: Backend>(
         let mut design = Design::new(&mut backend, model);
         let mut budgets = Budgets::fill(&mut backend, model, &mut design)?;
         let analysis = Modal::new(&mut backend, model, settings, verified::EPSILON);
-        let mut formulation = Formulation { design, analysis, objective: Box::new(Eigenvalues) };
+        let mut formulation = Formulation::new(design, analysis, Box::new(Eigenvalues));
         let update: Box<dyn Update<B, _>> = match settings.method {
             EigenMethod::Criteria => {
                 Box::new(CriteriaAscent::new(&mut backend, &mut formulation, settings)?)

@@ -48,10 +48,10 @@ pub struct Cut {
     pub shares: Vec<f32>,
 }
 
-pub struct Cutter<'a> {
+pub struct Cutter<'a, 'w> {
     pub model: &'a Model,
-    pub contour: Contour<'a>,
-    pub extension: Extension,
+    pub contour: &'a mut Contour<'w>,
+    pub extension: &'a Extension,
     pub picker: Picker<'a>,
     /// Smooth across the surface.
     pub values: Vec<f32>,
@@ -63,7 +63,7 @@ impl Recipe {
     }
 }
 
-impl Cutter<'_> {
+impl Cutter<'_, '_> {
     pub fn cut(&mut self, recipe: Recipe) -> Cut {
         self.finished((recipe, None))
     }
@@ -74,7 +74,18 @@ impl Cutter<'_> {
         let first = self.model.design.robust.then(|| self.at_level(first_level));
         let same_cells =
             first.map(|first| self.shifted(first, target)).filter(|it| fits(it.0, target));
-        let mut fitted = same_cells.unwrap_or_else(|| self.levelled(first_level, target));
+        let fitted = same_cells.unwrap_or_else(|| self.levelled(first_level, target));
+        self.joined(fitted, Some(target), room)
+    }
+
+    /// Whatever volume that gives.
+    pub fn cut_at(&mut self, level: f32, room: &[f32]) -> Cut {
+        let first = self.at_level(level);
+        self.joined(first, None, room)
+    }
+
+    /// Mends a trial until the cells that count hold together.
+    fn joined(&mut self, mut fitted: Trial, target: Option<f64>, room: &[f32]) -> Cut {
         let (mut volume, mut cut) = (fitted.0, self.finished(fitted.1));
         let (mut fewest, mut stalls) = (usize::MAX, 0);
         for _ in 0..MAX_MENDINGS {
@@ -86,10 +97,12 @@ impl Cutter<'_> {
                 break;
             }
             fitted = self.trial(self.mended(&cut, &weak, stalls));
-            fitted = self.shifted(fitted, target);
-            // The budget comes first.
-            if !is_within(fitted.0, target) && is_within(volume, target) {
-                break;
+            if let Some(target) = target {
+                fitted = self.shifted(fitted, target);
+                // The budget comes first.
+                if !is_within(fitted.0, target) && is_within(volume, target) {
+                    break;
+                }
             }
             (volume, cut) = (fitted.0, self.finished(fitted.1));
         }

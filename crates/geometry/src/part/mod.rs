@@ -58,34 +58,69 @@ pub fn space_volume(model: &Model, walls: &Walls) -> f64 {
     Space::known(model, walls).unwrap_or_else(cut).volume
 }
 
-/// The part at a given threshold, or the one that has the design's share of the space.
+/// The part at a given threshold, or else the one that a run delivers: see [`Workshop::cut`].
 pub fn cut(model: &Model, walls: &Walls, density: &[f32], threshold: Option<f32>) -> Part {
-    let (fraction, budget) = (model.volume_fraction(density), model.design.volume_fraction);
-    let mut contour = Contour::new(&model.grid, walls);
-    if threshold.is_none() && fraction >= 1.0 - FULL {
-        let body = space::body(model, &mut contour);
-        let (shares, space_volume) = (shares(&body, &model.grid), body.volume());
-        let (threshold, crumbs) = (DEFAULT_THRESHOLD, Crumbs::default());
-        return Part { body, shares, space_volume, threshold, crumbs };
+    Workshop::new(model, walls).cut(density, threshold)
+}
+
+/// Cuts one design after another, and keeps what depends only on the walls.
+pub struct Workshop<'a> {
+    model: &'a Model,
+    walls: &'a Walls,
+    contour: Contour<'a>,
+    prepared: Option<(Extension, Space)>,
+}
+
+impl<'a> Workshop<'a> {
+    pub fn new(model: &'a Model, walls: &'a Walls) -> Self {
+        Self { model, walls, contour: Contour::new(&model.grid, walls), prepared: None }
     }
-    let extension = Extension::new(model, &contour);
-    let space = Space::known(model, walls).unwrap_or_else(|| Space::cut(model, &mut contour));
-    let target =
-        space.volume * if fraction < budget + OVER { fraction.min(budget) } else { fraction };
-    let (picker, values) = (Picker::new(model, density), levels::smooth(model, density));
-    let mut cutter = Cutter { model, contour, extension, picker, values };
-    let projection = levels::projection(model);
-    let (threshold, Cut { recipe, body, shares }) = if let Some(threshold) = threshold {
-        let cells = cutter.picker.above(density, threshold, false);
-        (threshold, cutter.cut(Recipe::new(projection.undo(threshold.into()) as f32, cells)))
-    } else if fairing::is_sharp(model, density) {
-        fairing::fair(model, density, &mut cutter.values);
-        let cut = cutter.cut_to_volume(fairing::LEVEL, target, &space.room);
-        (cut.recipe.level, cut)
-    } else {
-        let level = levels::first_level(model, density, &mut cutter.values);
-        let cut = cutter.cut_to_volume(level, target, &space.room);
-        (projection.value(cut.recipe.level.into()) as f32, cut)
-    };
-    Part { body, shares, space_volume: space.volume, threshold, crumbs: recipe.cells.crumbs }
+
+    /// Per cell, the share that the walls leave. It is empty if there are none.
+    pub fn room(&mut self) -> &[f32] {
+        &self.prepare().1.1.room
+    }
+
+    fn prepare(&mut self) -> (&mut Contour<'a>, &(Extension, Space)) {
+        let Self { model, walls, contour, prepared } = self;
+        let prepared = prepared.get_or_insert_with(|| {
+            let extension = Extension::new(model, contour);
+            (extension, Space::known(model, walls).unwrap_or_else(|| Space::cut(model, contour)))
+        });
+        (contour, prepared)
+    }
+
+    /// Without a threshold the part has the design's share of the space. Under limits it is cut at
+    /// one half instead, as the optimiser has placed that surface.
+    pub fn cut(&mut self, density: &[f32], threshold: Option<f32>) -> Part {
+        let model = self.model;
+        let (fraction, budget) = (model.volume_fraction(density), model.design.volume_fraction);
+        if threshold.is_none() && fraction >= 1.0 - FULL {
+            let body = space::body(model, &mut self.contour);
+            let (shares, space_volume) = (shares(&body, &model.grid), body.volume());
+            let (threshold, crumbs) = (DEFAULT_THRESHOLD, Crumbs::default());
+            return Part { body, shares, space_volume, threshold, crumbs };
+        }
+        let (contour, (extension, space)) = self.prepare();
+        let target =
+            space.volume * if fraction < budget + OVER { fraction.min(budget) } else { fraction };
+        let (picker, values) = (Picker::new(model, density), levels::smooth(model, density));
+        let mut cutter = Cutter { model, contour, extension, picker, values };
+        let projection = levels::projection(model);
+        let (threshold, Cut { recipe, body, shares }) = if let Some(threshold) = threshold {
+            let cells = cutter.picker.above(density, threshold, false);
+            (threshold, cutter.cut(Recipe::new(projection.undo(threshold.into()) as f32, cells)))
+        } else if !model.limits.is_empty() {
+            (DEFAULT_THRESHOLD, cutter.cut_at(fairing::LEVEL, &space.room))
+        } else if fairing::is_sharp(model, density) {
+            fairing::fair(model, density, &mut cutter.values);
+            let cut = cutter.cut_to_volume(fairing::LEVEL, target, &space.room);
+            (cut.recipe.level, cut)
+        } else {
+            let level = levels::first_level(model, density, &mut cutter.values);
+            let cut = cutter.cut_to_volume(level, target, &space.room);
+            (projection.value(cut.recipe.level.into()) as f32, cut)
+        };
+        Part { body, shares, space_volume: space.volume, threshold, crumbs: recipe.cells.crumbs }
+    }
 }

@@ -11,11 +11,12 @@ pub fn function<const D: usize>(lame: Lame, widths: [f64; 3], name: &str) -> Str
     let trace = &Trace::default();
     let zero = trace.zero();
     let cell = UniformCell::new(D, lame, widths);
+    let von_mises = UniformCell::von_mises(D, lame, widths);
     let lift = |value| zero.constant(value);
     let number = |name: &str| trace.name(name.into());
     let vector = |name: &str| std::array::from_fn(|axis| trace.name(format!("{name}[{axis}]")));
     let moments = |name| named_moments::<D>(trace, name);
-    let modes = || named_modes::<D>(trace);
+    let modes = || named_modes::<D>(trace, "u");
 
     let (parameters, returns, result) = match name {
         "uniform_forces" => {
@@ -24,6 +25,18 @@ pub fn function<const D: usize>(lame: Lame, widths: [f64; 3], name: &str) -> Str
         }
         "unit_energy" => {
             ("u: Corners", "f32", cell.energy::<_, D>(lift, lift(1.0), &modes()).to_string())
+        }
+        "mutual_energy" => {
+            let forces = cell.forces::<_, D>(lift, lift(1.0), &modes());
+            let energy = modal_product::<_, D>(&forces, &named_modes::<D>(trace, "v"));
+            ("u: Corners, v: Corners", "f32", energy.to_string())
+        }
+        "squared_stress" => {
+            ("u: Corners", "f32", von_mises.energy::<_, D>(lift, lift(1.0), &modes()).to_string())
+        }
+        "stress_forces" => {
+            let forces = von_mises.forces::<_, D>(lift, number("weight"), &modes());
+            ("weight: f32, u: Corners", "Corners", corners::<D>(forces))
         }
         "mass_forces" => (
             "mass: f32, u: Corners",
@@ -73,11 +86,11 @@ pub fn function<const D: usize>(lame: Lame, widths: [f64; 3], name: &str) -> Str
     trace.function(&format!("{name}({parameters}) -> {returns}"), result)
 }
 
-fn named_modes<const D: usize>(trace: &Trace) -> Corners<Symbol<'_>> {
+fn named_modes<'a, const D: usize>(trace: &'a Trace, name: &str) -> Corners<Symbol<'a>> {
     let mut values = [[trace.zero(); 8]; 3];
     for component in 0..D {
         for corner in 0..1 << D {
-            values[component][corner] = trace.name(format!("u[{corner}][{component}]"));
+            values[component][corner] = trace.name(format!("{name}[{corner}][{component}]"));
         }
     }
     to_modes::<_, D>(&mut values);

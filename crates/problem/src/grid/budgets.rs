@@ -83,7 +83,8 @@ pub(super) fn check(
             format!("raise volume_fraction above {least}, or {fix}"),
         );
     }
-    if most < whole - slack {
+    // Under limits, no budget need be used up.
+    if most < whole - slack && problem.limits.is_empty() {
         let most = number(most);
         let message = format!("the regions' budgets leave room for only {most} of the volume");
         let fix = format!("lower volume_fraction to {most} or less, or raise the regions' budgets");

@@ -2,7 +2,7 @@
 
 use osteon_core::error::InputError;
 use osteon_core::grid::Grid;
-use osteon_core::model::{DesignRules, FilterKind, Material, Objective};
+use osteon_core::model::{DesignRules, FilterKind, Material};
 use osteon_core::words::{self, number};
 
 use super::spec::GridSpec;
@@ -110,17 +110,17 @@ pub(super) fn near_zero(key: &str, grid: &Grid) -> Checked<()> {
     Ok(())
 }
 
-pub(super) fn material(material: &Material, grid: &Grid, objective: &Objective) -> Checked<()> {
+pub(super) fn material(material: &Material, grid: &Grid, vibrates: bool) -> Checked<()> {
     // At 0.5 a solid's stiffness is infinite; that of a plate in plane stress is not.
     let highest = if grid.dimension == 2 { 0.5 } else { 0.4999 };
     within("material.poisson_ratio", material.poisson_ratio, -0.999, highest)?;
-    match (objective, material.density) {
-        (Objective::Frequency(_), None) => {
+    match (vibrates, material.density) {
+        (true, None) => {
             let fix = "add it under [material], as in density = 7850";
             refuse("material.density", "a frequency needs the mass per volume", fix)
         }
         // A part that vibrates may be weightless, if it carries a [[mass]].
-        (Objective::Frequency(_), _) | (_, None) => Ok(()),
+        (true, _) | (_, None) => Ok(()),
         (_, Some(density)) => within("material.density", density, SMALLEST, LARGEST).map(drop),
     }
 }

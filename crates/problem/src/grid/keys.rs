@@ -1,13 +1,15 @@
 //! The keys of a grid problem.
 
 use osteon_core::eigen::{EigenMethod, EigenSettings};
+use osteon_core::limit::Quantity;
 use osteon_core::model::{DesignRules, FilterKind, Method, Objective, SolverSettings};
 
-use super::cell_size;
 use super::spec::{DEFAULT_CASE, Fill, Force, GridProblem, GridSpec, Load, Region};
-use crate::file::{Document, ProblemError};
+use super::{cell_size, limit_keys};
+use crate::file::{Document, ProblemError, Value};
 use crate::keys::*;
 use crate::mesh_keys::{self, MeshFile};
+use crate::ranges::{Checked, refuse};
 use crate::selection::{self, place};
 use crate::{material, solver, structure};
 
@@ -16,15 +18,43 @@ const KEEP_ONE: &str = "keep one of the two";
 const SHARPNESS: f64 = 32.0;
 /// The least default cap of format 2.
 const CAP: usize = 600;
+/// Under limits the surface is read off the density, which a sharper step would round away.
+const LIMITED_SHARPNESS: f64 = 16.0;
+const LIMITED_CAP: usize = 800;
+
+/// What the other keys and their defaults depend on.
+#[derive(Clone)]
+pub struct Question {
+    pub objective: Objective,
+    /// The version of the defaults.
+    pub version: usize,
+    pub has_limits: bool,
+    pub names_mma: bool,
+}
+
+impl Question {
+    /// A fault in any of these keys is reported in its turn.
+    fn of(root: &Entry) -> Checked<Self> {
+        let objective =
+            objective().read(root, "objective").map_or(Objective::Compliance, |it| it.0);
+        let has_limits = objective == Objective::Mass
+            || root
+                .value
+                .get("limit")
+                .is_some_and(|it| !matches!(it, Value::List(all) if all.is_empty()));
+        let method = root.value.get("solver").and_then(|solver| solver.get("method"));
+        let names_mma =
+            matches!(method, Some(Value::Text(name)) if name.eq_ignore_ascii_case("mma"));
+        let version = format().read(root, "format")?.max(if has_limits { 2 } else { 1 });
+        Ok(Self { objective, version, has_limits, names_mma })
+    }
+}
 
 impl Document {
     /// Checks each key. [`GridProblem::resolve`] checks that they fit together.
     pub fn grid_problem(&self) -> Result<GridProblem, ProblemError> {
         read_document(self, |root| {
-            // The keys of [solver] depend on the objective. A fault in that is reported in its turn.
-            let objective = objective().read(root, "objective");
-            let goal = objective.map_or(Objective::Compliance, |it| it.0);
-            let problem = file(goal, format().read(root, "format")?).read(root)?;
+            let problem = file(Question::of(root)?).read(root)?;
             let mut problem = GridProblem { rules: self.rules, ..problem };
             if let (Some(mesh), None) = (&problem.grid.mesh, problem.grid.element_size) {
                 problem.grid.element_size = Some(cell_size::choose(&problem, mesh));
@@ -35,15 +65,19 @@ impl Document {
     }
 }
 
-/// `version` is the file's format, which sets the defaults.
-pub fn file(goal: Objective, version: usize) -> Type<GridProblem> {
-    let mesh = &MeshFile::allowed();
+pub fn file(question: Question) -> Type<GridProblem> {
+    let (mesh, Question { version, has_limits, .. }) = (&MeshFile::allowed(), &question);
+    let (version, design) = (*version, design(*version, *has_limits));
+    let design = match has_limits {
+        true => design.or_empty(),
+        false => design.required("[design] with volume_fraction = 0.3"),
+    };
     table! {
         /// A design space of box-shaped cells
         grid = grid(mesh.clone(), version).required("[grid] with elements = [64, 32, 32]"),
         material = material::keys(),
         /// The budget, the material law and the filter
-        design = design(version).required("[design] with volume_fraction = 0.3"),
+        design = design,
         support = structure::supports(mesh),
         /// Forces, pressures and gravity
         load = load(mesh).repeated(),
@@ -52,19 +86,23 @@ pub fn file(goal: Objective, version: usize) -> Type<GridProblem> {
         region = region(mesh).repeated(),
         /// What is optimised
         objective = objective(),
+        /// What the part must hold
+        limit = limit_keys::limits(mesh),
         /// The method, and when it stops
-        solver = solver(goal, version).or_empty(),
+        solver = solver(question).or_empty(),
         format = format(),
         units = units(),
     }
-    .then(|keys, file| {
-        if !matches!(keys.solver.0, Objective::Frequency(_)) {
+    .then(move |keys, file| {
+        let limits = |quantity| keys.limit.iter().any(|limit| limit.quantity == quantity);
+        check_budget(file, &keys.solver.0, limits(Quantity::Mass))?;
+        if !matches!(keys.solver.0, Objective::Frequency(_)) && !limits(Quantity::Frequency) {
             let fix =
                 "write kind = \"frequency\" under [objective], or give its weight as a [[load]]";
             file.forbid(&["mass"], "a mass matters only to the frequency objective", fix)?;
         }
         Ok(GridProblem {
-            format: keys.format,
+            format: version,
             grid: keys.grid,
             units: keys.units,
             material: keys.material.0,
@@ -77,10 +115,33 @@ pub fn file(goal: Objective, version: usize) -> Type<GridProblem> {
             regions: keys.region,
             weights: keys.objective.1,
             objective: keys.solver.0,
+            limits: keys.limit,
             solver: keys.solver.1,
             rules: Default::default(),
         })
     })
+}
+
+/// The least mass has no budget, and every other objective needs one.
+fn check_budget(file: &Entry, objective: &Objective, limits_mass: bool) -> Checked<()> {
+    let has = |table, key| file.value.get(table).and_then(|it| it.get(key)).is_some();
+    let key = "design.volume_fraction";
+    match (objective, has("design", "volume_fraction")) {
+        (Objective::Mass, true) => {
+            let fix = "remove it, or change objective.kind; a [[limit]] can bound the mass";
+            refuse(key, "the objective mass finds the volume itself", fix)
+        }
+        (Objective::Mass, _) if has("objective", "weights") => {
+            refuse("objective.weights", "a mass does not depend on loads", "remove them")
+        }
+        (Objective::Mass, _) | (_, true) => Ok(()),
+        _ if limits_mass => Ok(()),
+        _ => {
+            let fix = "add volume_fraction = 0.3 under [design] or a [[limit]] on the mass, \
+                       or write kind = \"mass\" under [objective]";
+            refuse(key, "this is missing", fix)
+        }
+    }
 }
 
 fn grid(files: MeshFile, version: usize) -> Type<GridSpec> {
@@ -133,13 +194,15 @@ fn budget() -> Type<f64> {
     number().within(1e-6, 1.0)
 }
 
-fn design(version: usize) -> Type<DesignRules> {
+fn design(version: usize, has_limits: bool) -> Type<DesignRules> {
+    let volume_fraction =
+        if has_limits { budget().or(1.0) } else { budget().required("volume_fraction = 0.3") };
     let default = DesignRules::new(1.0);
     let filters = [("gaussian", FilterKind::Gaussian), ("cone", FilterKind::Cone)];
     let axes = axis().one_or_list().map(|axes| [0, 1, 2].map(|axis| axes.contains(&axis)));
     table! {
         /// The mean density of the cells that are not void
-        volume_fraction = budget().required("volume_fraction = 0.3"),
+        volume_fraction = volume_fraction,
         /// The power of the density in a cell's stiffness
         penalty = number().within(1.0, 20.0).or(default.penalty),
         /// An empty cell's share of the full stiffness
@@ -168,7 +231,16 @@ fn design(version: usize) -> Type<DesignRules> {
         if keys.feature_size.is_some() {
             table.forbid(&["filter_radius"], "feature_size sets this too", KEEP_ONE)?;
         }
-        let sharpness = if keys.robust || version >= 2 { SHARPNESS } else { default.sharpness };
+        let mut sharpness = if keys.robust || version >= 2 { SHARPNESS } else { default.sharpness };
+        if has_limits {
+            sharpness = LIMITED_SHARPNESS;
+            let fix = "remove it, or the limits";
+            if keys.min_density > 0.0 {
+                table.forbid(&["min_density"], "limits hold on a part, which has no grey", fix)?;
+            } else if !keys.robust {
+                table.forbid(&["robust"], "limits need material under the loads", fix)?;
+            }
+        }
         Ok(DesignRules {
             volume_fraction: keys.volume_fraction,
             penalty: keys.penalty,
@@ -248,11 +320,12 @@ fn region(mesh: &MeshFile) -> Type<Region> {
     })
 }
 
-pub fn objectives() -> [(&'static str, Objective); 3] {
+pub fn objectives() -> [(&'static str, Objective); 4] {
     [
         ("compliance", Objective::Compliance),
         ("worst-compliance", Objective::WorstCompliance),
         ("frequency", Objective::Frequency(EigenSettings::for_grid(EigenMethod::SApg))),
+        ("mass", Objective::Mass),
     ]
 }
 
@@ -267,8 +340,11 @@ fn objective() -> Key<(Objective, Vec<(String, f64)>)> {
 }
 
 /// Also returns the objective, because the frequency holds the settings of its own methods.
-fn solver(objective: Objective, version: usize) -> Type<(Objective, SolverSettings)> {
+fn solver(question: Question) -> Type<(Objective, SolverSettings)> {
+    let Question { objective, version, has_limits, names_mma } = question;
     let usual = match objective {
+        Objective::Mass => Method::Mma,
+        _ if has_limits || names_mma => Method::Mma,
         Objective::Compliance => Method::Multigrid,
         Objective::WorstCompliance => Method::Minimax,
         Objective::Frequency(default) => return frequency_solver(default.method, version),
@@ -287,10 +363,19 @@ fn solver(objective: Objective, version: usize) -> Type<(Objective, SolverSettin
         /// Those on a grid of half the counts, for the first design
         coarse_iterations = count().within(0, 1000).or(0),
     }
-    .map(move |keys| {
+    .then(move |keys, table| {
+        if keys.method == Method::Mma {
+            let idle = ["step", "krylov_dimension", "coarse_iterations"];
+            table.forbid(
+                &idle,
+                "the method mma, which limits need, has no such key",
+                "remove it",
+            )?;
+        }
         let default = SolverSettings::of(keys.method);
+        let cap = if has_limits { LIMITED_CAP } else { cap(default.max_iterations, version) };
         let settings = SolverSettings {
-            max_iterations: keys.max_iterations.unwrap_or(cap(default.max_iterations, version)),
+            max_iterations: keys.max_iterations.unwrap_or(cap),
             tolerance: keys.tolerance.unwrap_or(default.tolerance),
             move_limit: keys.move_limit,
             step: keys.step,
@@ -298,7 +383,7 @@ fn solver(objective: Objective, version: usize) -> Type<(Objective, SolverSettin
             coarse_iterations: keys.coarse_iterations,
             ..default
         };
-        (objective.clone(), settings)
+        Ok((objective.clone(), settings))
     })
 }
 
@@ -308,8 +393,14 @@ fn cap(of_format_1: usize, version: usize) -> usize {
 
 /// `usual` is the objective's default method.
 fn method(usual: Method) -> Type<Method> {
-    let methods = Method::ALL.iter().chain(&[Method::Minimax]).map(|&it| (it.name(), it));
-    let method = keyword(methods).unless(|entry| {
+    let methods =
+        Method::ALL.iter().chain(&[Method::Minimax, Method::Mma]).map(|&it| (it.name(), it));
+    let method = keyword(methods).unless(move |entry| {
+        if usual == Method::Mma {
+            let is_mma = keyword([("mma", ())]).read(entry).is_ok();
+            let fix = "remove this key, or write method = \"mma\"";
+            return (!is_mma).then(|| entry.fault("only the method mma holds limits", fix));
+        }
         let name = solver::eigen_method().read(entry).ok()?.name();
         let fix = "write kind = \"frequency\" under [objective], or use another method, such as multigrid";
         Some(entry.fault(format!("`{name}` is a method of the frequency objective"), fix))

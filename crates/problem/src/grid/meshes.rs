@@ -55,6 +55,7 @@ pub(super) fn with_ends_of(mesh: &Mesh, side: f64, mut problem: GridProblem) -> 
     let slack = mesh.slack([side; 3]);
     let places = (problem.supports.iter_mut().map(|it| &mut it.place))
         .chain(problem.loads.iter_mut().map(|it| &mut it.place))
+        .chain(problem.limits.iter_mut().flat_map(|it| it.place.iter_mut().chain(&mut it.except)))
         .chain(problem.masses.iter_mut().map(|it| &mut it.0));
     for (axis, condition) in places.flat_map(|place| place.axes.iter_mut().enumerate()) {
         *condition = match *condition {

@@ -7,6 +7,8 @@ mod checks;
 mod contact;
 mod gravity;
 pub mod keys;
+mod limit_keys;
+mod limits;
 mod loads;
 mod lost;
 mod mask;

@@ -12,6 +12,8 @@ pub struct Picks {
     pub loads: Vec<Pick>,
     pub masses: Vec<Pick>,
     pub regions: Vec<Pick>,
+    /// Each in words.
+    pub limits: Vec<String>,
     /// Input that is valid but probably a mistake.
     pub warnings: Vec<InputError>,
     /// Two warnings that may be the real cause if a body turns out to be loose.

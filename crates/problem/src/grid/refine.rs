@@ -15,7 +15,7 @@ use super::picks::Picks;
 use super::select::{Piece, Selector};
 use super::spec::{Fill, Force, GridProblem, Region};
 use super::spread::{self, Forces};
-use super::{loads, regions, supports};
+use super::{limits, loads, regions, supports};
 use crate::ranges::Checked;
 use crate::selection::{Condition, Selection};
 use crate::structure::Support;
@@ -66,7 +66,19 @@ impl GridProblem {
         }
         let masses = masses.into_iter().map(|(node, [mass, ..])| (node, mass)).collect();
         let states = vec![CellState::Free; grid.cell_count()];
-        Ok(Model { grid, states, budgets: vec![], held, supports, cases, masses, ..coarse.clone() })
+        let limits =
+            coarse.limits.iter().map(|it| limits::refined(it, &coarse.grid, &grid)).collect();
+        Ok(Model {
+            grid,
+            states,
+            budgets: vec![],
+            held,
+            supports,
+            cases,
+            masses,
+            limits,
+            ..coarse.clone()
+        })
     }
 
     /// The design space and its void on the finer grid, if there is any void.

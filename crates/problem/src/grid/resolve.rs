@@ -1,6 +1,7 @@
 //! From a grid problem to a [`Model`].
 
 use osteon_core::grid::Grid;
+use osteon_core::limit::Quantity;
 use osteon_core::model::{Model, Objective};
 use osteon_core::vibration::equivalent_cases;
 
@@ -9,7 +10,7 @@ use super::contact::Contact;
 use super::picks::Picks;
 use super::regions::Cells;
 use super::spec::GridProblem;
-use super::{gravity, loads, meshes, regions, supports, ties, vibration};
+use super::{gravity, limits, loads, meshes, regions, supports, ties, vibration};
 use crate::material;
 use crate::ranges::Checked;
 
@@ -27,6 +28,12 @@ impl GridProblem {
         }
     }
 
+    /// Whether the natural frequencies are the objective, or limited.
+    pub(super) fn vibrates(&self) -> bool {
+        matches!(self.objective, Objective::Frequency(_))
+            || self.limits.iter().any(|limit| limit.quantity == Quantity::Frequency)
+    }
+
     /// The problem with its selections as they are resolved.
     pub(super) fn with_true_ends(&self) -> Self {
         match self.grid.mesh.as_ref().zip(self.grid.element_size).filter(|_| self.format >= 2) {
@@ -36,14 +43,21 @@ impl GridProblem {
     }
 
     fn resolve_on(&self, grid: Grid, memory: &MemoryBudget) -> Checked<(Model, Picks)> {
-        checks::material(&self.material, &grid, &self.objective)?;
+        checks::material(&self.material, &grid, self.vibrates())?;
         let design = checks::design(&self.design, &grid)?;
         ties::check_axes(self, &grid)?;
-        let (mut cases, columns) = match &self.objective {
-            Objective::Frequency(settings) => (Vec::new(), Some(equivalent_cases(settings))),
-            _ => (loads::empty_cases(self)?, None),
+        // A frequency alone leaves the loads out. Under limits, the part must carry them too.
+        let is_loaded = match self.objective {
+            Objective::Compliance | Objective::WorstCompliance => true,
+            _ if self.vibrates() => !self.loads.is_empty() && !self.limits.is_empty(),
+            _ => true,
         };
-        memory.admit(&grid, columns.unwrap_or(cases.len()), self.grid.mesh.is_some())?;
+        let mut cases = if is_loaded { loads::empty_cases(self)? } else { Vec::new() };
+        let modes = match &self.objective {
+            Objective::Frequency(settings) => equivalent_cases(settings),
+            _ => 0,
+        };
+        memory.admit(&grid, modes + cases.len(), self.grid.mesh.is_some())?;
 
         let (grid, Cells { states, budgets }, mut picks) = self.cells(grid)?;
         let contact = Contact::new(self, &grid, &states);
@@ -60,13 +74,17 @@ impl GridProblem {
             cases: Vec::new(),
             masses: Vec::new(),
             objective: self.objective.clone(),
+            limits: Vec::new(),
             solver: self.solver.clone(),
         };
-        match self.objective {
-            Objective::Frequency(_) => model.masses = vibration::masses(self, &model, &mut picks)?,
-            _ => loads::apply(self, &model, &mut cases, &mut picks)?,
+        if self.vibrates() {
+            model.masses = vibration::masses(self, &model, &mut picks)?;
+        }
+        if is_loaded {
+            loads::apply(self, &model, &mut cases, &mut picks)?;
         }
         model.cases = cases;
+        model.limits = limits::resolve(self, &model, &mut picks)?;
         picks.warnings.extend(material::warnings(&self.material, self.has_modulus, self.units));
         picks.warnings.extend(checks::idle_filter(&model.design));
         picks.warnings.extend(meshes::gaps(self));

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use osteon_core::limit::Quantity;
 use osteon_core::measure::Units;
 use osteon_core::model::{DesignRules, Material, Objective, SolverSettings};
 use osteon_geometry::mesh::Mesh;
@@ -31,6 +32,7 @@ pub struct GridProblem {
     /// By case name; a case that is not listed weighs 1.
     pub weights: Vec<(String, f64)>,
     pub objective: Objective,
+    pub limits: Vec<Limit>,
     pub solver: SolverSettings,
     pub rules: SelectionRules,
 }
@@ -66,6 +68,18 @@ pub enum Force {
         acceleration: Vec<f64>,
         every_case: bool,
     },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Limit {
+    pub quantity: Quantity,
+    pub bound: f64,
+    /// The bound was text with a unit.
+    pub has_unit: bool,
+    pub cases: Option<Vec<String>>,
+    pub place: Option<Selection>,
+    pub except: Vec<Selection>,
+    pub direction: Option<Vec<f64>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

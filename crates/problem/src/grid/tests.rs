@@ -42,6 +42,7 @@ fn cantilever(elements: &[usize]) -> GridProblem {
         solver: Default::default(),
         masses: Vec::new(),
         objective: Objective::Compliance,
+        limits: Vec::new(),
         rules: Default::default(),
     }
 }

@@ -46,12 +46,12 @@ pub(super) fn masses(
         let fix = "give a density above 0, or put a [[mass]] where nothing holds it";
         return refuse("material.density", message, fix);
     }
-    if !problem.loads.is_empty() {
+    if !problem.loads.is_empty() && problem.limits.is_empty() {
         let message = "natural frequencies do not depend on loads, so these are left out";
         let fix = "remove them; what the part carries is a [[mass]]";
         picks.warn("load", message, fix);
     }
-    if model.design.mass_penalty != 1.0 {
+    if model.design.mass_penalty != 1.0 && problem.limits.is_empty() {
         let message = "this applies to self-weight, and has no effect on a frequency";
         picks.warn("design.mass_penalty", message, "remove it");
     }

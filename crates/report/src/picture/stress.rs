@@ -108,7 +108,7 @@ impl<'a> Stress<'a> {
 
     /// A mode has no amplitude, so its stress is given as a share of the peak.
     fn is_relative(&self) -> bool {
-        self.model.eigen_settings().is_some()
+        self.model.cases.is_empty()
     }
 
     /// What the colours show, and the end of their scale in that unit.

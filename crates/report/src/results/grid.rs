@@ -11,7 +11,7 @@ use osteon_io::{npy, stl, svg, vti};
 use serde_json::{Map, Value, json};
 
 use super::common::write_run;
-use crate::delivery::{Delivery, part_json};
+use crate::delivery::{Delivery, limits_json, part_json};
 use crate::picture::draw_result;
 
 /// `animation` is from [`crate::preview::watch`]. With `problem`, the folder can be exported from.
@@ -44,7 +44,7 @@ pub fn write_grid(
 
     let cases: Map<_, _> =
         report.cases.iter().map(|case| (case.name.clone(), case.compliance.into())).collect();
-    let mut fields = match report.modes.first() {
+    let mut fields = match report.modes.first().filter(|_| cases.is_empty()) {
         Some(mode) => json!({ "residual": mode.residual }),
         None => json!({
             "cases": cases,
@@ -52,6 +52,7 @@ pub fn write_grid(
         }),
     };
     fields["part"] = part_json(model, figures);
+    fields["limits"] = limits_json(model, figures);
     fields["solid_design"] = solid_design(delivery);
     if !faults.is_empty() {
         fields["warnings"] = json!(faults);

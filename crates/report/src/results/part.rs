@@ -10,7 +10,7 @@ use osteon_io::{npy, stl};
 use serde_json::json;
 
 use super::common::write_run;
-use crate::delivery::{Delivery, part_json};
+use crate::delivery::{Delivery, limits_json, part_json};
 use crate::picture::draw_result;
 
 /// With the problem and a copy of the body, the folder can be verified.
@@ -29,6 +29,7 @@ pub fn write_part(
         (STL, Box::new(|out| stl::write_whole(out, &part.body, &model.grid))),
     ];
     let mut fields = json!({ "mesh": source, "part": part_json(model, figures) });
+    fields["limits"] = limits_json(model, figures);
     if !faults.is_empty() {
         fields["warnings"] = json!(faults);
     }

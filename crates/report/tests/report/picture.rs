@@ -92,8 +92,14 @@ fn a_part_is_coloured_where_it_is_stressed_whatever_one_cell_says() {
         let mut stress: Vec<_> = model.grid.cell_shape().points().map(along).collect();
         stress[0] = 1e4;
         let (eigenvalues, cases) = (vec![], vec![]);
-        part.figures.performance =
-            Ok(Performance { objective: 1.0, eigenvalues, cases, safety_factor: None, stress });
+        part.figures.performance = Ok(Performance {
+            objective: 1.0,
+            eigenvalues,
+            cases,
+            safety_factor: None,
+            buckling_factor: None,
+            stress,
+        });
         let coloured = draw_result(&model, &part);
         // The columns of the pixels in the large view in which a channel leads by far.
         let columns = |image: &Image, channel: usize| -> Vec<usize> {

@@ -1,0 +1,209 @@
+//! All the analyses that a problem's objective and limits need, as one.
+
+use osteon_core::analysis::{Accuracy, Analysis, Convergence, Statics};
+use osteon_core::backend::Backend;
+use osteon_core::checkpoint::State;
+use osteon_core::design::Design;
+use osteon_core::eigen::{EigenMethod, EigenSettings};
+use osteon_core::error::{Error, Result};
+use osteon_core::model::{Model, Objective};
+use osteon_core::monitor::Monitor;
+use osteon_core::report::Report;
+use osteon_core::response::Response;
+use osteon_core::solver::conjugate_gradient::Goal;
+use osteon_eig::grid::{EPSILON, Modal};
+use osteon_eig::optimise::Need;
+
+use crate::knob::knob;
+
+/// Gives stresses to about a thousandth.
+const CLOSE: Goal = Goal::gain(1e-8, 200);
+/// Modes count until a few times this share above the lowest.
+const SMOOTHING: f64 = 0.1;
+
+pub struct Analyses<'m, B: Backend> {
+    pub statics: Option<Statics<B>>,
+    pub modal: Option<Modal<'m, B>>,
+}
+
+impl<'m, B: Backend> Analyses<'m, B> {
+    pub fn new(backend: &mut B, model: &'m Model) -> Self {
+        let settings = EigenSettings::for_grid(EigenMethod::Criteria);
+        let mut statics = (!model.cases.is_empty()).then(|| Statics::new(backend, model));
+        statics.iter_mut().for_each(|it| it.goal.gain = knob("GAIN", 1e-4));
+        Self {
+            statics,
+            modal: model.vibrates().then(|| {
+                let mut modal = Modal::new(backend, model, &settings, EPSILON);
+                modal.need = Need::Count(modal.solver.width() - 1);
+                modal
+            }),
+        }
+    }
+}
+
+impl<B: Backend> Analysis<B> for Analyses<'_, B> {
+    fn set_design(&mut self, backend: &mut B, design: &Design<B>, spare: &mut B::Array) {
+        self.statics.iter_mut().for_each(|statics| statics.set_design(backend, design, spare));
+        self.modal.iter_mut().for_each(|modal| modal.set_design(backend, design, spare));
+    }
+
+    /// An audit leaves its states, as a part's limits are read from them.
+    fn solve(&mut self, backend: &mut B, accuracy: Accuracy) -> Result<Convergence> {
+        let mut all = Convergence { reached_goal: true, ..Convergence::default() };
+        if let Some(statics) = &mut self.statics {
+            let (usual, is_audit) = (statics.goal, accuracy == Accuracy::Audit);
+            statics.goal = if is_audit { CLOSE } else { usual };
+            let solved = statics.solve(backend, if is_audit { Accuracy::Usual } else { accuracy });
+            statics.goal = usual;
+            all = solved?;
+        }
+        if let Some(modal) = &mut self.modal {
+            all.steps += modal.solve(backend, accuracy)?.steps;
+            if accuracy != Accuracy::Exact {
+                let lowest = modal.eigenvalues[0] * modal.scaled.eigenvalue;
+                modal.need = Need::Weighty { smoothing: SMOOTHING * lowest };
+            }
+        }
+        Ok(all)
+    }
+
+    fn add_adjoint_gradient(
+        &mut self,
+        backend: &mut B,
+        design: &Design<B>,
+        load_and_adjoints: (&B::Block, &mut Option<B::Block>),
+        gradient_and_spare: [&mut B::Array; 2],
+    ) -> Result<()> {
+        let statics = self.statics.as_mut().ok_or_else(missing)?;
+        statics.add_adjoint_gradient(backend, design, load_and_adjoints, gradient_and_spare)
+    }
+
+    fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
+        self.statics.iter_mut().try_for_each(|statics| statics.state(backend, state))?;
+        let Some(modal) = &mut self.modal else { return Ok(()) };
+        let width = modal.solver.width();
+        modal.solver.vectors.get_or_insert_with(|| backend.block(0, width));
+        let mut smoothing =
+            if let Need::Weighty { smoothing } = modal.need { smoothing } else { 0.0 };
+        state.number("smoothing", &mut smoothing)?;
+        modal.need = Need::Weighty { smoothing };
+        modal.state(backend, state)
+    }
+
+    fn v_cycles(&self) -> u64 {
+        self.statics.as_ref().map_or(0, Statics::v_cycles)
+            + self.modal.as_ref().map_or(0, Modal::v_cycles)
+    }
+
+    fn verify(
+        self,
+        backend: &mut B,
+        model: &Model,
+        density: Vec<f32>,
+        monitor: &Monitor,
+    ) -> Result<Report> {
+        let v_cycles = self.v_cycles() - self.statics.as_ref().map_or(0, Statics::v_cycles);
+        drop(self.modal);
+        let loaded = self.statics.map(|it| it.verify(backend, model, density.clone(), monitor));
+        let mut report = complete(backend, model, (loaded.transpose()?, density), monitor)?;
+        report.work.v_cycles += v_cycles;
+        Ok(report)
+    }
+}
+
+/// Solves one physical density as it is given.
+pub fn analyze<B: Backend>(
+    backend: &mut B,
+    model: &Model,
+    density: Vec<f32>,
+    monitor: &Monitor,
+) -> Result<Report> {
+    if model.eigen_settings().is_none() && !model.cases.is_empty() {
+        let loaded = Statics::analyze(backend, model, density, monitor)?;
+        return complete(backend, model, (Some(loaded), vec![]), monitor);
+    }
+    let solve = || Statics::analyze(backend, model, density.clone(), monitor);
+    let loaded = (!model.cases.is_empty()).then(solve).transpose()?;
+    complete(backend, model, (loaded, density), monitor)
+}
+
+/// Adds the objective to the report on the load cases. The field's modes are solved only if they
+/// are the objective, or all that there is to report.
+fn complete<B: Backend>(
+    backend: &mut B,
+    model: &Model,
+    (loaded, density): (Option<Report>, Vec<f32>),
+    monitor: &Monitor,
+) -> Result<Report> {
+    let mut report = match loaded {
+        Some(loaded) if model.eigen_settings().is_none() => loaded,
+        loaded => {
+            let mut report = osteon_eig::grid::analyze(backend, model, density, monitor)?;
+            if let Some(Report { cases, von_mises, work, .. }) = loaded {
+                report.work.v_cycles += work.v_cycles;
+                (report.cases, report.von_mises) = (cases, von_mises);
+            }
+            report
+        }
+    };
+    if model.objective == Objective::Mass {
+        let cells = report.volume_fraction * model.counted_cells() as f64;
+        report.objective = model.mass_of(cells * model.grid.cell_volume());
+    }
+    Ok(report)
+}
+
+fn missing() -> Error {
+    Error::Numerical("a limit lacks its analysis".into())
+}
+
+/// Declares a response to one of the analyses as a response to them all.
+macro_rules! response_to {
+    ($name:ident, $field:ident: $one:ty) => {
+        pub struct $name<R>(pub R);
+
+        impl<'m, B: Backend, R: Response<B, $one>> Response<B, Analyses<'m, B>> for $name<R> {
+            fn unit(&self, all: &Analyses<'m, B>) -> f64 {
+                all.$field.as_ref().map_or(f64::NAN, |one| self.0.unit(one))
+            }
+
+            fn values(
+                &self,
+                backend: &mut B,
+                design: &Design<B>,
+                all: &Analyses<'m, B>,
+            ) -> Result<Vec<f64>> {
+                self.0.values(backend, design, all.$field.as_ref().ok_or_else(missing)?)
+            }
+
+            fn peaks(&self) -> Option<Vec<f64>> {
+                self.0.peaks()
+            }
+
+            fn adjoint_load(
+                &self,
+                backend: &mut B,
+                (design, all): (&Design<B>, &Analyses<'m, B>),
+                weights: &[f64],
+            ) -> Option<B::Block> {
+                self.0.adjoint_load(backend, (design, all.$field.as_ref()?), weights)
+            }
+
+            fn gradient(
+                &self,
+                backend: &mut B,
+                (design, all): (&Design<B>, &Analyses<'m, B>),
+                weights: &[f64],
+                gradient_and_spare: [&mut B::Array; 2],
+            ) {
+                if let Some(one) = &all.$field {
+                    self.0.gradient(backend, (design, one), weights, gradient_and_spare);
+                }
+            }
+        }
+    };
+}
+
+response_to!(OfStatics, statics: Statics<B>);
+response_to!(OfModes, modal: Modal<'m, B>);

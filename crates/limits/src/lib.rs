@@ -1,0 +1,22 @@
+//! Limits on the part, and the optimiser that holds them. Internal: depend on `osteon` instead.
+
+mod analyses;
+mod assess;
+mod finish;
+mod gauge;
+mod gauges;
+pub mod mma;
+mod notches;
+mod proof;
+mod ramps;
+mod reach;
+pub mod response;
+mod study;
+mod thickness;
+mod update;
+
+pub use analyses::{Analyses, analyze};
+pub use assess::assess;
+pub use proof::{Proof, disprove};
+pub use study::optimise;
+mod knob;

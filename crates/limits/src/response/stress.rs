@@ -1,0 +1,208 @@
+//! The stress limits, one for each cell and case, as the terms of an augmented Lagrangian.
+//!
+//! With `c` the share by which a cell is over its limit, `mu` its multiplier and `R` the penalty,
+//! a term is `max(0, mu + R c)^2 / 2R` (Senhora and others 2020). All take one adjoint per case.
+
+use std::cell::RefCell;
+
+use osteon_core::analysis::Statics;
+use osteon_core::backend::{Backend, Reduction};
+use osteon_core::checkpoint::State;
+use osteon_core::design::Design;
+use osteon_core::error::Result;
+use osteon_core::formula::{Formula, cell, constant, current};
+use osteon_core::limit::Limit;
+use osteon_core::model::Model;
+use osteon_core::response::Response;
+use osteon_core::sums::over_cells;
+
+use crate::knob::knob;
+
+/// A faint cell may have this many times the limit, times its density (Cheng and Guo 1997).
+const RELAXATION: f64 = 0.2;
+
+pub struct Overstress<B: Backend> {
+    cases: Vec<Case<B>>,
+    /// `R`, with volumes in cells.
+    pub penalty: f64,
+    /// The share of its limit that a cell is held to.
+    pub aim: f64,
+    /// No cell is worth more material than this, so that a hopeless one does not drown the rest.
+    ceiling: f64,
+    /// How much of each cell's stress counts, and a spare array.
+    scratch: RefCell<[B::Array; 2]>,
+}
+
+struct Case<B: Backend> {
+    column: usize,
+    /// One over the stress that is allowed, or 0.
+    strictness: B::Array,
+    multipliers: B::Array,
+    /// The solid's stress over that which is allowed.
+    usage: RefCell<B::Array>,
+}
+
+impl<B: Backend> Overstress<B> {
+    /// `notches` has a factor on each cell's stress. Returns nothing if no stress is limited.
+    pub fn new(
+        backend: &mut B,
+        model: &Model,
+        statics: &Statics<B>,
+        notches: &[f32],
+    ) -> Option<Self> {
+        let strength = model.material.yield_strength.unwrap_or(0.0);
+        let allowed =
+            |it: &Limit| if it.quantity.is_least() { strength / it.bound } else { it.bound };
+        let mut cases = vec![];
+        for (column, units) in statics.scaled.cases.iter().enumerate() {
+            let applies =
+                |limit: &&Limit| limit.quantity.is_stress() && limit.cases.contains(&column);
+            let limits: Vec<_> = model.limits.iter().filter(applies).collect();
+            let of_cell = |(cell, &notch): (usize, &f32)| {
+                let covering = limits.iter().filter(|limit| limit.covers(cell));
+                let least = covering.map(|limit| allowed(limit)).fold(f64::INFINITY, f64::min);
+                // Beyond these, f32 would overflow for a limit that means nothing.
+                (f64::from(notch) * units.stress_unit / least).min(1e8)
+            };
+            if !limits.is_empty() {
+                let [mut strictness, multipliers, usage] = [(); 3].map(|()| backend.cells());
+                let values = Vec::from_iter(notches.iter().enumerate().map(of_cell));
+                backend.write_cells(&mut strictness, &values);
+                cases.push(Case { column, strictness, multipliers, usage: usage.into() });
+            }
+        }
+        (!cases.is_empty()).then(|| Self {
+            cases,
+            penalty: 1.0,
+            aim: 1.0,
+            ceiling: model.counted_cells() as f64 * knob("CEIL", 1.0),
+            scratch: [(); 2].map(|()| backend.cells()).into(),
+        })
+    }
+
+    /// Works out the stresses, which all other methods use.
+    pub fn measure(&self, backend: &mut B, design: &Design<B>, statics: &Statics<B>) {
+        let density = || cell(&design.density);
+        let counted = match design.has_surface() {
+            // A cell counts from one half on, and must be within its limit when it gets there.
+            true => (density() / knob("COUNT", 0.4)).min(1.0).power(knob("COUNTP", 1.0)),
+            false => density() / (density() * (1.0 - RELAXATION) + RELAXATION),
+        };
+        backend.assign(&mut self.scratch.borrow_mut()[0], &counted);
+        for case in &self.cases {
+            let usage = &mut *case.usage.borrow_mut();
+            backend.cell_stress(&statics.displacements, case.column, usage);
+            backend.assign(usage, &(current().max(0.0).sqrt() * cell(&case.strictness)));
+        }
+    }
+
+    /// `mu + R c`, given `mu`.
+    fn trial<'a>(
+        &self,
+        mu: Formula<'a, B::Array>,
+        [counted, usage]: [&'a B::Array; 2],
+    ) -> Formula<'a, B::Array> {
+        cell(counted) * cell(usage) * (self.penalty / self.aim) + mu - self.penalty
+    }
+
+    /// The derivative of a cell's term by `c`.
+    fn pressure<'a>(
+        &self,
+        mu: Formula<'a, B::Array>,
+        arrays: [&'a B::Array; 2],
+    ) -> Formula<'a, B::Array> {
+        self.trial(mu, arrays).max(0.0).min(self.ceiling)
+    }
+
+    /// Moves the multipliers this share of the way to what the stresses ask for. Writes each
+    /// case's largest usage of a limit to a scalar.
+    pub fn learn(&mut self, backend: &mut B, rate: f64) -> Vec<B::Array> {
+        let (mut cases, mut peaks) = (std::mem::take(&mut self.cases), vec![]);
+        let counted = &self.scratch.borrow()[0];
+        for Case { multipliers, usage, .. } in &mut cases {
+            let pressure = self.pressure(current(), [counted, usage.get_mut()]);
+            // Without the cut, a fading multiplier would reach the numbers that are slow.
+            let next = (pressure * rate + current() * (1.0 - rate) - 1e-12).max(0.0);
+            backend.assign(multipliers, &next);
+            let mut peak = backend.scalars(1);
+            backend.reduce(
+                Reduction::Largest,
+                &(cell(counted) * cell(&*usage.get_mut())),
+                &mut peak,
+            );
+            peaks.push(peak);
+        }
+        self.cases = cases;
+        peaks
+    }
+
+    pub fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
+        state.number("stress.aim", &mut self.aim)?;
+        let mut cases = self.cases.iter_mut();
+        cases.try_for_each(|case| state.cells("stress.multipliers", backend, &mut case.multipliers))
+    }
+}
+
+impl<B: Backend> Response<B, Statics<B>> for Overstress<B> {
+    /// A cell's volume.
+    fn unit(&self, _: &Statics<B>) -> f64 {
+        1.0
+    }
+
+    fn values(
+        &self,
+        backend: &mut B,
+        design: &Design<B>,
+        statics: &Statics<B>,
+    ) -> Result<Vec<f64>> {
+        self.measure(backend, design, statics);
+        let (counted, mut sum) = (&self.scratch.borrow()[0], 0.0);
+        for case in &self.cases {
+            let (mu, arrays) = (|| cell(&case.multipliers), [counted, &*case.usage.borrow()]);
+            let pressure = || self.pressure(mu(), arrays);
+            let term = pressure() * (self.trial(mu(), arrays) - pressure() * 0.5) / self.penalty;
+            sum += over_cells(backend, [term].into_iter())?[0];
+        }
+        Ok(vec![sum])
+    }
+
+    fn adjoint_load(
+        &self,
+        backend: &mut B,
+        (_, statics): (&Design<B>, &Statics<B>),
+        weights: &[f64],
+    ) -> Option<B::Block> {
+        let [counted, spare] = &mut *self.scratch.borrow_mut();
+        let mut load = backend.block(0, statics.energies.len());
+        for case in &self.cases {
+            let usage = &*case.usage.borrow();
+            let slope = cell(&*counted) * cell(&case.strictness).power(2.0) / cell(usage).max(1e-6);
+            let pressure = self.pressure(cell(&case.multipliers), [counted, usage]);
+            backend.assign(spare, &(pressure * slope * (weights[0] / self.aim)));
+            backend.stress_forces(spare, &statics.displacements, case.column, &mut load);
+        }
+        Some(load)
+    }
+
+    /// On a part it is zero: to cut away a cell would hide its stress, but not lower it.
+    fn gradient(
+        &self,
+        backend: &mut B,
+        (design, _): (&Design<B>, &Statics<B>),
+        weights: &[f64],
+        [gradient, _]: [&mut B::Array; 2],
+    ) {
+        backend.assign(gradient, &constant(0.0));
+        if design.has_surface() {
+            return;
+        }
+        let counted = &self.scratch.borrow()[0];
+        for case in &self.cases {
+            let usage = &*case.usage.borrow();
+            let pressure = self.pressure(cell(&case.multipliers), [counted, usage]);
+            backend.assign(gradient, &(current() + pressure * cell(usage)));
+        }
+        let divisor = (cell(&design.density) * (1.0 - RELAXATION) + RELAXATION).power(2.0);
+        backend.assign(gradient, &(current() * (weights[0] * RELAXATION / self.aim) / divisor));
+    }
+}

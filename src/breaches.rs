@@ -1,0 +1,111 @@
+//! The limits that a part does not hold, and what would help.
+
+use osteon_core::limit::{Limit, Quantity, Reached};
+use osteon_core::measure::rounded;
+use osteon_core::model::{CellState, Model, Objective};
+use osteon_core::part_figures::PartFigures;
+use osteon_limits::Proof;
+use osteon_report::delivery::reached_words;
+
+/// In cells: a stress this near to a load or a support belongs to it.
+const NEAR: f64 = 1.6;
+
+/// One message for each. `fix` replaces the advice that suits a run which has done what it could.
+pub(crate) fn list(model: &Model, figures: &PartFigures, fix: Option<&str>) -> Vec<String> {
+    let limits = model.limits.iter().zip(&figures.limits).enumerate();
+    let message = |(index, (limit, reached)): (usize, (&Limit, &Reached))| {
+        let (name, side) = (limit.quantity.name(), limit.quantity.side());
+        let words = reached_words(model, limit, reached);
+        let fix = singular(model, limit, reached)
+            .or(fix)
+            .map_or_else(|| advice(model, limit, reached), String::from);
+        let bound = model.say(limit, limit.bound);
+        format!(
+            "limit.{index} does not hold: the {name} is {words}, and its {side} is {bound}\n  fix: {fix}"
+        )
+    };
+    // A part that was not solved has its own message.
+    limits.filter(|(_, (limit, it))| it.value.is_some() && !limit.holds(it)).map(message).collect()
+}
+
+pub(crate) fn all_hold(model: &Model, figures: &PartFigures) -> bool {
+    model.limits.iter().zip(&figures.limits).all(|(limit, reached)| limit.holds(reached))
+}
+
+/// Under limits, a budget is one too.
+pub(crate) fn over_budget(model: &Model, figures: &PartFigures) -> Option<String> {
+    let (used, budget) = (figures.volume_fraction, model.design.volume_fraction);
+    (budget < 1.0 && used > budget).then(|| {
+        format!(
+            "the part takes {} of the design space, and design.volume_fraction is {}\n  \
+             fix: raise that, or use a finer grid, as no member is thinner than two cells",
+            rounded(used),
+            rounded(budget)
+        )
+    })
+}
+
+/// The advice for a stress that peaks at a load or a support.
+fn singular(model: &Model, limit: &Limit, reached: &Reached) -> Option<&'static str> {
+    let (at, grid) = (reached.at.filter(|_| limit.quantity.is_stress())?, &model.grid);
+    let is_near = |node: usize| {
+        let position = grid.node_position(node);
+        (0..grid.dimension).all(|a| (position[a] - at[a]).abs() < NEAR * grid.cell_size[a])
+    };
+    if model.cases[reached.case?].forces.iter().any(|force| is_near(force.0)) {
+        Some(
+            "that is at a load, and the stress at a point load grows without bound: \
+             spread the load over more area, leave the place out with `except`, or relax the limit",
+        )
+    } else {
+        model.held_nodes().any(is_near).then_some(
+            "that is at a support, and the stress at a support's edge grows without bound: \
+             hold more area, leave the place out with `except`, or relax the limit",
+        )
+    }
+}
+
+fn advice(model: &Model, limit: &Limit, reached: &Reached) -> String {
+    let grid = &model.grid;
+    let cell_of = |at: [f64; 3]| {
+        let index = |a: usize| ((at[a] - grid.origin[a]) / grid.cell_size[a]) as usize;
+        grid.cell_shape().index(std::array::from_fn(|a| index(a).min(grid.cells[a] - 1)))
+    };
+    let is_in_solid = reached.at.is_some_and(|at| model.states[cell_of(at)] == CellState::Solid);
+    let remedy = match limit.quantity {
+        Quantity::Mass if model.objective == Objective::Mass => "relax the other limits",
+        Quantity::Mass => "use a finer grid, as no member is thinner than two cells",
+        quantity if quantity.is_stress() && is_in_solid => {
+            "enlarge the solid region there, or leave it out with `except`"
+        }
+        _ if model.design.volume_fraction < 1.0 => "raise design.volume_fraction",
+        _ if model.objective != Objective::Mass => "allow more mass",
+        quantity if quantity.is_stress() => "enlarge the design space there",
+        _ => "enlarge the design space, or use a stiffer material",
+    };
+    format!("relax the limit, or {remedy}")
+}
+
+/// The message of a run that did not start.
+pub(crate) fn proven(model: &Model, proof: &Proof) -> String {
+    let limit = &model.limits[proof.limit];
+    let (name, side) = (limit.quantity.name(), limit.quantity.side());
+    let best = reached_words(model, limit, &proof.best);
+    let (cause, remedy) = match limit.quantity {
+        Quantity::Mass => (format!("the solid regions alone have {best}"), "shrink those"),
+        Quantity::Frequency => (
+            format!("even the full design space, if it weighed nothing, would have {best}"),
+            "enlarge the design space, use a stiffer material, or carry less mass",
+        ),
+        _ => (
+            format!("even the full design space has at least {best}"),
+            "enlarge the design space, or use a stiffer material",
+        ),
+    };
+    format!(
+        "limit.{} cannot hold: the {side} of the {name} is {}, but {cause}\n  \
+         fix: relax the limit, or {remedy}",
+        proof.limit,
+        model.say(limit, limit.bound),
+    )
+}
