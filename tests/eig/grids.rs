@@ -77,7 +77,7 @@ fn densities(model: &Model, scatter: f64) -> Vec<f64> {
 }
 
 /// One device for all tests, so that they share compiled kernels.
-fn context() -> Option<&'static Context> {
+pub fn context() -> Option<&'static Context> {
     static CONTEXT: OnceLock<Option<Context>> = OnceLock::new();
     let open = || osteon_gpu::adapters().first().map(|adapter| adapter.open().unwrap());
     CONTEXT.get_or_init(open).as_ref()

@@ -1,5 +1,6 @@
 //! The eigensolver and the optimisers, against dense solves, closed forms and published values.
 
+mod buckling;
 mod dense;
 mod frequency;
 mod grids;

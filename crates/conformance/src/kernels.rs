@@ -72,6 +72,7 @@ impl<'a, B: Backend> Trial<'a, B> {
         trial.bodies();
         trial.cells();
         trial.fits();
+        trial.geometric();
         trial.results
     }
 
@@ -229,6 +230,21 @@ impl<'a, B: Backend> Trial<'a, B> {
             let mut cells = self.random_cells(Rng::f64);
             self.backend.tie(tie, axis, &mut cells);
             self.record_cells(&format!("{tie:?} along {axis}"), &cells);
+        }
+    }
+
+    fn geometric(&mut self) {
+        let (u, x, mut y) = (self.random_block(0), self.random_block(0), self.random_block(0));
+        let (moduli, mut energy) = (self.random_stiffness(), self.random_cells(Rng::f64));
+        self.backend.apply_geometric(&moduli, (&u, 1), &x, &mut y);
+        self.record_block("geometric product", ROUNDING, 0, &y);
+        self.backend.cell_geometric((&u, 1), &x, &[0.7, -0.2], &mut energy);
+        self.record_cells("geometric energy", &energy);
+        let mut load = self.backend.block(0, 1);
+        for weights in [&[0.7, -0.2][..], &[1.5]] {
+            self.backend.geometric_load(&moduli, &x, weights, &mut load);
+            self.backend.mix(&mut y, 0.0, &load, &[1.0; COLUMNS]);
+            self.record_block("geometric load", ROUNDING, 0, &y);
         }
     }
 

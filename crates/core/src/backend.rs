@@ -113,6 +113,31 @@ pub trait Multigrid: Storage {
 
 /// What depends on the element: its stiffness, its mass and its weight.
 pub trait Physics: Storage {
+    /// `product = G x`, where `G` is the [geometric stiffness](crate::element::geometric) of cells
+    /// with these moduli, under one column of displacements.
+    fn apply_geometric(
+        &mut self,
+        moduli: &Self::Array,
+        state: (&Self::Block, usize),
+        x: &Self::Block,
+        product: &mut Self::Block,
+    );
+    /// Per cell, the weighted sum over the columns of `x.G.x` at a modulus of 1.
+    fn cell_geometric(
+        &mut self,
+        state: (&Self::Block, usize),
+        x: &Self::Block,
+        weights: &[f64],
+        energy: &mut Self::Array,
+    );
+    /// The derivative of the weighted sum of `x.G.x` by the displacements. `load` has one column.
+    fn geometric_load(
+        &mut self,
+        moduli: &Self::Array,
+        x: &Self::Block,
+        weights: &[f64],
+        load: &mut Self::Block,
+    );
     /// Sets each cell's relative stiffness, and with it the operator `K` and the smoother's
     /// diagonal `D` of level 0.
     fn set_stiffness(&mut self, stiffness: &Self::Array);

@@ -4,6 +4,8 @@ use crate::eigen::EigenSettings;
 
 /// The width of the block whose modes are reported.
 pub const FINAL_COLUMNS: usize = 6;
+/// The width of a block of buckling modes, of which several coincide in a good design.
+pub const BUCKLING_COLUMNS: usize = 6;
 /// The eigensolver keeps as many vectors for a column as this many load cases do.
 const CASES_PER_COLUMN: f64 = 2.6;
 

@@ -18,6 +18,7 @@ use osteon_core::stencil::Stencil;
 use crate::buffer::Buffer;
 use crate::coarsen::Link;
 use crate::direct::{self, Direct};
+use crate::geometric::Geometric;
 use crate::layout::{AxisOrder, Layout, by_role};
 use crate::operator::{Cells, Finish, Operator};
 use crate::planes::Measure;
@@ -27,6 +28,7 @@ use crate::{blocks, cells, convolve, full_grid, ghosts, parallel, stress, tie, v
 /// Runs on the rayon pool that it is called from.
 pub struct Cpu {
     simd: Simd,
+    lame: Lame,
     grid: Grid,
     order: AxisOrder,
     operators: Vec<Operator>,
@@ -78,6 +80,7 @@ impl Cpu {
                 .map(|level| Operator::coarse(simd, order.level(level), lame)),
         );
         Self {
+            lame,
             simd,
             grid,
             order,
@@ -307,6 +310,37 @@ impl Multigrid for Cpu {
 }
 
 impl Physics for Cpu {
+    fn apply_geometric(
+        &mut self,
+        moduli: &Buffer,
+        (u, column): (&Block, usize),
+        x: &Block,
+        product: &mut Block,
+    ) {
+        ghosts::add_ghosts(&self.operators[0].layout, moduli, &mut self.body_cells);
+        let geometric = Geometric::new(&self.operators[0], self.lame);
+        for (x, product) in x.columns.iter().zip(&mut product.columns) {
+            geometric.apply(&self.body_cells, &u.columns[column], x, product);
+        }
+    }
+
+    fn cell_geometric(
+        &mut self,
+        (u, column): (&Block, usize),
+        x: &Block,
+        weights: &[f64],
+        energy: &mut Buffer,
+    ) {
+        let geometric = Geometric::new(&self.operators[0], self.lame);
+        geometric.energies(&u.columns[column], &x.columns, weights, energy);
+    }
+
+    fn geometric_load(&mut self, moduli: &Buffer, x: &Block, weights: &[f64], load: &mut Block) {
+        ghosts::add_ghosts(&self.operators[0].layout, moduli, &mut self.body_cells);
+        let geometric = Geometric::new(&self.operators[0], self.lame);
+        geometric.load(&self.body_cells, &x.columns, weights, &mut load.columns[0]);
+    }
+
     fn set_stiffness(&mut self, stiffness: &Buffer) {
         self.operators[0].set_stiffness(stiffness);
     }

@@ -14,6 +14,7 @@ mod convolve;
 mod direct;
 mod front;
 mod full_grid;
+mod geometric;
 mod ghosts;
 mod layout;
 mod limits;

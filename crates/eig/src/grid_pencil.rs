@@ -1,11 +1,13 @@
 //! A grid's stiffness and mass on any back end, as a pencil. The blocks are the back end's own.
 
+use std::ops::Range;
+
 use osteon_algebra::Matrix;
 use osteon_core::backend::Backend;
 use osteon_core::error::Result;
 use osteon_core::model::Model;
 use osteon_core::model::without_held;
-use osteon_core::solver::conjugate_gradient::{ConjugateGradient, Goal};
+use osteon_core::solver::conjugate_gradient::{ConjugateGradient, Goal, Operator};
 use osteon_core::solver::v_cycle::VCycle;
 
 use crate::solver::Pencil;
@@ -28,7 +30,7 @@ impl<B: Backend> Inverse<B> {
 pub struct Workspace<B: Backend> {
     /// One per column.
     pub v_cycles: u64,
-    width: usize,
+    pub width: usize,
     epsilon: f64,
     inverse: Inverse<B>,
     energies: B::Array,
@@ -61,6 +63,38 @@ pub struct GridPencil<'a, B: Backend> {
     pub workspace: &'a mut Workspace<B>,
 }
 
+impl<B: Backend> GridPencil<'_, B> {
+    /// [`Pencil::solve`] for another matrix than `K`. A single V-cycle ignores it.
+    pub fn solve_for(&mut self, apply: Operator<B>, b: &B::Block, x: &mut B::Block) -> Result<()> {
+        let Workspace { v_cycles, width, inverse, .. } = self.workspace;
+        let cycles = match inverse {
+            Inverse::OneCycle(cycle, spare) => {
+                cycle.run(self.backend, b, x, spare);
+                1
+            }
+            Inverse::Solve(solver, goal) => {
+                self.backend.mix(x, 0.0, b, &vec![0.0; *width * *width]);
+                solver.solve_for(self.backend, apply, (b, x), *goal)?.steps
+            }
+        };
+        *v_cycles += (cycles * *width) as u64;
+        Ok(())
+    }
+
+    /// A block with the same noise in these columns on every call.
+    pub fn random_motions(&mut self, columns: Range<usize>) -> B::Block {
+        let (mut random, dimension) = (fastrand::Rng::with_seed(1), self.model.grid.dimension);
+        let mut motions = self.block(self.workspace.width);
+        for column in columns {
+            let mut part = |axis| if axis < dimension { random.f64() - 0.5 } else { 0.0 };
+            let motion = |&held| without_held(std::array::from_fn(&mut part), held);
+            let values: Vec<_> = self.model.held.iter().map(motion).collect();
+            self.backend.write_column(&mut motions, column, &values);
+        }
+        motions
+    }
+}
+
 impl<B: Backend> Pencil for GridPencil<'_, B> {
     type Block = B::Block;
 
@@ -81,31 +115,12 @@ impl<B: Backend> Pencil for GridPencil<'_, B> {
     }
 
     fn solve(&mut self, b: &B::Block, x: &mut B::Block) -> Result<()> {
-        let Workspace { v_cycles, width, inverse, .. } = self.workspace;
-        let cycles = match inverse {
-            Inverse::OneCycle(cycle, spare) => {
-                cycle.run(self.backend, b, x, spare);
-                1
-            }
-            Inverse::Solve(solver, goal) => {
-                self.backend.mix(x, 0.0, b, &vec![0.0; *width * *width]);
-                solver.solve(self.backend, b, x, *goal)?.steps
-            }
-        };
-        *v_cycles += (cycles * *width) as u64;
-        Ok(())
+        self.solve_for(&mut B::apply, b, x)
     }
 
     /// The inertia of random motions, so that void carries next to no force.
     fn scatter(&mut self, forces: &mut B::Block) {
-        let (mut random, dimension) = (fastrand::Rng::with_seed(1), self.model.grid.dimension);
-        let mut motions = self.block(self.workspace.width);
-        for column in 0..self.workspace.width {
-            let mut part = |axis| if axis < dimension { random.f64() - 0.5 } else { 0.0 };
-            let motion = |&held| without_held(std::array::from_fn(&mut part), held);
-            let values: Vec<_> = self.model.held.iter().map(motion).collect();
-            self.backend.write_column(&mut motions, column, &values);
-        }
+        let motions = self.random_motions(0..self.workspace.width);
         self.backend.apply_mass(&motions, forces);
     }
 

@@ -278,6 +278,39 @@ impl Multigrid for Gpu {
 }
 
 impl Physics for Gpu {
+    fn apply_geometric(
+        &mut self,
+        moduli: &Array,
+        (u, column): (&Block, usize),
+        x: &Block,
+        product: &mut Block,
+    ) {
+        let (params, tiles) = self.levels.all[0].sweep.clone();
+        let arrays = [&x.array, &product.array, &u.array, moduli, &self.levels.held];
+        let groups = Groups(tiles, x.columns);
+        self.recorder.dispatch(Kernel::ApplyGeometric, params.counts([column]), &arrays, groups);
+    }
+
+    fn cell_geometric(
+        &mut self,
+        (u, column): (&Block, usize),
+        x: &Block,
+        weights: &[f64],
+        energy: &mut Array,
+    ) {
+        let columns = x.columns.min(weights.len());
+        let params = Params::of(self.fine()).counts([column, columns]).vectors(&in_x(weights));
+        let (arrays, groups) = ([&x.array, energy, &u.array], Groups::plain(energy.len, 1));
+        self.recorder.dispatch(Kernel::CellGeometric, params, &arrays, groups);
+    }
+
+    fn geometric_load(&mut self, moduli: &Array, x: &Block, weights: &[f64], load: &mut Block) {
+        let (params, tiles) = self.levels.all[0].sweep.clone();
+        let params = params.counts([x.columns.min(weights.len())]).vectors(&in_x(weights));
+        let arrays = [&x.array, &load.array, moduli, &self.levels.held];
+        self.recorder.dispatch(Kernel::GeometricLoad, params, &arrays, Groups(tiles, 1));
+    }
+
     fn set_stiffness(&mut self, stiffness: &Array) {
         self.levels.set_stiffness(&mut self.recorder, stiffness);
     }

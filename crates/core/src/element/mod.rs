@@ -29,6 +29,7 @@ macro_rules! unrolled {
     }};
 }
 
+pub mod geometric;
 pub mod moments;
 pub mod uniform;
 

@@ -20,22 +20,27 @@ pub fn side(corner: usize, axis: usize) -> f64 {
     if corner >> axis & 1 == 1 { 1.0 } else { -1.0 }
 }
 
+/// Per corner, its shape function's gradient at a share of the way from the centre to a corner.
+pub fn shape_gradients(dimension: usize, widths: [f64; 3], toward: usize, share: f64) -> Matrix {
+    let gradient = |corner: usize, along: usize| -> f64 {
+        let factor = |axis| match axis == along {
+            true => side(corner, axis) / widths[axis],
+            false => hat(corner, axis, side(toward, axis) * share),
+        };
+        (0..dimension).map(factor).product()
+    };
+    (0..1 << dimension)
+        .map(|corner| (0..dimension).map(|axis| gradient(corner, axis)).collect())
+        .collect()
+}
+
 /// The stiffness matrix of a box of one material, by Gauss quadrature.
 pub fn box_stiffness(dimension: usize, lame: Lame, widths: [f64; 3]) -> Matrix {
     let corners = 1 << dimension;
     let weight = widths.iter().product::<f64>() / corners as f64;
     let mut matrix = zeros(dimension);
     for point in 0..corners {
-        let gradient = |corner: usize, along: usize| -> f64 {
-            let factor = |axis| match axis == along {
-                true => side(corner, axis) / widths[axis],
-                false => hat(corner, axis, side(point, axis) / 3f64.sqrt()),
-            };
-            (0..dimension).map(factor).product()
-        };
-        let gradients: Vec<Vec<f64>> = (0..corners)
-            .map(|corner| (0..dimension).map(|axis| gradient(corner, axis)).collect())
-            .collect();
+        let gradients = shape_gradients(dimension, widths, point, 1.0 / 3f64.sqrt());
         for (row, entries) in matrix.iter_mut().enumerate() {
             for (column, entry) in entries.iter_mut().enumerate() {
                 let (a, i) = (&gradients[row / dimension], row % dimension);

@@ -4,9 +4,11 @@
 
 mod body;
 pub mod cells;
+mod geometric;
 mod matrix;
 mod operator;
 
+use self::geometric::Geometric;
 use self::operator::{Column, Operator, for_each_link};
 use crate::backend::{CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage, ratio};
 use crate::banded::{Banded, LostPivot, Numbering};
@@ -307,6 +309,37 @@ impl Multigrid for Reference {
 }
 
 impl Physics for Reference {
+    fn apply_geometric(
+        &mut self,
+        moduli: &Vec<f64>,
+        (u, column): (&Block, usize),
+        x: &Block,
+        product: &mut Block,
+    ) {
+        let geometric = Geometric::new(&self.levels[0], self.lame);
+        for (x, product) in x.columns.iter().zip(&mut product.columns) {
+            *product = geometric.product(moduli, &u.columns[column], x);
+            self.hold(0, product);
+        }
+    }
+
+    fn cell_geometric(
+        &mut self,
+        (u, column): (&Block, usize),
+        x: &Block,
+        weights: &[f64],
+        energy: &mut Vec<f64>,
+    ) {
+        let geometric = Geometric::new(&self.levels[0], self.lame);
+        *energy = geometric.energies(&u.columns[column], &x.columns, weights);
+    }
+
+    fn geometric_load(&mut self, moduli: &Vec<f64>, x: &Block, weights: &[f64], load: &mut Block) {
+        load.columns[0] =
+            Geometric::new(&self.levels[0], self.lame).load(moduli, &x.columns, weights);
+        self.hold(0, &mut load.columns[0]);
+    }
+
     fn set_stiffness(&mut self, stiffness: &Vec<f64>) {
         self.operators = vec![Operator::fine(&self.levels[0], self.lame, stiffness)];
     }

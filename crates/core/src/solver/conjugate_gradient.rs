@@ -1,7 +1,7 @@
 //! Conjugate gradients with a V-cycle as preconditioner, on all columns at once.
 
 use super::v_cycle::VCycle;
-use crate::backend::{Backend, Factor, ratio};
+use crate::backend::{Backend, Factor, Storage, ratio};
 use crate::checkpoint::State;
 use crate::error::{Error, Result};
 
@@ -29,6 +29,14 @@ pub struct Solved {
     pub steps: usize,
     pub reached_goal: bool,
 }
+
+/// Does what [`apply`](crate::backend::Multigrid::apply) does, for some symmetric matrix.
+pub type Operator<'a, B> = &'a mut dyn FnMut(
+    &mut B,
+    &<B as Storage>::Block,
+    &mut <B as Storage>::Block,
+    &mut <B as Storage>::Array,
+);
 
 /// The most steps between two reads.
 const LONGEST_STRIDE: usize = 8;
@@ -106,7 +114,18 @@ impl<B: Backend> ConjugateGradient<B> {
         u: &mut B::Block,
         goal: Goal,
     ) -> Result<Solved> {
-        self.begin(backend, f, u);
+        self.solve_for(backend, &mut B::apply, (f, u), goal)
+    }
+
+    /// The same for another matrix than `K`, which is still the preconditioner's.
+    pub fn solve_for(
+        &mut self,
+        backend: &mut B,
+        apply: Operator<B>,
+        (f, u): (&B::Block, &mut B::Block),
+        goal: Goal,
+    ) -> Result<Solved> {
+        self.begin(backend, apply, f, u);
         let mut gained = vec![0.0; self.columns];
         let mut solved =
             Solved { energies: vec![0.0; self.columns], steps: 0, reached_goal: false };
@@ -114,7 +133,7 @@ impl<B: Backend> ConjugateGradient<B> {
         while !solved.reached_goal && solved.steps < goal.max_steps {
             let stride = strides.next().unwrap_or(1).min(self.steps.len() - 1);
             let unread = solved.steps..goal.max_steps.min(solved.steps + stride);
-            unread.clone().for_each(|step| self.step(backend, u, step));
+            unread.clone().for_each(|step| self.step(backend, apply, u, step));
             solved.steps = unread.end;
             if goal.residual.is_some() {
                 self.update_residual(backend);
@@ -152,10 +171,10 @@ impl<B: Backend> ConjugateGradient<B> {
     }
 
     /// The first step scales `u` as it moves it.
-    fn begin(&mut self, backend: &mut B, f: &B::Block, u: &B::Block) {
+    fn begin(&mut self, backend: &mut B, apply: Operator<B>, f: &B::Block, u: &B::Block) {
         let [work, energy] = &mut self.start;
         backend.dot(f, u, work);
-        backend.apply(u, &mut self.residual, energy);
+        apply(backend, u, &mut self.residual, energy);
         let keep = Factor::ratio(-1.0, work, energy);
         backend.combine(&mut self.residual, keep, Factor::Value(1.0), f);
         self.pending = None;
@@ -168,7 +187,7 @@ impl<B: Backend> ConjugateGradient<B> {
         }
     }
 
-    fn step(&mut self, backend: &mut B, u: &mut B::Block, step: usize) {
+    fn step(&mut self, backend: &mut B, apply: Operator<B>, u: &mut B::Block, step: usize) {
         self.update_residual(backend);
         let Self { residual, preconditioned, direction, product, start, steps, .. } = self;
         let (now, before) = (step % steps.len(), (step + steps.len() - 1) % steps.len());
@@ -182,7 +201,7 @@ impl<B: Backend> ConjugateGradient<B> {
             backend.combine(direction, keep, Factor::Value(1.0), preconditioned);
             scale = Factor::Value(1.0);
         }
-        backend.apply(direction, product, &mut steps[now].curvature);
+        apply(backend, direction, product, &mut steps[now].curvature);
         backend.combine(u, scale, steps[now].length(1.0), direction);
         self.pending = Some(now);
     }

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use crate::element::geometric::GeometricCell;
 use crate::element::uniform::{UniformCell, inertial_forces};
 use crate::element::{Corners, Lame, slope, to_corners, to_modes};
 use crate::grid::Grid;
@@ -123,6 +124,34 @@ impl<'a> ExactOperator<'a> {
             2 => self.subtract::<2>(u, forces, |at, v| inertial_forces::<f64, 2>(cells[at], v)),
             _ => self.subtract::<3>(u, forces, |at, v| inertial_forces::<f64, 3>(cells[at], v)),
         }
+    }
+
+    /// The same for `G v`, with the geometric stiffness of cells of these moduli under `u`.
+    pub fn subtract_geometric(
+        &self,
+        state: (&[f64], &[[f64; 3]]),
+        v: &[[f64; 3]],
+        forces: &mut [[f64; 3]],
+    ) {
+        match self.model.grid.dimension {
+            2 => self.subtract_geometric_in::<2>(state, v, forces),
+            _ => self.subtract_geometric_in::<3>(state, v, forces),
+        }
+    }
+
+    fn subtract_geometric_in<const D: usize>(
+        &self,
+        (moduli, u): (&[f64], &[[f64; 3]]),
+        v: &[[f64; 3]],
+        forces: &mut [[f64; 3]],
+    ) {
+        let (grid, offsets) = (&self.model.grid, corner_offsets(&self.model.grid));
+        let cell = GeometricCell::new(D, self.lame, grid.cell_widths());
+        self.subtract::<D>(v, forces, |index, v| {
+            let u =
+                modes::<D>(&u[grid.node_shape().index(grid.cell_shape().point(index))..], &offsets);
+            cell.forces::<f64, D>(&cell.stress::<f64, D>(moduli[index], &u), v)
+        });
     }
 
     fn clear_held(&self, forces: &mut [[f64; 3]]) {

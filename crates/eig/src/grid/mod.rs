@@ -1,9 +1,11 @@
 //! The question of the highest natural frequency on a grid, put together from its parts.
 
+pub mod buckling;
 mod criteria;
 mod eigenvalues;
 mod material;
 mod modal;
+mod quotient;
 mod report;
 mod spectral;
 mod update;

@@ -13,7 +13,8 @@ use osteon_core::solver::conjugate_gradient;
 use osteon_core::units::Scaled;
 use osteon_core::vibration;
 
-use super::verified::{THOROUGH_SOLVE, no_modes};
+use super::quotient::THOROUGH_SOLVE;
+use super::verified::no_modes;
 use super::{material, report};
 use crate::grid_pencil::{GridPencil, Workspace};
 use crate::optimise::Need;

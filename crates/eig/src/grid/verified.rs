@@ -11,18 +11,17 @@ use osteon_core::formula::{Formula, cell, current};
 use osteon_core::model::Model;
 use osteon_core::reference::{self, Reference};
 use osteon_core::report::Mode;
-use osteon_core::solver::conjugate_gradient::{self, ConjugateGradient};
 use osteon_core::solver::exact::ExactOperator;
 use osteon_core::units::Scaled;
 use osteon_core::vibration::FINAL_COLUMNS;
 
 use super::material;
+use super::quotient::{Quotient, THOROUGH_SOLVE};
 use crate::grid_pencil::{GridPencil, Workspace};
 use crate::solver::{Eigensolver, Goal};
 
 /// Both devices work in f32.
 pub const EPSILON: f64 = f32::EPSILON as f64;
-pub const THOROUGH_SOLVE: conjugate_gradient::Goal = conjugate_gradient::Goal::gain(1e-4, 100);
 const REPORTED: usize = 4;
 /// The largest accepted relative residual in the norm of `K^-1`. An eigenvalue's relative error is
 /// of the order of its square.
@@ -92,7 +91,7 @@ pub fn no_modes() -> Error {
     Error::Numerical("the design is massless, so it has no natural frequency".into())
 }
 
-fn on_host(density: &[f32], law: &Formula<Vec<f64>>) -> Vec<f64> {
+pub fn on_host(density: &[f32], law: &Formula<Vec<f64>>) -> Vec<f64> {
     let mut cells: Vec<f64> = density.iter().copied().map(f64::from).collect();
     reference::cells::assign(&mut cells, law);
     cells
@@ -150,33 +149,19 @@ impl Host<'_> {
         let [mut elastic, mut inertial] = [(); 2].map(|()| vec![[0.0; 3]; vector.len()]);
         self.operator.subtract_product(vector, &mut elastic);
         self.operator.subtract_inertia(&self.mass, &self.scaled.node_masses, vector, &mut inertial);
-        let energy = -dot(&elastic, vector);
-        let eigenvalue = -energy / dot(&inertial, vector);
+        let quotient = Quotient::new(vector, elastic, &inertial);
+        let eigenvalue = quotient.eigenvalue;
         if !(eigenvalue > 0.0 && (eigenvalue * self.scaled.eigenvalue).is_normal()) {
             return Ok(None);
         }
-        // Scaled so that its energy under `K^-1` is the squared relative residual.
-        let mut misfit = elastic;
-        for (value, inertial) in misfit.as_flattened_mut().iter_mut().zip(inertial.as_flattened()) {
-            *value = (*value - eigenvalue * inertial) / energy.sqrt();
-        }
-        let [mut forces, mut motion] = [backend.block(0, 1), backend.block(0, 1)];
-        backend.write_column(&mut forces, 0, &misfit);
-        let mut solver = ConjugateGradient::new(backend, 1);
-        let solved = solver.solve(backend, &forces, &mut motion, THOROUGH_SOLVE)?;
-        *self.v_cycles += solver.v_cycles;
-        let residual = solved.energies[0].abs().sqrt();
+        let residual = quotient.residual(backend, &mut B::apply, self.v_cycles)?;
 
         let larger = |a: f64, &b: &f64| if b.abs() > a.abs() { b } else { a };
         let largest = vector.as_flattened().iter().fold(0.0, larger);
-        Ok((solved.reached_goal && residual <= RESIDUAL).then(|| Mode {
+        Ok(residual.filter(|&residual| residual <= RESIDUAL).map(|residual| Mode {
             eigenvalue: eigenvalue * self.scaled.eigenvalue,
             residual,
             shape: vector.iter().map(|node| node.map(|part| (part / largest) as f32)).collect(),
         }))
     }
-}
-
-fn dot(a: &[[f64; 3]], b: &[[f64; 3]]) -> f64 {
-    osteon_core::sums::dot(a.as_flattened(), b.as_flattened())
 }

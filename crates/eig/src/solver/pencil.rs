@@ -3,7 +3,7 @@
 use osteon_algebra::Matrix;
 use osteon_core::error::Result;
 
-/// `K` is positive definite and `M` positive semidefinite. Only [`grams`](Self::grams) waits for a
+/// `K` is positive definite and `M` symmetric. Only [`grams`](Self::grams) waits for a
 /// device, and no block ever leaves it.
 pub trait Pencil {
     /// Columns of vectors. All blocks of one solver have the same number.

@@ -1,5 +1,6 @@
 //! The cell mechanics of `osteon_core::element`, traced to WGSL functions.
 
+use osteon_core::element::geometric::GeometricCell;
 use osteon_core::element::moments::{self, Moments};
 use osteon_core::element::uniform::{UniformCell, inertial_forces, modal_product};
 use osteon_core::element::{Corners, Lame, Lane, to_corners, to_modes};
@@ -81,7 +82,7 @@ pub fn function<const D: usize>(lame: Lame, widths: [f64; 3], name: &str) -> Str
             return types
                 + &trace.function("stored_moments(cell: u32, cells: u32) -> Moments", list);
         }
-        _ => return String::new(),
+        _ => return geometric::<D>(GeometricCell::new(D, lame, widths), name),
     };
     trace.function(&format!("{name}({parameters}) -> {returns}"), result)
 }
@@ -95,6 +96,37 @@ fn named_modes<'a, const D: usize>(trace: &'a Trace, name: &str) -> Corners<Symb
     }
     to_modes::<_, D>(&mut values);
     values
+}
+
+fn geometric<const D: usize>(cell: GeometricCell, name: &str) -> String {
+    let trace = &Trace::default();
+    let number = |name: &str| trace.name(name.into());
+    let squares = || [0, 1, 2].map(|i| [0, 1, 2].map(|j| trace.name(format!("h[{i}][{j}]"))));
+    let modes = |name| named_modes::<D>(trace, name);
+    let (parameters, returns, result) = match name {
+        "geometric_forces" => {
+            let stress = cell.stress::<_, D>(number("modulus"), &modes("u"));
+            let forces = corners::<D>(cell.forces::<_, D>(&stress, &modes("v")));
+            ("modulus: f32, u: Corners, v: Corners", "Corners", forces)
+        }
+        "add_squares" => {
+            let mut sum = squares();
+            cell.add_squares::<_, D>(number("weight"), &modes("v"), &mut sum);
+            let entries = Vec::from_iter(sum.as_flattened().iter().map(ToString::to_string));
+            let sum = format!("mat3x3f({})", entries.join(", "));
+            ("weight: f32, v: Corners, h: mat3x3f", "mat3x3f", sum)
+        }
+        "geometric_energy" => {
+            let energy = cell.energy::<_, D>(&squares(), &modes("u"));
+            ("h: mat3x3f, u: Corners", "f32", energy.to_string())
+        }
+        "geometric_load" => {
+            let forces = corners::<D>(cell.load::<_, D>(number("modulus"), &squares()));
+            ("modulus: f32, h: mat3x3f", "Corners", forces)
+        }
+        _ => return String::new(),
+    };
+    trace.function(&format!("{name}({parameters}) -> {returns}"), result)
 }
 
 fn named_moments<'a, const D: usize>(trace: &'a Trace, name: &str) -> Moments<Symbol<'a>> {
