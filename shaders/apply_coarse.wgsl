@@ -1,6 +1,7 @@
 // The Galerkin operator of a coarse level, with the residual or a smoothing step fused in.
 // include relax
 // include places
+// include springs
 // generate stored_moments
 // generate coarse_forces
 
@@ -20,6 +21,5 @@ fn inverse_diagonal_at(node: u32) -> vec3f {
 }
 
 fn finished(column: u32, node: u32, own: vec3f, force: vec3f) -> vec3f {
-    let at = entries(params.level, 0u, node);
-    return relaxed(column, node, own, force + vec3f(springs[at.x], springs[at.y], springs[at.z]) * own);
+    return relaxed(column, node, own, force + spring_force(params.level, node, own));
 }

@@ -15,5 +15,19 @@ fn inverse_diagonal_at(node: u32) -> vec3f {
 }
 
 fn finished(column: u32, node: u32, own: vec3f, force: vec3f) -> vec3f {
+    if is_tethered(node) {
+        return without_held(node, tethered(column, node, own, force));
+    }
     return without_held(node, relaxed(column, node, own, force));
+}
+
+fn tethered(column: u32, node: u32, own: vec3f, elastic: vec3f) -> vec3f {
+    let tether = tether_at(node);
+    let force = elastic + tether.spring * own;
+    if params.mode == PRODUCT || params.mode == RESIDUAL {
+        return relaxed(column, node, own, force);
+    }
+    let at = entries(params.level, column, node);
+    let residual = vec3f(b[at.x], b[at.y], b[at.z]) - force;
+    return own + tethered_step(tether, inverse_diagonal[node], params.weights, residual);
 }

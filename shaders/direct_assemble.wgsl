@@ -2,6 +2,7 @@
 // include dispatch
 // include level
 // include places
+// include springs
 // generate stored_moments
 // generate coarse_forces
 
@@ -24,6 +25,7 @@ fn main(here: Invocation) {
         return;
     }
     let moved = unflat(level.nodes, unknown % level.node_count);
+    let along = vec3f(vec3u(unknown / level.node_count) == vec3u(0u, 1u, 2u));
     var force = vec3f();
     for (var corner = 0u; corner < CORNERS; corner++) {
         // Before the box or the cell these wrap around, and so lie past its end.
@@ -31,14 +33,17 @@ fn main(here: Invocation) {
         let side = moved - cell;
         if all(cell < level.cells) && all(side <= vec3u(1u)) {
             var unit = Corners();
-            unit[side.x + 2u * side.y + 4u * side.z] = vec3f(vec3u(unknown / level.node_count) == vec3u(0u, 1u, 2u));
+            unit[side.x + 2u * side.y + 4u * side.z] = along;
             let stored = stored_moments(flat(level.cells, cell), level.cell_count);
             var forces = coarse_forces(slopes_of(level, cell), stored, unit);
             force += forces[corner];
         }
     }
+    if node == unknown % level.node_count {
+        force += spring_force(level, node, along);
+    }
     for (var axis = 0u; axis < D; axis++) {
         let row = axis * level.node_count + node;
-        matrix[row * unknowns + unknown] = force[axis] + select(0.0, springs[row], row == unknown);
+        matrix[row * unknowns + unknown] = force[axis];
     }
 }

@@ -18,10 +18,24 @@ struct Params {
 @group(0) @binding(3) var<storage, read> places: array<Place>;
 @group(0) @binding(4) var<storage, read> held: array<u32>;
 
+// The twin of `Tether::stand_in`.
+fn stand_in(column: u32, tether: Tether, most: vec3f) -> vec3f {
+    let first = dot(most, tether.first * tether.first) * tether.first;
+    let second = dot(most, tether.second * tether.second) * tether.second;
+    if column == 0u {
+        return min(tether.spring, most) + first * tether.first + second * tether.second;
+    }
+    return first * tether.first.yzx + second * tether.second.yzx;
+}
+
 fn fine_value(column: u32, node: u32) -> vec3f {
     if params.springs == 1u {
-        let spring = params.spring_factors / max(source[node], 1e-30);
-        return select(vec3f(), spring, is_held(node) & vec3(source[node] > 0.0));
+        let most = select(vec3f(), params.spring_factors / max(source[node], 1e-30), source[node] > 0.0);
+        let spring = select(vec3f(), most, is_held(node) & vec3(column == 0u));
+        if is_tethered(node) {
+            return spring + stand_in(column, tether_at(node), most);
+        }
+        return spring;
     }
     let at = entries(params.finer, column, node);
     return vec3f(source[at.x], source[at.y], source[at.z]);

@@ -62,7 +62,12 @@ fn pace(folder: &Path, model: &Model) -> Result<Option<f64>, Error> {
         let slowest = |density: f64| {
             (material.youngs_modulus / density).sqrt() * grid.unit_length() / (span * span)
         };
-        return Ok(material.density.filter(|&it| it > 0.0 && slowest(it) > 1.0).map(|_| 1.0));
+        // Springs and carried masses can make it slower still.
+        let is_plain = model.springs.is_empty() && model.masses.is_empty();
+        return Ok(material
+            .density
+            .filter(|&it| is_plain && it > 0.0 && slowest(it) > 1.0)
+            .map(|_| 1.0));
     }
     let text = std::fs::read(folder.join(SUMMARY)).unwrap_or_default();
     let summary: serde_json::Value = serde_json::from_slice(&text).unwrap_or_default();

@@ -39,7 +39,7 @@ impl Kind for Grid {
     }
 
     fn draw_setup(&self) -> Image {
-        picture::draw_setup(&self.model)
+        picture::draw_setup(&self.model, &self.picks.totals)
     }
 
     fn optimise(&self, runner: &mut dyn Runner) -> Answered {
@@ -78,6 +78,7 @@ impl fmt::Display for Grid {
         let tables = [
             ("region", &picks.regions),
             ("support", &picks.supports),
+            ("spring", &picks.springs),
             ("load", &picks.loads),
             ("mass", &picks.masses),
         ];
@@ -89,8 +90,14 @@ impl fmt::Display for Grid {
         for (index, limit) in picks.limits.iter().enumerate() {
             writeln!(out, "{:<11} {limit}", format!("limit.{index}"))?;
         }
-        for case in &model.cases {
-            writeln!(out, "{:<11} {:?}, weight {}", "case", case.name, number(case.weight))?;
+        for (index, case) in model.cases.iter().enumerate() {
+            write!(out, "{:<11} {:?}, weight {}", "case", case.name, number(case.weight))?;
+            if let Some([force, moment]) = picks.totals.get(index) {
+                let beside = if case.has_gravity() { ", beside the part's own weight" } else { "" };
+                write!(out, ": total {force} and {moment} about the origin{beside}")?;
+            }
+            let relief = if model.inertia_relief { ", balanced by inertia relief" } else { "" };
+            writeln!(out, "{relief}")?;
         }
         Ok(())
     }

@@ -191,11 +191,13 @@ fn compare(
         let (models, figures) = ([coarse.clone(), coarse], [figures.clone(), figures]);
         return Ok(Comparison { refine, models, figures, notches: vec![] });
     }
-    let mut fine = stated.refined(&coarse, refine)?;
-    let shares = surface.shares(&fine.grid);
-    seat::supports(&mut fine, &shares, (&coarse.grid, &coarse_shares));
+    let grid = refined_grid(&coarse.grid, refine);
+    let shares = surface.shares(&grid);
     // A load that is bare in the run may move by what rounding explains, but must not hide a gap.
     let reach = if figures.bare_load.is_none() { 2 * refine } else { refine.div_ceil(2) };
+    let seated = |forces: Vec<_>| seat::forces(&grid, (&shares, reach), &forces, |_, _| true);
+    let mut fine = stated.refined_onto(&coarse, refine, &seated)?;
+    seat::supports(&mut fine, &shares, (&coarse.grid, &coarse_shares));
     seat::loads(&mut fine, &shares, reach);
     let find = |case: usize, stress: &[f32]| match stresses.get(case) {
         Some(before) => notches::find((&coarse.grid, before), (&fine, case, stress), &shares),

@@ -1,11 +1,12 @@
 //! Keeps supports and loads on the part. A node of a half-full cell may lie outside the surface,
 //! which the run's grid cannot see and a finer one can.
 
-use std::collections::BTreeMap;
-
 use osteon_core::grid::{Grid, Shape};
-use osteon_core::model::{Model, without_held};
+use osteon_core::model::{Model, Support};
 use osteon_core::part_figures::COUNTS;
+use osteon_core::support::gathered;
+
+type Forces = Vec<(usize, [f64; 3])>;
 
 fn is_on_part(grid: &Grid, shares: &[f32], node: usize) -> bool {
     grid.cells_at(node).any(|cell| shares[cell] >= COUNTS)
@@ -36,7 +37,7 @@ fn nearest(grid: &Grid, shares: &[f32], node: usize, reach: usize) -> Vec<usize>
     near.filter(|&(_, steps)| gap(steps) <= least + 1e-9).map(|(node, _)| node).collect()
 }
 
-/// Moves a support where it holds the part on the run's grid, but not on this one.
+/// Moves a support or a spring where it holds the part on the run's grid, but not on this one.
 pub(super) fn supports(model: &mut Model, shares: &[f32], (coarse, its_shares): (&Grid, &[f32])) {
     let (grid, factor) = (&model.grid, model.grid.cells[0] / coarse.cells[0]);
     let shape = grid.node_shape();
@@ -44,45 +45,48 @@ pub(super) fn supports(model: &mut Model, shares: &[f32], (coarse, its_shares): 
         let at = shape.point(node).map(|index| (index + factor / 2) / factor);
         is_on_part(coarse, its_shares, coarse.node_shape().index(at))
     };
-    model.held.fill(0);
-    for support in &mut model.supports {
+    let seated = |support: &Support| {
         let mut holds = vec![false; shape.count()];
         support.nodes.iter().for_each(|&node| holds[node] = is_on_part(grid, shares, node));
-        for node in &mut support.nodes {
-            let mut near = around(shape, shape.point(*node), 2 * factor);
-            if !holds[*node] && held_before(*node) && !near.any(|(other, _)| holds[other]) {
-                *node = nearest(grid, shares, *node, factor).first().copied().unwrap_or(*node);
+        support.moved(grid, |node| {
+            let mut near = around(shape, shape.point(node), 2 * factor);
+            if holds[node] || !held_before(node) || near.any(|(other, _)| holds[other]) {
+                return node;
             }
-            model.held[*node] |= support.axes;
-        }
-        support.nodes.sort_unstable();
-        support.nodes.dedup();
-    }
+            nearest(grid, shares, node, factor).first().copied().unwrap_or(node)
+        })
+    };
+    let supports = model.supports.iter().map(seated).collect();
+    model.springs = forces(grid, (shares, factor), &model.springs, |node, _| held_before(node));
+    model.set_supports(supports);
 }
 
 /// Moves the forces and masses that lie off the part to its nearest nodes within some steps.
 pub(super) fn loads(model: &mut Model, shares: &[f32], reach: usize) {
-    let (grid, held) = (&model.grid, &model.held);
-    let seated = |forces: &[(usize, [f64; 3])]| {
-        let mut sums = BTreeMap::<usize, [f64; 3]>::new();
-        for &(node, force) in forces {
-            let works =
-                without_held(force, held[node])[..grid.dimension].iter().any(|&it| it != 0.0);
-            let mut targets = vec![];
-            if works && !is_on_part(grid, shares, node) {
-                targets = nearest(grid, shares, node, reach);
-            }
-            targets.extend(targets.is_empty().then_some(node));
-            for &target in &targets {
-                let sum = sums.entry(target).or_default();
-                (0..3).for_each(|axis| sum[axis] += force[axis] / targets.len() as f64);
-            }
-        }
-        sums.into_iter()
+    let works = |node, force| {
+        model.allowed(node, force)[..model.grid.dimension].iter().any(|&it| it != 0.0)
     };
-    for case in &mut model.cases {
-        case.forces = seated(&case.forces).collect();
-    }
-    let masses = Vec::from_iter(model.masses.iter().map(|&(node, mass)| (node, [mass; 3])));
-    model.masses = seated(&masses).map(|(node, [mass, ..])| (node, mass)).collect();
+    let seated = |given: &Forces| forces(&model.grid, (shares, reach), given, works);
+    let cases: Vec<_> = model.cases.iter().map(|case| seated(&case.forces)).collect();
+    let masses = seated(&model.masses.iter().map(|&(node, mass)| (node, [mass; 3])).collect());
+    model.masses = masses.into_iter().map(|(node, [mass, ..])| (node, mass)).collect();
+    model.cases.iter_mut().zip(cases).for_each(|(case, forces)| case.forces = forces);
+}
+
+/// The same for any vectors on nodes, of which only some `matter`.
+pub(super) fn forces(
+    grid: &Grid,
+    (shares, reach): (&[f32], usize),
+    given: &Forces,
+    matter: impl Fn(usize, [f64; 3]) -> bool,
+) -> Forces {
+    gathered(given.iter().flat_map(|&(node, force)| {
+        let mut targets = vec![];
+        if matter(node, force) && !is_on_part(grid, shares, node) {
+            targets = nearest(grid, shares, node, reach);
+        }
+        targets.extend(targets.is_empty().then_some(node));
+        let share = force.map(|part| part / targets.len() as f64);
+        targets.into_iter().map(move |target| (target, share))
+    }))
 }

@@ -11,6 +11,7 @@ mod folders;
 mod frequency;
 mod keeping;
 mod library;
+mod loads;
 mod matrices;
 mod parts;
 mod resuming;

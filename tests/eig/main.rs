@@ -30,7 +30,7 @@ fn lattice(counts: &[usize], supports: &[&[f64]], masses: &[(&[f64], f64)]) -> T
         volume: 0.1,
         min_area: 1e-8,
         material: Material { youngs_modulus: 200e9, density: Some(7860.0), ..Material::default() },
-        supports: supports.iter().map(|place| Support { place: at(place), fix: None }).collect(),
+        supports: supports.iter().map(|place| Support::new(at(place), None)).collect(),
         masses: masses.iter().map(|&(place, mass)| (at(place), mass)).collect(),
         solver: EigenSettings::new(EigenMethod::SApg),
     }

@@ -54,6 +54,44 @@ state = "void"
 )
 
 
+def bore(x: float, radius: float = 2.6) -> str:
+    return f'where = {{ cylinder = {{ axis = "z", center = [{x}, 6.2], radius = {radius} }} }}\n'
+
+
+def link(dimension: int, is_free: bool) -> str:
+    """A full link with two bores, a mass, and a case for each kind of load."""
+
+    def vector(*parts: float) -> list[float]:
+        return list(parts[:dimension])
+
+    text = f"[grid]\nelements = {[60, 24, 6][:dimension]}\nsize = {vector(30, 12, 3)}\n"
+    text += "[material]\nyoungs_modulus = 7e4\ndensity = 2.7e-9\n"
+    text += "[design]\nvolume_fraction = 1\nmin_density = 0.9999\n"
+    text += "[solver]\nmax_iterations = 1\n"
+    text += "".join(f'[[region]]\n{bore(x)}state = "void"\n' for x in [5.3, 18.4])
+    text += '[[mass]]\nwhere = { x = "max" }\nmass = 2e-6\n'
+    loads = {
+        "bearing": f"{bore(18.4)}bearing = {vector(40, -100, 0)}",
+        "lever": f'where = {{ x = "max" }}\nforce = {vector(0, 20, 1)}\n'
+        f"at = {vector(40, 0, 1)}\nmoment = {[90, 0, -900] if dimension == 3 else -900}",
+        "spin": 'spin = { axis = "z", center = [2, 5], rpm = 6000 }',
+    }
+    if is_free:
+        text += "[objective]\ninertia_relief = true\n"
+    else:
+        loads["weight"] = f"gravity = {vector(0, -9810, 0)}"
+        # A slide on a ball that dents the upper edge, and a bed of springs under the lower one.
+        dent = f"where = {{ sphere = {{ center = {vector(27, 17, 1.5)}, radius = 7 }} }}\n"
+        text += f'[[region]]\n{dent}state = "void"\n'
+        text += f'[[support]]\n{bore(5.3)}kind = "pin"\n'
+        text += f'[[support]]\n{dent}kind = "slide"\n'
+        text += '[[spring]]\nwhere = { x = [10, 16], y = "min" }\n'
+        text += f"stiffness = {vector(0, 4e4, 2e4)}\n"
+    return text + "".join(
+        f'[[load]]\n{keys}\ncase = "{name}"\n' for name, keys in loads.items()
+    )
+
+
 def run(binary: Path, folder: Path, problem: str) -> tuple[Deck, Solved, Any]:
     (folder / "part.toml").write_text(problem, encoding="utf-8")
     for command in ["run part.toml --device cpu -o out", "export out --to part.inp"]:
@@ -131,6 +169,28 @@ def check_lug(binary: Path, folder: Path) -> None:
     assert len(found) == 4 and all(abs(it - 1) < 0.05 for it in found.values()), found
 
 
+def check_link(binary: Path, folder: Path, dimension: int, is_free: bool) -> None:
+    """The strain energy leaves out the springs, so the work of the forces stands in for it."""
+    deck, solved, summary = run(binary, folder, link(dimension, is_free))
+    for step, (name, case) in enumerate(summary["part"]["cases"].items()):
+        found = {"max_displacement": solved.largest_displacement(step)}
+        if is_free or name in ["bearing", "lever"]:
+            work = deck.forces[step] * solved.displacements[step]
+            found["compliance"] = float(work.sum())
+        for figure, value in found.items():
+            assert_allclose(value, case[figure], rtol=0.05, err_msg=f"{figure} {name}")
+
+
+def check_turning(binary: Path, folder: Path, dimension: int) -> None:
+    """On a spring so soft that any friction in the pin would show."""
+    text = link(dimension, True).split("[[mass]]")[0]
+    text += f'[[support]]\n{bore(5.3)}kind = "pin"\n'
+    text += f'[[spring]]\nwhere = {{ x = "max" }}\nstiffness = {[0, 1, 1][:dimension]}\n'
+    text += f'[[load]]\nwhere = {{ x = "max" }}\nforce = {[0, 1, 0][:dimension]}\n'
+    deck, solved, _ = run(binary, folder, text)
+    assert_allclose((deck.forces[0] * solved.displacements[0]).sum(), 1, rtol=2e-3)
+
+
 def main() -> None:
     if len(sys.argv) != 2:
         sys.exit(__doc__)
@@ -144,6 +204,10 @@ def main() -> None:
         for dimension, density in [(3, 100.0), (2, 100.0), (3, 0.0)]:
             check_carried_mass(binary, folder, dimension, density)
         check_lug(binary, folder)
+        for dimension in [2, 3]:
+            check_turning(binary, folder, dimension)
+            for is_free in [False, True]:
+                check_link(binary, folder, dimension, is_free)
     print("CalculiX runs the decks, and agrees")
 
 

@@ -23,6 +23,11 @@ pub enum Feature {
     PassiveCells,
     Sharpness,
     Robust,
+    /// With a mass on a node.
+    Spin,
+    /// A spring, and an oblique slide.
+    Tethers,
+    InertiaRelief,
 }
 
 use Feature::*;
@@ -40,6 +45,9 @@ pub const ALL: [Feature; 11] = [
     Sharpness,
     Robust,
 ];
+
+/// These are apart from [`ALL`], whose every subset is tried.
+pub const LOADS: [Feature; 3] = [Spin, Tethers, InertiaRelief];
 
 /// A cantilever along x with an unsymmetric load, of at least 5 cells along x. Regions are slices
 /// across it, so that they go with symmetry in y and with extrusion along the last axis.
@@ -82,6 +90,22 @@ pub fn model(counts: &[usize], features: &[Feature]) -> Model {
         };
         model.budgets = vec![budget(0, 2 * width, 0.6), budget(1, counts[0] - width, 0.3)];
     }
+    let last = grid.node_count() - 1;
+    if has(Spin) {
+        model.material.density = Some(4.0 / grid.cell_count() as f64);
+        let spin = osteon_core::model::Spin::new(grid.dimension, 2, [-1.0, 0.4, 0.0], 0.3);
+        model.cases[0].spin = Some(spin);
+        model.masses = vec![(last - 1, 0.7)];
+    }
+    if has(InertiaRelief) {
+        (model.held, model.inertia_relief) = (vec![0; last + 1], true);
+        // A second force, so that the body is pulled apart as well as accelerated.
+        model.cases[0].forces.insert(0, (1, [-0.8, 0.3, 0.0]));
+        model.anchor_at_loads();
+    } else if has(Tethers) {
+        model.springs = vec![(last - 1, [0.0, 0.02, 0.0]), (last, [0.05, 0.01, 0.0])];
+        model.guided = vec![(last, [[0.8, 0.6, 0.0], [0.0; 3]])];
+    }
     model
 }
 
@@ -114,13 +138,15 @@ pub fn check_agreement<A: Backend, B: Backend>(
     make: impl Fn(&Model) -> A,
     other: impl Fn(&Model) -> B,
 ) {
-    let problems: [(&[usize], &[Feature]); 6] = [
+    let problems: [(&[usize], &[Feature]); 8] = [
         (&[8, 4], &[MinDensity]),
         (&[10, 6], &[Sharpness, PassiveCells]),
         (&[10, 6], &[Robust, Sharpness, PassiveCells, Symmetry]),
         (&[10, 6], &[SelfWeight, Budgets, LoadCases, LinearStiffness]),
         (&[5, 4, 2], &[SelfWeight, PowerLawMass, Symmetry, PassiveCells]),
         (&[5, 4, 3], &[Extrusion, Symmetry, Budgets, LoadCases, MinDensity]),
+        (&[5, 3, 2], &[Spin, Tethers, MinDensity]),
+        (&[8, 4], &[InertiaRelief, LoadCases, MinDensity]),
     ];
     for (counts, features) in problems {
         for &method in METHODS {

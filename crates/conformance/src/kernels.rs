@@ -6,7 +6,6 @@ use osteon_core::formula::{cell, constant, current, scalar};
 use osteon_core::hierarchy::Hierarchy;
 use osteon_core::model::Model;
 use osteon_core::model::Tie;
-use osteon_core::model::without_held;
 use osteon_core::reference::Reference;
 use osteon_core::stencil::Stencil;
 
@@ -41,6 +40,9 @@ pub fn check<B: Backend>(counts: &[usize], seed: u64, make: impl Fn(&Model, &Hie
     for _ in 0..3 + model.held.len() / 20 {
         let node = rng.usize(..model.held.len());
         model.held[node] |= rng.u8(1..1 << model.grid.dimension);
+    }
+    if seed % 3 != 0 {
+        random::tether(&mut model, seed % 3 == 1, &mut rng);
     }
     let hierarchy = Hierarchy::new(&model.grid, |level| level.cells().count() <= 4);
     let expected =
@@ -101,8 +103,8 @@ impl<'a, B: Backend> Trial<'a, B> {
         for column in 0..COLUMNS {
             let values: Vec<[f64; 3]> = (0..self.hierarchy.levels[level].nodes().count())
                 .map(|node| {
-                    let held = if level == 0 { self.model.held[node] } else { 0 };
-                    without_held(random::vector(self.model.grid.dimension, &mut self.rng), held)
+                    let vector = random::vector(self.model.grid.dimension, &mut self.rng);
+                    if level == 0 { self.model.allowed(node, vector) } else { vector }
                 })
                 .collect();
             self.backend.write_column(&mut block, column, &values);

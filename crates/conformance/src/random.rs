@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use osteon_core::grid::Grid;
 use osteon_core::model::*;
+use osteon_core::support::{combined, gathered};
 
 /// Odd, prime, one cell thick and 60:1, with each axis the longest in turn.
 pub const GRIDS: &[&[usize]] = &[
@@ -79,5 +80,28 @@ pub fn add_passive_cells(model: &mut Model, rng: &mut Rng) {
             1 => CellState::Solid,
             _ => CellState::Free,
         };
+    }
+}
+
+/// Adds springs from very soft to very stiff and, if asked, oblique supports. Some share a node.
+pub fn tether(model: &mut Model, is_oblique: bool, rng: &mut Rng) {
+    let (nodes, dimension) = (model.held.len(), model.grid.dimension);
+    let (mut springs, mut normals) = (vec![], std::collections::BTreeMap::<_, Vec<_>>::new());
+    for _ in 0..4 + nodes / 20 {
+        let (node, size) =
+            (rng.usize(..nodes), model.stiffness_unit() * 10f64.powi(rng.i32(-3..2)));
+        springs.push((node, vector(dimension, rng).map(|part| size * part.max(0.0))));
+        let node = if rng.bool() { node } else { rng.usize(..nodes) };
+        for _ in (0..rng.usize(1..dimension)).filter(|_| is_oblique) {
+            let normal = vector(dimension, rng);
+            let length = normal.iter().map(|part| part * part).sum::<f64>().sqrt();
+            normals.entry(node).or_default().push(normal.map(|part| part / length));
+        }
+    }
+    model.springs = gathered(springs.into_iter());
+    for (node, normals) in normals {
+        let (axes, normals) = combined(model.held[node], &normals);
+        model.held[node] = axes;
+        model.guided.extend((normals[0] != [0.0; 3]).then_some((node, normals)));
     }
 }

@@ -88,7 +88,8 @@ pub trait Multigrid: Storage {
     /// `result = transpose(a) b`, by rows. The blocks may differ in their number of columns.
     fn gram(&mut self, a: &Self::Block, b: &Self::Block, result: &mut Self::Array);
     /// `y = keep * y + x matrix`. The matrix, by rows, has a row for each column of `x` and a
-    /// column for each of `y`.
+    /// column for each of `y`. An eigensolver's sums cancel, and would swell any rounding along the
+    /// normals of pins and slides, so that is cleared.
     fn mix(&mut self, y: &mut Self::Block, keep: f64, x: &Self::Block, matrix: &[f64]);
     /// [`Self::gram`] of each pair. A device may do them in one pass.
     fn grams(&mut self, pairs: &[[&Self::Block; 2]], results: &mut [Self::Array]) {

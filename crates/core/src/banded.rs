@@ -106,6 +106,15 @@ impl Banded {
         self.rows[place] += stiffness;
     }
 
+    /// Adds an entry between each component of a node and the next; see [`crate::tether::coupled`].
+    pub fn add_couplings(&mut self, node: [usize; 3], couplings: [f64; 3]) {
+        for (axis, value) in couplings.into_iter().enumerate().filter(|it| it.1 != 0.0) {
+            let (row, column) = if axis == 2 { (0, 2) } else { (axis, axis + 1) };
+            let place = (self.numbering.of(node) + row) * self.stride() + column - row;
+            self.rows[place] += value;
+        }
+    }
+
     /// Each row takes what all earlier ones owe it at once, so it is written only once.
     #[inline(always)]
     pub fn factor(&mut self, lost: LostPivot) {

@@ -1,11 +1,10 @@
 //! A problem on a grid of half the counts, whose design gives the full grid its first one.
 
-use std::collections::BTreeMap;
-
 use rayon::prelude::*;
 
 use crate::grid::Grid;
 use crate::model::{CellState, DesignRules, LoadCase, Method, Model, Objective, SolverSettings};
+use crate::support::gathered;
 
 /// An axis with fewer cells keeps them.
 const FEWEST_CELLS: usize = 8;
@@ -43,14 +42,13 @@ pub fn halved(model: &Model) -> Model {
     for (node, mask) in model.held.iter().enumerate().filter(|(_, mask)| **mask != 0) {
         held[nearest(node)] |= mask;
     }
-    let case = |case: &LoadCase| {
-        let mut forces = BTreeMap::<usize, [f64; 3]>::new();
-        for &(node, force) in &case.forces {
-            let sum = forces.entry(nearest(node)).or_default();
-            (0..3).for_each(|axis| sum[axis] += force[axis]);
-        }
-        LoadCase { forces: forces.into_iter().collect(), name: case.name.clone(), ..*case }
+    let moved = |all: &[(usize, [f64; 3])]| gathered(all.iter().map(|it| (nearest(it.0), it.1)));
+    let case = |case: &LoadCase| LoadCase {
+        forces: moved(&case.forces),
+        name: case.name.clone(),
+        ..*case
     };
+    let masses = moved(&Vec::from_iter(model.masses.iter().map(|it| (it.0, [it.1; 3]))));
     let radius =
         |axis: usize| (model.design.filter_radius[axis] * ratio[axis]).max(NARROWEST_FILTER);
     let design = DesignRules {
@@ -67,11 +65,19 @@ pub fn halved(model: &Model) -> Model {
     let max_iterations = model.solver.coarse_iterations;
     let mut coarse = Model {
         material: model.material,
+        springs: moved(&model.springs),
+        masses: masses.into_iter().map(|(node, [mass, ..])| (node, mass)).collect(),
+        inertia_relief: model.inertia_relief,
         objective: model.objective.clone(),
         states: merged_states(model, &grid),
         solver: SolverSettings { max_iterations, tolerance: 0.0, ..SolverSettings::of(method) },
         ..Model::new(grid, design, held, model.cases.iter().map(case).collect())
     };
+    if !model.guided.is_empty() {
+        coarse.set_supports(model.supports.iter().map(|it| it.moved(&grid, nearest)).collect());
+    } else if model.inertia_relief {
+        coarse.anchor_at_loads();
+    }
     let share = |model: &Model| model.counted_cells() as f64 / model.states.len() as f64;
     coarse.design.volume_fraction *= (share(model) / share(&coarse)).min(1.0);
     coarse

@@ -1,9 +1,13 @@
 //! A validated grid problem, resolved to cells and nodes: what the algorithms take.
 
+use std::borrow::Cow;
+
 use crate::eigen::EigenSettings;
 use crate::grid::Grid;
 use crate::limit::{Limit, Quantity};
 use crate::measure::{Units, rounded};
+use crate::rigid::{Field, Frame};
+use crate::support::{Normals, Wall, gathered};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Model {
@@ -17,8 +21,14 @@ pub struct Model {
     pub budgets: Vec<RegionBudget>,
     /// One per node: bit `a` is set where the displacement along axis `a` is held.
     pub held: Vec<u8>,
-    /// What `held` is made of, in the problem's order.
+    /// The nodes that are held in other directions too, in rising order.
+    pub guided: Vec<(usize, Normals)>,
+    /// What `held` and `guided` are made of, in the problem's order.
     pub supports: Vec<Support>,
+    /// Nodes in rising order, each once, with their stiffness to the ground along each axis.
+    pub springs: Vec<(usize, [f64; 3])>,
+    /// Whether the body is [free](crate::free_body). Its `springs` are then only its anchors.
+    pub inertia_relief: bool,
     pub cases: Vec<LoadCase>,
     /// Nodes in rising order, each once, with their non-structural masses.
     pub masses: Vec<(usize, f64)>,
@@ -51,7 +61,10 @@ impl Model {
             states: vec![CellState::Free; grid.cell_count()],
             budgets: vec![],
             held,
+            guided: vec![],
             supports: vec![],
+            springs: vec![],
+            inertia_relief: false,
             cases,
             solver: SolverSettings::default(),
             masses: vec![],
@@ -99,10 +112,6 @@ impl Model {
         forces.filter(|(_, force)| *force != [0.0; 3]).map(|(node, _)| node).chain(carrying)
     }
 
-    pub fn held_nodes(&self) -> impl Iterator<Item = usize> {
-        (0..self.held.len()).filter(|&node| self.held[node] != 0)
-    }
-
     /// The objective, given each case's compliance without its weight.
     pub fn objective_of(&self, compliances: impl IntoIterator<Item = f64>) -> f64 {
         let weighted = self.cases.iter().zip(compliances).map(|(case, value)| case.weight * value);
@@ -117,7 +126,19 @@ impl Model {
 
     /// A case's forces without the parts that the supports take.
     pub fn working_forces(&self, case: &LoadCase) -> impl Iterator<Item = (usize, [f64; 3])> {
-        case.forces.iter().map(|&(node, force)| (node, without_held(force, self.held[node])))
+        let forces = self.applied_forces(case);
+        (0..forces.len()).map(move |at| (forces[at].0, self.allowed(forces[at].0, forces[at].1)))
+    }
+
+    /// A case's forces together with the weight of the masses on nodes.
+    pub fn applied_forces<'a>(&self, case: &'a LoadCase) -> Cow<'a, [(usize, [f64; 3])]> {
+        if self.masses.is_empty() || !case.has_gravity() {
+            return case.forces.as_slice().into();
+        }
+        let weight = |&(node, mass): &(usize, f64)| {
+            (node, case.acceleration(self.grid.node_position(node)).map(|part| mass * part))
+        };
+        gathered(case.forces.iter().copied().chain(self.masses.iter().map(weight))).into()
     }
 
     pub fn cell_mass(&self) -> f64 {
@@ -125,12 +146,15 @@ impl Model {
     }
 
     /// The weight of a full cell.
-    pub fn cell_weight(&self, case: &LoadCase) -> [f64; 3] {
-        case.gravity.map(|part| part * self.cell_mass())
+    pub fn cell_weight(&self, case: &LoadCase) -> Field {
+        let Frame { centre, radius, .. } = Frame::new(&self.grid);
+        let position = |at: [f64; 3]| std::array::from_fn(|axis| centre[axis] + radius * at[axis]);
+        Field::of(|at| case.acceleration(position(at))).map(|part| part * self.cell_mass())
     }
 
+    /// Whether loads follow the design.
     pub fn has_gravity(&self) -> bool {
-        self.cases.iter().any(LoadCase::has_gravity)
+        self.inertia_relief || self.cases.iter().any(LoadCase::has_gravity)
     }
 
     /// Whether material can do harm, so that the budgets are limits which may stay partly unused.
@@ -167,6 +191,8 @@ pub struct Support {
     pub nodes: Vec<usize>,
     /// A bit for each axis that is held.
     pub axes: u8,
+    /// Of a pin or a slide. Their nodes are among `nodes`.
+    pub walls: Vec<Wall>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -277,16 +303,47 @@ pub struct LoadCase {
     pub forces: Vec<(usize, [f64; 3])>,
     /// The acceleration that gives the design its weight.
     pub gravity: [f64; 3],
+    pub spin: Option<Spin>,
+}
+
+/// A steady rotation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Spin {
+    /// What it turns about is parallel to this axis, and runs through `centre`.
+    pub axis: usize,
+    pub centre: [f64; 3],
+    /// Per axis, the acceleration at a distance of 1: the square of the angular speed, or 0 along
+    /// the axis and across a plate.
+    pub pull: [f64; 3],
+}
+
+impl Spin {
+    /// `speed` is in radians per second.
+    pub fn new(dimension: usize, axis: usize, centre: [f64; 3], speed: f64) -> Self {
+        let pull = std::array::from_fn(|a| f64::from(a != axis && a < dimension) * speed * speed);
+        Self { axis, centre, pull }
+    }
+
+    pub fn speed(&self) -> f64 {
+        self.pull.into_iter().fold(0.0, f64::max).sqrt()
+    }
 }
 
 impl LoadCase {
     /// With a weight of 1.
     pub fn new(name: &str, forces: Vec<(usize, [f64; 3])>) -> Self {
-        Self { name: name.into(), weight: 1.0, forces, gravity: [0.0; 3] }
+        Self { name: name.into(), weight: 1.0, forces, gravity: [0.0; 3], spin: None }
     }
 
+    /// Whether masses weigh, by gravity or by a spin.
     pub fn has_gravity(&self) -> bool {
-        self.gravity != [0.0; 3]
+        self.gravity != [0.0; 3] || self.spin.is_some()
+    }
+
+    /// The force on a mass of 1 at a point.
+    pub fn acceleration(&self, at: [f64; 3]) -> [f64; 3] {
+        let Some(Spin { centre, pull, .. }) = self.spin else { return self.gravity };
+        std::array::from_fn(|axis| self.gravity[axis] + pull[axis] * (at[axis] - centre[axis]))
     }
 }
 

@@ -72,12 +72,13 @@ impl Cpu {
                     (component * layout.component + layout.in_plane(node)) as u32
                 }));
         }
+        let tethers = crate::tethers::by_plane(model, order, &layout);
         let mut operators =
-            vec![Operator::fine(simd, order.level(&hierarchy.levels[0]), lame, held)];
+            vec![Operator::fine(simd, order.level(&hierarchy.levels[0]), lame, held, tethers)];
         operators.extend(
             hierarchy.levels[1..]
                 .iter()
-                .map(|level| Operator::coarse(simd, order.level(level), lame)),
+                .map(|level| Operator::coarse(simd, order.level(level), lame, model)),
         );
         Self {
             lame,
@@ -303,9 +304,12 @@ impl Multigrid for Cpu {
     }
 
     fn mix_all(&mut self, ys: &mut [&mut Block], keep: f64, xs: &[&Block], matrices: &[&[f64]]) {
-        let ys = ys.iter_mut().map(|y| &mut *y.columns).collect();
+        let columns = ys.iter_mut().map(|y| &mut *y.columns).collect();
         let xs: Vec<_> = xs.iter().map(|x| &*x.columns).collect();
-        blocks::mix(self.simd, ys, keep as f32, &xs, matrices);
+        blocks::mix(self.simd, columns, keep as f32, &xs, matrices);
+        for y in ys.iter_mut().filter(|y| y.level == 0) {
+            y.columns.iter_mut().for_each(|column| self.operators[0].guide(column));
+        }
     }
 }
 

@@ -7,6 +7,7 @@ use osteon_core::unrolled;
 
 use crate::buffer::Buffer;
 use crate::children::Children;
+use crate::layout::Layout;
 use crate::operator::{Cells, Operator};
 use crate::parallel;
 use crate::planes::moment_index;
@@ -59,7 +60,10 @@ impl Link {
         });
         match &fine.cells {
             Cells::Coarse(finer) => {
-                self.transfer.restrict(fine, &finer.springs, &mut coarse.springs)
+                self.transfer.restrict(fine, &finer.springs, &mut coarse.springs);
+                if !finer.couplings.is_empty() {
+                    self.transfer.restrict(fine, &finer.couplings, &mut coarse.couplings);
+                }
             }
             Cells::Fine(finer) => {
                 let size = layout.plane();
@@ -78,9 +82,29 @@ impl Link {
                         self.transfer.restrict_node(plane, node, spring, springs);
                     }
                 }
+                self.restrict_tethers(fine, layout, [&mut coarse.springs, &mut coarse.couplings]);
             }
         }
+        coarse.find_coupled(layout);
         operator.update_diagonal();
+    }
+
+    /// Adds to the springs, and sets the couplings.
+    fn restrict_tethers(&self, fine: &Operator, layout: &Layout, mut targets: [&mut [f32]; 2]) {
+        targets[1].fill(0.0);
+        for plane in 0..fine.layout.planes {
+            for tether in fine.tethers(plane) {
+                let stand_in = tether.stand_in(fine.diagonal(plane, tether.node));
+                for (values, target) in stand_in.into_iter().zip(&mut targets) {
+                    for (component, value) in
+                        values.into_iter().enumerate().filter(|it| it.1 != 0.0)
+                    {
+                        let target = &mut target[component * layout.component..];
+                        self.transfer.restrict_node(plane, tether.node, value as f32, target);
+                    }
+                }
+            }
+        }
     }
 
     /// Sums the children's moments for one plane. `sides` are the children's planes and placements.

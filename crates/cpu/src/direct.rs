@@ -57,6 +57,9 @@ impl Direct {
                 let spring = coarse.springs[layout.index(node) + component * layout.component];
                 self.matrix.add_spring(node, component, spring.into());
             }
+            if !coarse.couplings.is_empty() {
+                self.matrix.add_couplings(node, layout.get(&coarse.couplings, layout.index(node)));
+            }
         }
         with_isa!(operator.simd, _ => self.matrix.factor(LostPivot::Skip));
     }

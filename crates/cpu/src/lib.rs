@@ -26,6 +26,7 @@ mod simd;
 mod staged;
 mod stress;
 mod sweep;
+mod tethers;
 mod tie;
 mod transfer;
 mod vectors;

@@ -13,11 +13,15 @@ pub fn memory_needed(model: &Model) -> u64 {
     let cases = model.eigen_settings().map_or(cases.len(), equivalent_cases);
     let when = |condition: bool, count: usize| if condition { count } else { 0 };
     let gravity = model.has_gravity();
+    let is_uneven = model.inertia_relief || model.cases.iter().any(|case| case.spin.is_some());
+    let freedoms = osteon_core::rigid::freedoms(grid.dimension).len();
     let cell_arrays = when(design.sharpness > 0.0, 2)
         // Three on the device, and six in f64 on the host while the members are secured.
         + when(design.robust, 15)
         + when(!budgets.is_empty(), budgets.len() + 6)
         + when(gravity, 3 + grid.dimension * cases)
+        + when(is_uneven, grid.dimension + 1)
+        + when(model.inertia_relief, grid.dimension * (3 * freedoms + 3 * cases))
         + when(model.objective == Objective::WorstCompliance, 1 + cases + when(gravity, cases));
     // With gravity, the final solve lists a force for every node.
     peak(grid, cases, 4.0 * cell_arrays as f64, when(gravity, 32) as f64)

@@ -2,7 +2,9 @@
 
 use osteon_core::element::uniform::UniformCell;
 use osteon_core::element::{Lame, Lane, slope};
-use osteon_core::hierarchy::{Level, SPRING_BOUND};
+use osteon_core::hierarchy::Level;
+use osteon_core::model::Model;
+use osteon_core::tether::Tether;
 use osteon_core::unrolled;
 
 use crate::buffer::Buffer;
@@ -34,12 +36,18 @@ pub struct Fine {
     is_full: Vec<bool>,
     /// Per plane, where the held displacements lie in it.
     pub held: Vec<Vec<u32>>,
+    pub tethers: Vec<Vec<Tether>>,
 }
 
 pub struct Coarse {
     pub lame: Lame,
     pub moments: Buffer,
     pub springs: Buffer,
+    /// Of each component with the next; empty unless a support is oblique.
+    pub couplings: Buffer,
+    /// Per plane, the nodes that have any.
+    pub coupled: Vec<Vec<usize>>,
+    spring_bound: f32,
     /// Per cell of a plane, along axes 1 and 2.
     slopes: [Buffer; 2],
 }
@@ -148,7 +156,13 @@ impl<'a, S: Isa, const D: usize> Nodes<'a, S, D> {
 }
 
 impl Operator {
-    pub fn fine(simd: Simd, level: Level, lame: Lame, held: Vec<Vec<u32>>) -> Self {
+    pub fn fine(
+        simd: Simd,
+        level: Level,
+        lame: Lame,
+        held: Vec<Vec<u32>>,
+        tethers: Vec<Vec<Tether>>,
+    ) -> Self {
         let layout = Layout::new(level.dimension, level.cells().0);
         let cell =
             UniformCell::new(level.dimension, lame, level.widths([0; 3])).map(|value| value as f32);
@@ -159,12 +173,12 @@ impl Operator {
             simd,
             level,
             layout,
-            cells: Cells::Fine(Box::new(Fine { cell, stiffness, is_full, held })),
+            cells: Cells::Fine(Box::new(Fine { cell, stiffness, is_full, held, tethers })),
             inverse_diagonal,
         }
     }
 
-    pub fn coarse(simd: Simd, level: Level, lame: Lame) -> Self {
+    pub fn coarse(simd: Simd, level: Level, lame: Lame, model: &Model) -> Self {
         let layout = Layout::new(level.dimension, level.cells().0);
         let slopes = [1, 2].map(|axis| {
             let mut slopes = Buffer::zeros(layout.span);
@@ -176,7 +190,19 @@ impl Operator {
         });
         let moments =
             Buffer::zeros((layout.planes - 1) * moment_index(level.dimension, layout.span));
-        let coarse = Coarse { lame, moments, springs: Buffer::zeros(layout.field()), slopes };
+        let coarse = Coarse {
+            lame,
+            moments,
+            springs: Buffer::zeros(layout.field()),
+            couplings: if model.guided.is_empty() {
+                Buffer::default()
+            } else {
+                Buffer::zeros(layout.field())
+            },
+            coupled: vec![],
+            spring_bound: model.coarse_spring_bound() as f32,
+            slopes,
+        };
         Self {
             simd,
             level,
@@ -223,6 +249,7 @@ impl Operator {
                     }))
                 }
             };
+            let energy = energy + self.mend(plane, x, finish, result);
             self.hold(plane, result);
             energy
         })
@@ -237,6 +264,7 @@ impl Operator {
                 let b = &layout.plane_of(b, plane)[component * layout.component..];
                 with_isa!(self.simd, isa => vectors::scaled_product(isa, result, weight * factor, inverse, b));
             }
+            self.mend_first_sweep(plane, b, weight, result);
         });
     }
 
@@ -244,6 +272,7 @@ impl Operator {
     pub fn hold(&self, plane: usize, values: &mut [f32]) {
         if let Cells::Fine(fine) = &self.cells {
             fine.held[plane].iter().for_each(|&index| values[index as usize] = 0.0);
+            self.guide_plane(plane, values);
         }
     }
 
@@ -291,7 +320,7 @@ impl Operator {
                         (coarse.plane(&self.level, layout, front.cells), front.plane);
                     with_isa_and_dimension!(simd, layout.dimension, isa, D => cells.diagonal::<_, D>(isa, front, result));
                     with_isa!(simd, isa => {
-                        vectors::combine(isa, result, 1.0, SPRING_BOUND as f32, layout.plane_of(&coarse.springs, plane));
+                        vectors::combine(isa, result, 1.0, coarse.spring_bound, layout.plane_of(&coarse.springs, plane));
                         vectors::invert(result);
                     });
                     0.0

@@ -6,7 +6,6 @@ use osteon_algebra::Matrix;
 use osteon_core::backend::Backend;
 use osteon_core::error::Result;
 use osteon_core::model::Model;
-use osteon_core::model::without_held;
 use osteon_core::solver::conjugate_gradient::{ConjugateGradient, Goal, Operator};
 use osteon_core::solver::v_cycle::VCycle;
 
@@ -87,8 +86,8 @@ impl<B: Backend> GridPencil<'_, B> {
         let mut motions = self.block(self.workspace.width);
         for column in columns {
             let mut part = |axis| if axis < dimension { random.f64() - 0.5 } else { 0.0 };
-            let motion = |&held| without_held(std::array::from_fn(&mut part), held);
-            let values: Vec<_> = self.model.held.iter().map(motion).collect();
+            let motion = |node| self.model.allowed(node, std::array::from_fn(&mut part));
+            let values: Vec<_> = (0..self.model.held.len()).map(motion).collect();
             self.backend.write_column(&mut motions, column, &values);
         }
         motions

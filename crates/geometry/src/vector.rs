@@ -2,6 +2,8 @@
 
 use std::array::from_fn;
 
+pub use osteon_core::rigid::cross;
+
 pub type Vector = [f64; 3];
 
 #[inline]
@@ -12,11 +14,6 @@ pub fn difference(a: Vector, b: Vector) -> Vector {
 #[inline]
 pub fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-#[inline]
-pub fn cross(a: Vector, b: Vector) -> Vector {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
 /// The direction of a vector; zero stays zero.

@@ -7,6 +7,7 @@ use osteon_core::hierarchy::{Hierarchy, Level};
 use osteon_core::model::Model;
 use osteon_core::model::Tie;
 use osteon_core::report::{Device, Work};
+use osteon_core::rigid::freedoms;
 use osteon_core::stencil::Stencil;
 use osteon_core::vibration::most_columns;
 use osteon_shaders::Kernel;
@@ -57,6 +58,7 @@ impl Gpu {
     pub fn check_limits(context: &Context, model: &Model) -> Result<()> {
         let grid = &model.grid;
         let modes = model.eigen_settings().map_or(1, most_columns);
+        let modes = if model.inertia_relief { freedoms(grid.dimension).len() } else { modes };
         let block = grid.dimension * grid.node_count() * model.cases.len().max(modes);
         // Stretched cells merge along fewer axes, and then their moments outgrow a block.
         let moments = moment_count(Hierarchy::new(grid, |_| true).coarsest());
@@ -90,7 +92,7 @@ impl Gpu {
         let mut recorder =
             Recorder::new(context, Generator::new(model, tuning.workgroups_per_axis), tuning);
         let gpu = Self {
-            levels: Levels::new(&mut recorder, hierarchy, &model.held),
+            levels: Levels::new(&mut recorder, hierarchy, model),
             reducer: Reducer::new(&mut recorder),
             convolver: Convolver::default(),
             fitter: Fitter::new(&mut recorder, model.grid.cell_count()),
@@ -274,6 +276,7 @@ impl Multigrid for Gpu {
 
     fn mix(&mut self, y: &mut Block, keep: f64, x: &Block, matrix: &[f64]) {
         vectors::mix(&mut self.recorder, y, keep, x, matrix);
+        self.levels.guide(&mut self.recorder, y);
     }
 }
 

@@ -3,9 +3,11 @@
 use osteon_core::element::moments::{self, EVEN_SHARE};
 use osteon_core::element::slope;
 use osteon_core::element::uniform::UniformCell;
-use osteon_core::hierarchy::{Hierarchy, Level, SPRING_BOUND, SPRING_SHARE};
+use osteon_core::hierarchy::{Hierarchy, Level, SPRING_SHARE};
+use osteon_core::model::Model;
 use osteon_shaders::Kernel;
 
+use crate::held;
 use crate::params::Params;
 use crate::recorder::{Groups, Recorder};
 use crate::storage::{Array, Block};
@@ -19,6 +21,10 @@ const LAYERS: usize = 8;
 pub struct Levels {
     pub all: Vec<Operator>,
     pub held: Array,
+    tethers: usize,
+    /// The columns of a coarse level's springs, and their weight in its diagonal.
+    spring_columns: usize,
+    spring_bound: f64,
     /// Each component's factor of the full grid's diagonal.
     diagonal_factors: [f64; 3],
     direct: Array,
@@ -91,7 +97,8 @@ fn places(level: &Level, coarser: Option<&Level>) -> Params {
 }
 
 impl Levels {
-    pub fn new(recorder: &mut Recorder, hierarchy: &Hierarchy, held: &[u8]) -> Self {
+    pub fn new(recorder: &mut Recorder, hierarchy: &Hierarchy, model: &Model) -> Self {
+        let spring_columns = 1 + usize::from(recorder.generator.is_coupled);
         let operator = |(index, level): (usize, &Level)| {
             let is_coarse = index > 0;
             let cells = if is_coarse { moment_count(level) } else { level.cells().count() };
@@ -104,21 +111,27 @@ impl Levels {
                 } else {
                     level.nodes().count()
                 }),
-                springs: recorder.array(if is_coarse { unknowns(level) } else { 0 }),
+                springs: recorder.array(if is_coarse {
+                    spring_columns * unknowns(level)
+                } else {
+                    0
+                }),
                 places: recorder.array_of(&places(level, hierarchy.levels.get(index + 1)).0),
             }
         };
         let all = hierarchy.levels.iter().enumerate().map(operator).collect();
-        let packed = held
-            .chunks(8)
-            .map(|nodes| nodes.iter().rev().fold(0, |word, &bits| word << 4 | u32::from(bits)));
         let generator = recorder.generator;
         let diagonal =
             UniformCell::new(generator.dimension, generator.lame, generator.widths).diagonal;
+        let diagonal_factors = diagonal.map(|factor| if factor > 0.0 { factor } else { 1.0 });
+        let tethers = model.tethers();
         Self {
             all,
-            held: recorder.array_of(&packed.collect::<Vec<_>>()),
-            diagonal_factors: diagonal.map(|factor| if factor > 0.0 { factor } else { 1.0 }),
+            held: recorder.array_of(&held::table(&model.held, &tethers, diagonal_factors)),
+            tethers: tethers.len(),
+            spring_columns,
+            spring_bound: model.coarse_spring_bound(),
+            diagonal_factors,
             direct: recorder.array(unknowns(hierarchy.coarsest()).pow(2)),
         }
     }
@@ -156,11 +169,11 @@ impl Levels {
                     &coarse.places,
                     &self.held,
                 ],
-                Groups::plain(coarse.level.nodes().count(), 1),
+                Groups::plain(coarse.level.nodes().count(), self.spring_columns),
             );
             recorder.dispatch(
                 Kernel::CoarseDiagonal,
-                coarse.sweep.0.clone().numbers([SPRING_BOUND]),
+                coarse.sweep.0.clone().numbers([self.spring_bound]),
                 &[&coarse.inverse_diagonal, &coarse.cells, &coarse.springs, &coarse.places],
                 Groups(coarse.sweep.1, 1),
             );
@@ -217,6 +230,22 @@ impl Levels {
             &[&b.array, &result.array, &operator.inverse_diagonal],
             Groups::plain(nodes, b.columns),
         );
+        if b.level == 0 && self.tethers > 0 {
+            recorder.dispatch(
+                Kernel::FirstSweepTethers,
+                Params::of(&operator.level).numbers(self.weights(0, weight)).counts([self.tethers]),
+                &[&b.array, &result.array, &operator.inverse_diagonal, &self.held],
+                Groups::plain(self.tethers, b.columns),
+            );
+        }
+    }
+
+    pub fn guide(&self, recorder: &mut Recorder, x: &Block) {
+        if x.level == 0 && recorder.generator.is_coupled {
+            let params = Params::of(&self.all[0].level).counts([self.tethers]);
+            let groups = Groups::plain(self.tethers, x.columns);
+            recorder.dispatch(Kernel::Guide, params, &[&x.array, &self.held], groups);
+        }
     }
 
     pub fn restrict(&self, recorder: &mut Recorder, fine: &Block, coarse: &Block) {

@@ -9,6 +9,7 @@ mod cells;
 mod context;
 mod fit;
 pub mod generate;
+mod held;
 mod levels;
 mod params;
 mod reading;

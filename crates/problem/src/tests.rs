@@ -81,7 +81,7 @@ fn each_fault_is_traced_to_its_line() {
 #[test]
 fn only_a_misspelling_or_a_synonym_gets_a_suggestion() {
     for (setting, meant) in [
-        ("load.0.torque=1", None),
+        ("load.0.torque=1", Some("moment")),
         ("design.max_stress=1", None),
         ("design.max_density=1", None),
         ("design.min_thickness=1", None),

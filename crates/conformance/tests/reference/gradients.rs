@@ -10,7 +10,7 @@ use osteon_core::design::Design;
 use osteon_core::eigen::{EigenMethod, EigenSettings};
 use osteon_core::error::Result;
 use osteon_core::formulation::Formulation;
-use osteon_core::model::{CellState, FilterKind, Model, without_held};
+use osteon_core::model::{CellState, FilterKind, Model};
 use osteon_core::reference::Reference;
 use osteon_core::response::{Compliance, Response, Volume};
 use osteon_core::sums::dot;
@@ -27,11 +27,11 @@ impl Deflection {
     fn new(backend: &mut Reference, model: &Model) -> Self {
         let (mut pattern, mut rng) = (backend.block(0, model.cases.len()), Rng::with_seed(1));
         for column in 0..model.cases.len() {
-            let motion = |&held| without_held(random::vector(model.grid.dimension, &mut rng), held);
+            let motion = |node| model.allowed(node, random::vector(model.grid.dimension, &mut rng));
             backend.write_column(
                 &mut pattern,
                 column,
-                &Vec::from_iter(model.held.iter().map(motion)),
+                &Vec::from_iter((0..model.held.len()).map(motion)),
             );
         }
         Self(pattern)
@@ -120,7 +120,8 @@ fn every_response_passes_finite_differences_through_every_chain_of_stages() {
     let last = features::ALL.len() - 1;
     for set in (0..1usize << last).map(|set| set | (set.count_ones() as usize % 2) << last) {
         let chosen = features::ALL.into_iter().enumerate().filter(|(bit, _)| set >> bit & 1 == 1);
-        let chosen: Vec<Feature> = chosen.map(|(_, feature)| feature).collect();
+        let mut chosen: Vec<Feature> = chosen.map(|(_, feature)| feature).collect();
+        chosen.extend(features::LOADS.into_iter().filter(|_| rng.u8(..4) == 0));
         let mut model = features::model(if rng.bool() { &[5, 3] } else { &[5, 2, 1] }, &chosen);
         // Extruded along y in 3D, where there is one layer along z.
         model.design.extrude = model.design.extrude.map(|_| 1);
@@ -133,7 +134,7 @@ fn every_response_passes_finite_differences_through_every_chain_of_stages() {
         mixed_signs += usize::from(check(&model, rng, Statics::new, |_, _| Compliance::Weighted));
         check(&model, rng, Statics::new, Volume::new);
         check(&model, rng, Statics::new, Deflection::new);
-        if set % 5 == 0 {
+        if set % 5 == 0 && !model.inertia_relief {
             model.material.density = Some(2.0);
             model.masses = vec![(model.held.len() - 1, 0.5)];
             let modal = |backend: &mut Reference, _: &Model| {

@@ -40,6 +40,25 @@ fn direct_and_multigrid_solves_match_dense_cholesky() {
     }
 }
 
+/// The direct solve has projected matrices, the cycles project vectors, and both are checked by the
+/// exact operator. If any two disagreed, the first would need more than its two rounds.
+#[test]
+fn direct_and_multigrid_solves_agree_on_springs_and_oblique_supports() {
+    for (seed, counts) in [&[7, 5][..], &[4, 3, 3]].into_iter().enumerate() {
+        let mut rng = Rng::with_seed(seed as u64);
+        let mut model = random::model(counts, &mut rng);
+        random::tether(&mut model, true, &mut rng);
+        let density: Vec<f32> = model.states.iter().map(|_| 0.2 + 0.8 * rng.f32()).collect();
+        let coarsened = Hierarchy::new(&model.grid, |level| level.cells().count() <= 4);
+        let [direct, cycled] =
+            [Reference::new(&model), Reference::with_hierarchy(&model, coarsened)]
+                .map(|backend| analyze(backend, &model, density.clone()).unwrap());
+        assert_close("compliance", &[direct.objective], &[cycled.objective], 1e-7);
+        assert!(direct.work.v_cycles <= 2 * model.cases.len() as u64, "{:?}", direct.work);
+        assert!(cycled.cases.iter().all(|case| !case.by_reference));
+    }
+}
+
 #[test]
 fn a_pulled_bar_has_the_closed_form_stress_and_compliance() {
     for counts in [&[5, 1][..], &[5, 1, 1]] {

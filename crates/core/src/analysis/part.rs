@@ -47,6 +47,10 @@ pub fn assess<B: Backend>(
     mut solve: impl FnMut(&mut B, &Model, &[f32], &mut u64) -> Result<Solved>,
 ) -> Result<PartFigures> {
     backend.enter("solid part");
+    // A free body is anchored where this one has material, which takes a back end of its own.
+    let anchored = model.inertia_relief.then(|| anchored(model, shares));
+    let mut own = anchored.as_ref().map(|model| backend.sibling(model)).transpose()?;
+    let (backend, model) = (own.as_mut().unwrap_or(backend), anchored.as_ref().unwrap_or(model));
     let (grid, before, mut v_cycles) = (&model.grid, backend.work(), 0);
     let counts = |cell: usize| shares[cell] >= COUNTS;
     let (pieces, supported) = rayon::join(
@@ -111,6 +115,23 @@ fn is_bare(model: &Model, shares: &[f32], node: usize) -> bool {
     !cells().any(|cell| shares[cell] >= if is_on_wall { ON_WALL } else { COUNTS })
 }
 
+/// A free body's model, with its anchors deep in the largest piece.
+fn anchored(model: &Model, shares: &[f32]) -> Model {
+    let (grid, mut anchored) = (&model.grid, model.clone());
+    let (labels, count) = sets::bodies(grid.cell_shape(), |cell| shares[cell] >= COUNTS);
+    let mut sizes = vec![0usize; count];
+    labels.iter().filter(|&&it| it != sets::EMPTY).for_each(|&it| sizes[it as usize] += 1);
+    let Some(largest) = (0..count).max_by_key(|&piece| sizes[piece]) else { return anchored };
+    let mut firmness = vec![0.0; grid.node_count()];
+    for (cell, at) in grid.cell_shape().points().enumerate() {
+        if labels[cell] as usize == largest {
+            grid.corners(at).for_each(|node| firmness[node] += shares[cell]);
+        }
+    }
+    anchored.anchor(&firmness);
+    anchored
+}
+
 fn linear(model: &Model, void: f64) -> Model {
     Model { design: model.design.of_part(void), ..model.clone() }
 }
@@ -135,11 +156,11 @@ fn supported<'a>(
     if let Some(node) = cut_off {
         let at = vector(&grid.node_position(node)[..grid.dimension]);
         let carried = if model.cases.is_empty() { "mass" } else { "load" };
-        return Err(format!("the {carried} at {at} is cut off from the supports"));
+        return Err(format!("the {carried} at {at} is cut off from {}", model.ground()));
     }
     let floats = |cell: usize| shares[cell] >= COUNTS && !is_held(cell);
     if model.mass_matters() && (0..shares.len()).any(floats) {
-        return Err("some of its weight is cut off from the supports".into());
+        return Err(format!("some of its weight is cut off from {}", model.ground()));
     }
     let (cells, stays) = (0..shares.len(), |cell: usize| is_held(cell) || shares[cell] <= SLIVER);
     // The solve is a run's peak of memory, and most parts need no copy.

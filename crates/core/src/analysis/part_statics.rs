@@ -1,17 +1,15 @@
 //! A part under its loads: compliance, displacement, stress and reactions.
 
-use std::array::from_fn;
-
 use rayon::prelude::*;
 
 use super::part::{self, Solved};
+use super::reactions::reactions;
 use super::verified::{self, Balanced, Effort, Start};
 use crate::backend::Backend;
 use crate::error::Result;
-use crate::model::{LoadCase, Model};
-use crate::part_figures::{COUNTS, PartCase, Performance, Reaction};
+use crate::model::Model;
+use crate::part_figures::{COUNTS, PartCase, Performance};
 use crate::report::Report;
-use crate::solver::exact::ExactOperator;
 use crate::sums::dot;
 use crate::units::{Scaled, ScaledCase};
 
@@ -88,45 +86,4 @@ fn max_displacement(model: &Model, shares: &[f32], u: &[[f64; 3]]) -> f64 {
         },
     );
     largest.reduce(|| 0.0, f64::max).sqrt()
-}
-
-/// `K u - f` at the held nodes. Supports that hold a node along the same axis share its force.
-fn reactions(
-    model: &Model,
-    shares: &[f32],
-    (case, units): (&LoadCase, &ScaledCase),
-    u: &[[f64; 3]],
-) -> Vec<Reaction> {
-    let (grid, operator, void) =
-        (&model.grid, ExactOperator::elastic(model), model.design.min_stiffness);
-    let stiffness = |cell: usize| void + (1.0 - void) * f64::from(shares[cell]);
-    let corner_weight = model.cell_weight(case).map(|part| part / f64::from(1 << grid.dimension));
-    let at_node = |node: usize| -> [f64; 3] {
-        let elastic = operator.force_at(node, u, stiffness);
-        let loaded = case.forces.binary_search_by_key(&node, |force| force.0);
-        let load = loaded.map_or([0.0; 3], |at| case.forces[at].1);
-        let filled: f64 = grid.cells_at(node).map(|cell| f64::from(shares[cell])).sum();
-        from_fn(|axis| elastic[axis] * units.force_unit - load[axis] - filled * corner_weight[axis])
-    };
-    let holders = |node: usize, axis: usize| {
-        let along = model.supports.iter().filter(|support| support.axes >> axis & 1 == 1);
-        along.filter(|support| support.nodes.binary_search(&node).is_ok()).count() as f64
-    };
-    let sums = model.supports.iter().map(|support| {
-        let mut sum = Reaction::default();
-        for &node in &support.nodes {
-            let (all, at) = (at_node(node), grid.node_position(node));
-            let force: [f64; 3] = from_fn(|axis| match support.axes >> axis & 1 {
-                1 => all[axis] / holders(node, axis),
-                _ => 0.0,
-            });
-            for axis in 0..3 {
-                let (next, last) = ((axis + 1) % 3, (axis + 2) % 3);
-                sum.force[axis] += force[axis];
-                sum.moment[axis] += at[next] * force[last] - at[last] * force[next];
-            }
-        }
-        sum
-    });
-    sums.collect()
 }

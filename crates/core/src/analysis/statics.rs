@@ -36,6 +36,8 @@ pub struct Statics<B: Backend> {
     first_order: Option<(FirstOrder<B>, Option<Relaxation>)>,
     /// Whether the displacements belong to a design. Relaxation cannot start without that.
     is_warm: bool,
+    /// A free body's displacements as the solver has them, with its anchors at rest.
+    anchored: Option<B::Block>,
     nodes: usize,
 }
 
@@ -58,7 +60,9 @@ impl<B: Backend> Statics<B> {
             Method::Cpfbto => (EXACT, Some(Some(krylov))),
         };
         Self {
-            self_weight: model.has_gravity().then(|| SelfWeight::new(backend, &scaled, &forces)),
+            self_weight: model
+                .has_gravity()
+                .then(|| SelfWeight::new(backend, (model, &scaled), &forces)),
             scaled,
             forces,
             displacements: backend.block(0, cases),
@@ -67,6 +71,7 @@ impl<B: Backend> Statics<B> {
             goal,
             first_order: relaxation.map(|how| (FirstOrder::new(backend, cases), how)),
             is_warm: false,
+            anchored: model.inertia_relief.then(|| backend.block(0, cases)),
             nodes,
         }
     }
@@ -79,6 +84,32 @@ impl<B: Backend> Statics<B> {
         monitor: &Monitor,
     ) -> Result<Report> {
         report(backend, (model, &Scaled::new(model)), density, (Start::Rest, 0), monitor)
+    }
+
+    fn improve(&mut self, backend: &mut B, accuracy: Accuracy) -> Result<Convergence> {
+        let was_warm = std::mem::replace(&mut self.is_warm, true);
+        let relaxation = self.first_order.as_ref().and_then(|it| it.1).filter(|_| was_warm);
+        let mut convergence = Convergence::default();
+        if accuracy != Accuracy::Usual || relaxation.is_none() {
+            convergence = self.solve_by_multigrid(backend, accuracy)?;
+        }
+        let Self { first_order: Some((low_level, _)), forces, displacements, scaled, .. } = self
+        else {
+            return Ok(convergence);
+        };
+        match relaxation {
+            _ if accuracy != Accuracy::Usual => return Ok(convergence),
+            Some(how) => low_level.relax(backend, how, forces, displacements),
+            None => low_level.adopt(backend, forces, displacements),
+        }
+        let columns = low_level.balance(backend, forces, displacements)?;
+        let weighted = || scaled.cases.iter().map(|case| case.weight).zip(&columns);
+        let lags: f64 = weighted().map(|(weight, it)| weight * (it.energy * it.lag)).sum();
+        let total: f64 = weighted().map(|(weight, it)| weight * it.energy).sum();
+        convergence.lag = ratio(scaled.compliance * lags, scaled.compliance * total);
+        convergence.residual = columns.iter().map(|column| column.residual).fold(0.0, f64::max);
+        self.energies = columns.iter().map(|column| column.energy).collect();
+        Ok(convergence)
     }
 
     fn solve_by_multigrid(&mut self, backend: &mut B, accuracy: Accuracy) -> Result<Convergence> {
@@ -106,34 +137,18 @@ impl<B: Backend> Analysis<B> for Statics<B> {
         backend.enter("operators");
         backend.assign(spare, &design.stiffness());
         backend.set_stiffness(spare);
-        if let Some(self_weight) = &self.self_weight {
+        if let Some(self_weight) = &mut self.self_weight {
             self_weight.load(backend, design, spare, &mut self.forces);
         }
     }
 
     fn solve(&mut self, backend: &mut B, accuracy: Accuracy) -> Result<Convergence> {
-        let was_warm = std::mem::replace(&mut self.is_warm, true);
-        let relaxation = self.first_order.as_ref().and_then(|it| it.1).filter(|_| was_warm);
-        let mut convergence = Convergence::default();
-        if accuracy != Accuracy::Usual || relaxation.is_none() {
-            convergence = self.solve_by_multigrid(backend, accuracy)?;
+        self.anchored.iter_mut().for_each(|it| std::mem::swap(it, &mut self.displacements));
+        let convergence = self.improve(backend, accuracy)?;
+        if let (Some(anchored), Some(loads)) = (&mut self.anchored, &self.self_weight) {
+            backend.combine(anchored, Factor::Value(0.0), Factor::Value(1.0), &self.displacements);
+            loads.centre(backend, &mut self.displacements);
         }
-        let Self { first_order: Some((low_level, _)), forces, displacements, scaled, .. } = self
-        else {
-            return Ok(convergence);
-        };
-        match relaxation {
-            _ if accuracy != Accuracy::Usual => return Ok(convergence),
-            Some(how) => low_level.relax(backend, how, forces, displacements),
-            None => low_level.adopt(backend, forces, displacements),
-        }
-        let columns = low_level.balance(backend, forces, displacements)?;
-        let weighted = || scaled.cases.iter().map(|case| case.weight).zip(&columns);
-        let lags: f64 = weighted().map(|(weight, it)| weight * (it.energy * it.lag)).sum();
-        let total: f64 = weighted().map(|(weight, it)| weight * it.energy).sum();
-        convergence.lag = ratio(scaled.compliance * lags, scaled.compliance * total);
-        convergence.residual = columns.iter().map(|column| column.residual).fold(0.0, f64::max);
-        self.energies = columns.iter().map(|column| column.energy).collect();
         Ok(convergence)
     }
 
@@ -145,7 +160,10 @@ impl<B: Backend> Analysis<B> for Statics<B> {
         (load, adjoints): (&B::Block, &mut Option<B::Block>),
         [gradient, spare]: [&mut B::Array; 2],
     ) -> Result<()> {
-        let cases = self.energies.len();
+        let at = (design, &self.displacements);
+        let loads = self.self_weight.as_ref();
+        let balanced = loads.and_then(|it| it.balanced(backend, at, load, [gradient, spare]));
+        let (cases, load) = (self.energies.len(), balanced.as_ref().unwrap_or(load));
         let adjoints = adjoints.get_or_insert_with(|| backend.block(0, cases));
         self.solver.solve(backend, load, adjoints, self.goal)?;
         backend.mutual_energy([&self.displacements, adjoints], spare);
@@ -160,6 +178,9 @@ impl<B: Backend> Analysis<B> for Statics<B> {
     fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
         let shape = [self.nodes, self.energies.len()];
         state.block("displacements", backend, &mut self.displacements, shape)?;
+        if let Some(anchored) = &mut self.anchored {
+            state.block("anchored", backend, anchored, shape)?;
+        }
         self.is_warm |= state.is_restoring();
         self.solver.state(state)
     }

@@ -7,6 +7,7 @@
 use crate::backend::Backend;
 use crate::error::{Error, Result};
 use crate::formula::current;
+use crate::free_body::FreeBody;
 use crate::model::Model;
 use crate::reference::Reference;
 use crate::report::CaseResult;
@@ -86,6 +87,7 @@ pub fn solve<B: Backend>(
     let patience = if is_direct { PATIENCE } else { MAX_ROUNDS };
     let mut refiner = Refiner::new(backend, stiffness, patience);
     let mut fallback = None;
+    let free_body = model.inertia_relief.then(|| FreeBody::new(model, density));
     for (column, (case, scaled)) in model.cases.iter().zip(&scaled.cases).enumerate() {
         let loads = scaled.forces_on(model, density);
         let mut u = match start {
@@ -95,6 +97,7 @@ pub fn solve<B: Backend>(
         if let Start::Device(block) = &start {
             backend.read_column(block, column, &mut u)?;
         }
+        free_body.iter().for_each(|body| body.return_to_anchors(&mut u));
         if column + 1 == model.cases.len() {
             start = Start::Rest;
         }
@@ -127,6 +130,7 @@ pub fn solve<B: Backend>(
             ))
         })?;
 
+        free_body.iter().for_each(|body| body.centre(&mut u));
         let Balance { compliance, residual } = balance;
         visit(Balanced { case: column, u: &u, stiffness, compliance, residual, by_reference });
     }
@@ -187,6 +191,7 @@ impl Refiner {
         let (mut settled, mut short_rounds) = (false, 0);
         let (mut last_compliance, mut last_gain) = (f64::NEG_INFINITY, f64::INFINITY);
         for round in 0..=MAX_ROUNDS {
+            operator.guide(u);
             buffer.fill([0.0; 3]);
             loads.iter().for_each(|&(node, force)| buffer[node] = force);
             operator.subtract_product(u, &mut buffer);

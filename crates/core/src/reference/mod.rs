@@ -7,6 +7,7 @@ pub mod cells;
 mod geometric;
 mod matrix;
 mod operator;
+mod supports;
 
 use self::geometric::Geometric;
 use self::operator::{Column, Operator, for_each_link};
@@ -16,24 +17,24 @@ use crate::element::Lame;
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::grid::{Grid, Shape};
-use crate::hierarchy::{Hierarchy, Level, SPRING_SHARE};
+use crate::hierarchy::{Hierarchy, Level};
 use crate::model::Model;
 use crate::model::Tie;
 use crate::model::without_held;
 use crate::report::{Device, Work};
 use crate::stencil::Stencil;
 use crate::sums::dot;
+use crate::tether::Tether;
 
 /// The multiply-adds that [`Reference::new`] spends on a direct solve: some seconds.
 const DIRECT_BUDGET: f64 = 2e10;
-
-/// A spring this many times the diagonal holds a displacement to the last digit.
-const RIGID: f64 = 1e30;
 
 pub struct Reference {
     levels: Vec<Level>,
     lame: Lame,
     held: Vec<u8>,
+    tethers: Vec<Tether>,
+    spring_bound: f64,
     operators: Vec<Operator>,
     mass: body::Mass,
     direct: Banded,
@@ -64,6 +65,8 @@ impl Reference {
         Self {
             lame: Lame::new(model.grid.dimension, model.material.poisson_ratio),
             held: model.held.clone(),
+            tethers: model.tethers(),
+            spring_bound: model.coarse_spring_bound(),
             operators: vec![],
             mass: body::Mass::default(),
             direct: Banded::new(hierarchy.coarsest()),
@@ -82,6 +85,7 @@ impl Reference {
                 .iter_mut()
                 .zip(&self.held)
                 .for_each(|(value, &held)| *value = without_held(*value, held));
+            self.tethers.iter().for_each(|it| column[it.node] = it.allowed(column[it.node]));
         }
     }
 
@@ -98,14 +102,6 @@ impl Reference {
             (0..3).for_each(|axis| coarse[to][axis] += weight * fine[from][axis]);
         });
         coarse
-    }
-
-    /// The given multiple of the diagonal where a displacement is held.
-    fn support_springs(&self, share: f64) -> Column {
-        let springs = |(diagonal, &held): (&[f64; 3], &u8)| {
-            without_held(diagonal.map(|value| share * value), !held)
-        };
-        self.operators[0].diagonal.iter().zip(&self.held).map(springs).collect()
     }
 }
 
@@ -176,26 +172,29 @@ impl Multigrid for Reference {
     fn coarsen(&mut self) {
         self.operators.truncate(1);
         let last = self.levels.len() - 1;
-        let mut springs = self.support_springs(if last == 0 { RIGID } else { SPRING_SHARE });
+        let mut springs = if last == 0 { self.exact_springs() } else { self.stand_ins() };
         for level in 0..last {
-            springs = self.restricted(level, &springs);
+            springs = springs.map(|springs| self.restricted(level, &springs));
             let finer = self.levels[level].cells();
             let coarse = self.operators[level].coarsened(
                 finer,
                 &self.levels[level + 1],
                 self.lame,
-                springs.clone(),
+                (springs.clone(), self.spring_bound),
             );
             self.operators.push(coarse);
         }
         let (level, operator) = (&self.levels[last], &self.operators[last]);
         self.direct.clear();
         for (cell, &(factor, which)) in level.cells().points().zip(&operator.cells) {
-            self.direct
-                .add_cell(cell, |row, column| factor * operator.matrices[which][row][column]);
+            let tethers = if last == 0 { &self.tethers[..] } else { &[] };
+            let matrix = supports::projected(&operator.matrices[which], tethers, level, cell);
+            self.direct.add_cell(cell, |row, column| factor * matrix[row][column]);
         }
-        for (node, springs) in level.nodes().points().zip(springs) {
+        let [springs, couplings] = springs;
+        for ((node, springs), couplings) in level.nodes().points().zip(springs).zip(couplings) {
             (0..level.dimension).for_each(|axis| self.direct.add_spring(node, axis, springs[axis]));
+            self.direct.add_couplings(node, couplings);
         }
         self.direct.factor(LostPivot::Floor);
     }
@@ -221,9 +220,13 @@ impl Multigrid for Reference {
             None => next.columns.clone_from(&b.columns),
         }
         for column in &mut next.columns {
-            *column = zipped(column, &self.operators[b.level].diagonal, |residual, diagonal| {
-                weight * ratio(residual, diagonal)
-            });
+            let diagonal = &self.operators[b.level].diagonal;
+            let mut steps =
+                zipped(column, diagonal, |residual, diagonal| weight * ratio(residual, diagonal));
+            for tether @ &Tether { node, .. } in self.tethers.iter().filter(|_| b.level == 0) {
+                steps[node] = tether.step(diagonal[node], column[node]).map(|part| weight * part);
+            }
+            *column = steps;
         }
         if let Some(x) = x {
             self.combine(next, Factor::Value(1.0), Factor::Value(1.0), x);
@@ -304,6 +307,7 @@ impl Multigrid for Reference {
             for (row, x) in x.columns.iter().enumerate() {
                 *y = zipped(y, x, |y, x| y + matrix[row * width + column] * x);
             }
+            self.hold(x.level, y);
         }
     }
 }
@@ -342,6 +346,7 @@ impl Physics for Reference {
 
     fn set_stiffness(&mut self, stiffness: &Vec<f64>) {
         self.operators = vec![Operator::fine(&self.levels[0], self.lame, stiffness)];
+        self.tethers.iter().for_each(|it| self.operators[0].springs[0][it.node] = it.spring);
     }
 
     fn set_mass(&mut self, cell_mass: &Vec<f64>, node_masses: &[(usize, f64)]) {

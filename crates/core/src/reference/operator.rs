@@ -3,8 +3,9 @@
 use super::matrix::{self, Matrix};
 use crate::element::Lame;
 use crate::grid::Shape;
-use crate::hierarchy::{Level, SPRING_BOUND};
+use crate::hierarchy::Level;
 use crate::sums::dot;
+use crate::tether::coupled;
 
 pub type Column = Vec<[f64; 3]>;
 
@@ -15,8 +16,10 @@ pub struct Operator {
     pub matrices: Vec<Matrix>,
     /// Per cell and corner, the integral of the stiffness times the corner's shape function.
     corner_stiffness: Vec<[f64; 8]>,
-    /// What stands in for the supports on coarse levels.
-    pub springs: Column,
+    /// The springs along the axes, and their couplings. On coarse levels they stand in for the
+    /// supports too.
+    pub springs: [Column; 2],
+    /// On the full grid, that of the cells alone.
     pub diagonal: Column,
 }
 
@@ -34,10 +37,10 @@ impl Operator {
             cells: stiffness.iter().map(|&factor| (factor, 0)).collect(),
             matrices: vec![matrix::box_stiffness(level.dimension, lame, widths)],
             corner_stiffness: stiffness.iter().map(|factor| [factor * corner_volume; 8]).collect(),
-            springs: vec![[0.0; 3]; level.nodes().count()],
+            springs: [(); 2].map(|()| vec![[0.0; 3]; level.nodes().count()]),
             diagonal: vec![],
         };
-        operator.with_diagonal(level, lame)
+        operator.with_diagonal(level, lame, 0.0)
     }
 
     /// The operator whose energy is the weighted sum of the squared von Mises stresses.
@@ -45,13 +48,19 @@ impl Operator {
         Self {
             cells: weights.iter().map(|&weight| (weight, 0)).collect(),
             matrices: vec![matrix::box_von_mises(level.dimension, lame, level.widths([0; 3]))],
-            springs: vec![[0.0; 3]; level.nodes().count()],
+            springs: [(); 2].map(|()| vec![[0.0; 3]; level.nodes().count()]),
             ..Self::default()
         }
     }
 
     /// The Galerkin product of this operator, whose cells are `finer`, on the next level.
-    pub fn coarsened(&self, finer: Shape, level: &Level, lame: Lame, springs: Column) -> Self {
+    pub fn coarsened(
+        &self,
+        finer: Shape,
+        level: &Level,
+        lame: Lame,
+        (springs, bound): ([Column; 2], f64),
+    ) -> Self {
         let dimension = level.dimension;
         let mut coarse = Self { springs, ..Self::default() };
         for cell in level.cells().points() {
@@ -86,16 +95,15 @@ impl Operator {
             coarse.matrices.push(sum);
             coarse.corner_stiffness.push(corner_stiffness);
         }
-        coarse.with_diagonal(level, lame)
+        coarse.with_diagonal(level, lame, bound)
     }
 
     /// The bound of [`diagonal_bound`](crate::element::moments::diagonal_bound), edge by edge.
-    fn with_diagonal(mut self, level: &Level, lame: Lame) -> Self {
+    fn with_diagonal(mut self, level: &Level, lame: Lame, spring_bound: f64) -> Self {
         let moduli = lame.bounding_moduli(level.dimension);
-        self.diagonal = self
-            .springs
+        self.diagonal = self.springs[0]
             .iter()
-            .map(|springs| springs.map(|spring| SPRING_BOUND * spring))
+            .map(|springs| springs.map(|spring| spring_bound * spring))
             .collect();
         for (cell, shares) in level.cells().points().zip(&self.corner_stiffness) {
             for (corner, node) in corners(level, cell).into_iter().enumerate() {
@@ -114,11 +122,12 @@ impl Operator {
 
     pub fn product(&self, level: &Level, x: &Column) -> Column {
         let dimension = level.dimension;
-        let mut product: Column = x
-            .iter()
-            .zip(&self.springs)
-            .map(|(x, springs)| [0, 1, 2].map(|axis| x[axis] * springs[axis]))
-            .collect();
+        let [springs, couplings] = &self.springs;
+        let pulled = |(node, x): (usize, &[f64; 3])| {
+            let across = coupled(couplings[node], *x);
+            [0, 1, 2].map(|axis| x[axis] * springs[node][axis] + across[axis])
+        };
+        let mut product: Column = x.iter().enumerate().map(pulled).collect();
         for (cell, &(factor, which)) in level.cells().points().zip(&self.cells) {
             let nodes = corners(level, cell);
             let values = relative_values(dimension, &nodes, x);

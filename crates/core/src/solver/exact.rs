@@ -7,6 +7,7 @@ use crate::element::uniform::{UniformCell, inertial_forces};
 use crate::element::{Corners, Lame, slope, to_corners, to_modes};
 use crate::grid::Grid;
 use crate::model::{Model, without_held};
+use crate::tether::Tether;
 
 /// A design's stiffness matrix, in the solver's units.
 pub struct ExactOperator<'a> {
@@ -14,6 +15,7 @@ pub struct ExactOperator<'a> {
     stiffness: &'a [f64],
     lame: Lame,
     cell: UniformCell<f64>,
+    tethers: Vec<Tether>,
 }
 
 impl<'a> ExactOperator<'a> {
@@ -25,6 +27,7 @@ impl<'a> ExactOperator<'a> {
             stiffness,
             lame,
             cell: UniformCell::new(grid.dimension, lame, grid.cell_widths()),
+            tethers: model.tethers(),
         }
     }
 
@@ -33,7 +36,7 @@ impl<'a> ExactOperator<'a> {
         Self::new(model, &[])
     }
 
-    /// `u.K.u`, for cells of this relative stiffness.
+    /// `u.K.u` of cells of this relative stiffness, without the springs.
     pub fn energy(&self, u: &[[f64; 3]], stiffness: impl Fn(usize) -> f64 + Sync) -> f64 {
         match self.model.grid.dimension {
             2 => self.energy_in::<2>(u, stiffness),
@@ -84,7 +87,9 @@ impl<'a> ExactOperator<'a> {
         stiffness: impl Fn(usize) -> f64,
     ) -> [f64; 3] {
         let grid = &self.model.grid;
-        let (offsets, mut sum) = (corner_offsets(grid), [0.0; 3]);
+        let tether = self.tethers.binary_search_by_key(&node, |tether| tether.node);
+        let mut sum = tether.map_or([0.0; 3], |at| self.tethers[at].force(u[node]));
+        let offsets = corner_offsets(grid);
         for index in grid.cells_at(node) {
             let first = grid.node_shape().index(grid.cell_shape().point(index));
             let modes = modes::<D>(&u[first..], &offsets);
@@ -98,6 +103,10 @@ impl<'a> ExactOperator<'a> {
 
     /// Subtracts `K u` from `forces`, and clears the held parts.
     pub fn subtract_product(&self, u: &[[f64; 3]], forces: &mut [[f64; 3]]) {
+        for tether in &self.tethers {
+            let force = tether.force(u[tether.node]);
+            (0..3).for_each(|axis| forces[tether.node][axis] -= force[axis]);
+        }
         let cell = self.cell;
         match self.model.grid.dimension {
             2 => self.subtract::<2>(u, forces, |index, modes| {
@@ -160,6 +169,12 @@ impl<'a> ExactOperator<'a> {
             .zip(&self.model.held)
             .filter(|(_, held)| **held != 0)
             .for_each(|(force, &held)| *force = without_held(*force, held));
+        self.guide(forces);
+    }
+
+    /// Clears the parts along the normals of pins and slides, which f32 leaves a trace of.
+    pub fn guide(&self, vectors: &mut [[f64; 3]]) {
+        self.tethers.iter().for_each(|it| vectors[it.node] = it.allowed(vectors[it.node]));
     }
 
     /// `modal` gives a cell's modal forces from its index and its modes.

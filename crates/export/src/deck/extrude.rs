@@ -41,7 +41,10 @@ impl Deck {
             shared.collect()
         });
         let ties = self.ties.iter().flat_map(|tie| LEVELS.map(|at| tie.map(|node| 3 * node + at)));
-        let masses = self.masses.iter().flat_map(|it| column(it.0).map(|node| (node, it.1 / 3.0)));
+        let thirds = |all: &Vec<(u32, f64)>| {
+            all.iter().flat_map(|it| column(it.0).map(|node| (node, it.1 / 3.0))).collect()
+        };
+        let normals = self.normals.iter().flat_map(|it| column(it.0).map(|node| (node, it.1)));
         let supports = self.supports.iter().map(|it| it.iter().copied().flat_map(column).collect());
         Self {
             nodes: self.nodes.iter().flat_map(|&[x, y, _]| heights.map(|z| [x, y, z])).collect(),
@@ -49,7 +52,9 @@ impl Deck {
             ties: ties.collect(),
             supports: supports.collect(),
             forces: forces.collect(),
-            masses: masses.collect(),
+            masses: thirds(&self.masses),
+            springs: self.springs.each_ref().map(thirds),
+            normals: normals.collect(),
             ..self
         }
     }

@@ -6,14 +6,15 @@ use std::io::{Result, Write};
 
 use osteon_core::measure::Units;
 use osteon_core::model::{LoadCase, Model};
-use osteon_geometry::vector::{dot, unit};
+use osteon_core::support::{Normals, combined};
+use osteon_geometry::vector::{Vector, along, dot, moved, unit};
 use osteon_io::results::{SEAL, sealed};
 use osteon_io::signature::DECK_SIGNATURE;
 
 use super::Deck;
 
 const MODES: usize = 6;
-/// Masses that differ by less than this ratio share an element set, and its one value.
+/// Masses or springs that differ by less than this ratio share an element set, and its one value.
 const MASS_CLASS: f64 = 1.01;
 /// CalculiX needs a density. A weightless part gets this share of the mass that it carries.
 const WEIGHTLESS: f64 = 1e-6;
@@ -46,10 +47,10 @@ impl Deck {
         let lighter = pace.unwrap_or(1.0).powi(2);
         self.write_mesh(out)?;
         self.write_material(out, model, lighter)?;
-        self.write_masses(out, lighter)?;
+        self.write_points(out, model, lighter)?;
         self.write_supports(out, model)?;
         for (index, case) in model.cases.iter().enumerate() {
-            self.write_case(out, index, case)?;
+            self.write_case(out, model, index, case)?;
         }
         if pace.is_some() {
             // Requests without variables end those of the earlier steps.
@@ -98,21 +99,36 @@ impl Deck {
         writeln!(out, "*SOLID SECTION, ELSET=EALL, MATERIAL=MATERIAL")
     }
 
-    fn write_masses(&self, out: &mut impl Write, lighter: f64) -> Result<()> {
-        let largest = self.masses.iter().map(|mass| mass.1).fold(0.0, f64::max);
-        let mut classes = BTreeMap::<u32, Vec<_>>::new();
-        for &(node, mass) in &self.masses {
-            let class = (largest / mass).min(1e3).log(MASS_CLASS) as u32;
-            classes.entry(class).or_default().push((node, mass));
-        }
+    /// The elements of one node: masses and springs.
+    fn write_points(&self, out: &mut impl Write, model: &Model, lighter: f64) -> Result<()> {
         let mut names = self.elements.len() + 1..;
-        for (set, masses) in classes.values().enumerate() {
-            writeln!(out, "*ELEMENT, TYPE=MASS, ELSET=MASS{set}")?;
-            for ((node, _), name) in masses.iter().zip(&mut names) {
-                writeln!(out, "{name}, {}", node + 1)?;
-            }
-            let each = masses.iter().map(|mass| mass.1).sum::<f64>() / masses.len() as f64;
+        let mut elements = |out: &mut dyn Write, kind: &str, set: &str, nodes: Vec<u32>| {
+            writeln!(out, "*ELEMENT, TYPE={kind}, ELSET={set}")?;
+            nodes
+                .iter()
+                .zip(&mut names)
+                .try_for_each(|(node, name)| writeln!(out, "{name}, {}", node + 1))
+        };
+        for (set, (nodes, each)) in classes(&self.masses).enumerate() {
+            elements(out, "MASS", &format!("MASS{set}"), nodes)?;
             writeln!(out, "*MASS, ELSET=MASS{set}\n{}", number(each / lighter))?;
+        }
+        if model.inertia_relief {
+            writeln!(
+                out,
+                "** Inertia relief: the forces of each step include the body's inertia and weight."
+            )?;
+            writeln!(
+                out,
+                "** These very soft springs take no force. They keep it in its mean axes."
+            )?;
+        }
+        let springs = self.springs.iter().zip(1..);
+        let springs = springs.flat_map(|(all, axis)| classes(all).map(move |class| (axis, class)));
+        for (set, (axis, (nodes, each))) in springs.enumerate() {
+            elements(out, "SPRING1", &format!("SPRING{set}"), nodes)?;
+            // Without a decimal point, CalculiX would take the stiffness for an axis.
+            writeln!(out, "*SPRING, ELSET=SPRING{set}\n{axis}\n{each:.11e}")?;
         }
         Ok(())
     }
@@ -129,7 +145,9 @@ impl Deck {
                 let names: Vec<_> = line.iter().map(|node| (node + 1).to_string()).collect();
                 writeln!(out, "{}", names.join(", "))?;
             }
-            writeln!(out, "*BOUNDARY")?;
+            if support.axes != 0 {
+                writeln!(out, "*BOUNDARY")?;
+            }
             for axis in (1..=dimension).filter(|axis| support.axes >> (axis - 1) & 1 == 1) {
                 writeln!(out, "SUPPORT{index}, {axis}, {axis}")?;
             }
@@ -138,6 +156,7 @@ impl Deck {
         if dimension == 2 {
             writeln!(out, "*BOUNDARY\nNALL, 3, 3")?;
         }
+        self.write_normals(out, &mut held)?;
         let mut heading =
             Some("** Elements at a point or a line are linear, like the grid's.\n*EQUATION\n");
         for tie in &self.ties {
@@ -151,7 +170,40 @@ impl Deck {
         Ok(())
     }
 
-    fn write_case(&self, out: &mut impl Write, index: usize, case: &LoadCase) -> Result<()> {
+    /// Adds to `held` the axes that these take, which can then follow no other node.
+    fn write_normals(&self, out: &mut impl Write, held: &mut [u8]) -> Result<()> {
+        let mut by_node = BTreeMap::<usize, Vec<Vector>>::new();
+        self.normals.iter().for_each(|it| by_node.entry(it.0 as usize).or_default().push(it.1));
+        let (mut boundaries, mut equations) = (String::new(), String::new());
+        for (node, normals) in by_node {
+            let ((axes, normals), name) = (combined(held[node], &normals), node + 1);
+            for axis in (1..=3).filter(|axis| (axes & !held[node]) >> (axis - 1) & 1 == 1) {
+                boundaries += &format!("{name}, {axis}, {axis}\n");
+            }
+            held[node] = axes;
+            for (first, row) in eliminated(normals) {
+                let others = (0..3).filter(|&axis| axis != first && row[axis].abs() > 1e-12);
+                let term = |axis: usize| format!("{name}, {}, {}", axis + 1, number(row[axis]));
+                let terms: Vec<_> = [first].into_iter().chain(others).map(term).collect();
+                equations += &format!("{}\n{}\n", terms.len(), terms.join(", "));
+                held[node] |= 1 << first;
+            }
+        }
+        for (card, lines) in [("BOUNDARY", boundaries), ("EQUATION", equations)] {
+            if !lines.is_empty() {
+                write!(out, "** Pins and slides\n*{card}\n{lines}")?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write_case(
+        &self,
+        out: &mut impl Write,
+        model: &Model,
+        index: usize,
+        case: &LoadCase,
+    ) -> Result<()> {
         let name = case.name.replace(|letter: char| letter.is_control(), " ");
         writeln!(out, "** Case \"{}\"", &name[..name.floor_char_boundary(100)])?;
         writeln!(out, "*STEP\n*STATIC\n*CLOAD, OP=NEW")?;
@@ -162,13 +214,44 @@ impl Deck {
         }
         writeln!(out, "*DLOAD, OP=NEW")?;
         let size = dot(case.gravity, case.gravity).sqrt();
-        if size > 0.0 {
+        if size > 0.0 && !model.inertia_relief {
             let direction = unit(case.gravity).map(number).join(", ");
             writeln!(out, "EALL, GRAV, {}, {direction}", number(size))?;
+        }
+        if let Some(spin) = case.spin.filter(|_| !model.inertia_relief) {
+            let [centre, axis] =
+                [spin.centre, along(spin.axis)].map(|it| it.map(number).join(", "));
+            writeln!(out, "EALL, CENTRIF, {}, {centre}, {axis}", number(spin.speed().powi(2)))?;
         }
         writeln!(out, "*NODE PRINT, NSET=NALL\nU\n*EL PRINT, ELSET=EALL, TOTALS=ONLY\nELSE")?;
         writeln!(out, "*NODE FILE\nU\n*EL FILE\nS\n*END STEP")
     }
+}
+
+/// An equation for each normal, with the axis that it settles, which the other does not have.
+fn eliminated(mut rows: Normals) -> Vec<(usize, Vector)> {
+    let mut firsts = vec![];
+    for at in 0..rows.iter().filter(|row| **row != [0.0; 3]).count() {
+        let row = rows[at];
+        let first = (0..3).fold(0, |most, a| if row[a].abs() > row[most].abs() { a } else { most });
+        rows[1 - at] = moved(rows[1 - at], -rows[1 - at][first] / row[first], row);
+        firsts.push(first);
+    }
+    firsts.into_iter().zip(rows).collect()
+}
+
+/// Groups the nodes whose values are alike, and gives each group their mean.
+fn classes(values: &[(u32, f64)]) -> impl Iterator<Item = (Vec<u32>, f64)> {
+    let largest = values.iter().map(|it| it.1).fold(0.0, f64::max);
+    let mut classes = BTreeMap::<u32, Vec<_>>::new();
+    for &(node, value) in values {
+        let class = (largest / value).min(1e3).log(MASS_CLASS) as u32;
+        classes.entry(class).or_default().push((node, value));
+    }
+    classes.into_values().map(|class| {
+        let mean = class.iter().map(|it| it.1).sum::<f64>() / class.len() as f64;
+        (class.iter().map(|it| it.0).collect(), mean)
+    })
 }
 
 /// Twelve digits, in at most 19 characters.

@@ -11,7 +11,6 @@ use osteon_geometry::vector::{Vector, along, cross, difference, distance, dot, m
 use rayon::prelude::*;
 
 use super::footprint::Footprint;
-use super::footprint::REACH;
 use crate::mesher::{Linear, Quadratic};
 use crate::shape::{BoxTree, Complex, EDGES, Simplex, solve};
 
@@ -47,8 +46,8 @@ impl<'a> Carrier<'a> {
         Self { grid, mesh, bent, elements, skin, vertex: Box::new(mesh.vertex_finder()) }
     }
 
-    pub fn reaches(&self, point: Vector) -> bool {
-        self.find((&self.elements, &self.mesh.elements), point, REACH).is_some()
+    pub fn reaches(&self, point: Vector, reach: f64) -> bool {
+        self.find((&self.elements, &self.mesh.elements), point, reach).is_some()
     }
 
     /// Each cluster of forces keeps its total and its moment.
@@ -87,7 +86,7 @@ impl<'a> Carrier<'a> {
         all.into_iter().collect()
     }
 
-    /// They are given as forces along x.
+    /// They are given as forces along x. Springs are carried alike.
     pub fn masses(&self, footprint: &Footprint, given: &[(usize, Vector)]) -> Vec<(u32, f64)> {
         let mut masses = BTreeMap::new();
         for (shares, (_, [mass, ..])) in self.shares(footprint, BERNSTEIN).into_iter().zip(given) {

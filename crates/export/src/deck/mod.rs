@@ -2,12 +2,13 @@
 
 mod extrude;
 mod footprint;
+mod inertia;
 mod inp;
 mod loads;
 mod sizes;
 mod supports;
 
-use osteon_core::model::{Model, without_held};
+use osteon_core::model::Model;
 use osteon_core::words;
 use osteon_geometry::body::Body;
 use osteon_geometry::vector::Vector;
@@ -15,6 +16,10 @@ use osteon_geometry::vector::Vector;
 use crate::mesher::{Quadratic, stuff};
 use footprint::Footprint;
 use loads::Carrier;
+use supports::Held;
+
+/// How far a spring's node may be from the part, in cells, and still be on a cell of it.
+const TOUCH: f64 = 0.9;
 
 /// In the problem's coordinates and units.
 #[derive(Default)]
@@ -26,6 +31,10 @@ pub struct Deck {
     pub ties: Vec<[u32; 3]>,
     /// Per support, its nodes.
     pub supports: Vec<Vec<u32>>,
+    /// The directions in which pins and slides hold nodes.
+    pub normals: Vec<(u32, Vector)>,
+    /// Per axis, the stiffness of nodes to the ground.
+    pub springs: [Vec<(u32, f64)>; 3],
     /// Per case, the forces on nodes.
     pub forces: Vec<Vec<(u32, Vector)>>,
     pub masses: Vec<(u32, f64)>,
@@ -38,8 +47,15 @@ impl Deck {
     /// Or why the part cannot be solved.
     pub fn new(model: &Model, body: &Body) -> Result<Self, String> {
         let grid = &model.grid;
-        let held: Vec<_> =
-            model.supports.iter().map(|it| Footprint::new(grid, it.nodes.clone())).collect();
+        // The springs along each axis, as forces along x. A free body's anchors stay behind.
+        let springs = [0, 1, 2].map(|axis| {
+            let springs =
+                model.springs.iter().filter(|it| it.1[axis] > 0.0 && !model.inertia_relief);
+            Vec::from_iter(springs.map(|&(node, spring)| (node, [spring[axis], 0.0, 0.0])))
+        });
+        let sprung = springs.each_ref().map(|it| it.iter().map(|it| it.0).collect::<Vec<_>>());
+        let held = model.supports.iter().map(|it| &it.nodes).chain(&sprung);
+        let held: Vec<_> = held.map(|nodes| Footprint::new(grid, nodes.clone())).collect();
         let mut forces: Vec<_> = model.cases.iter().map(|case| case.forces.clone()).collect();
         forces.iter_mut().for_each(|forces| forces.retain(|it| it.1 != [0.0; 3]));
         // The masses come last, as forces along x.
@@ -51,13 +67,13 @@ impl Deck {
         let demands = sizes::demands(&fine, &target, &held, &loaded);
         let mut mesh = fine.coarsened(&target, demands);
         let mut loose_pieces = 0;
-        let (bent, pointed, supports) = loop {
+        let (bent, pointed, Held { nodes: mut supports, normals }) = loop {
             if mesh.points.is_empty() {
                 return Err("the supports do not hold it".into());
             }
             let pointed = sizes::pointed(&mesh, &held, &loaded);
             let bent = Quadratic::new(&mesh, &target, &pointed);
-            let supports: Vec<_> = held.iter().map(|it| it.held_nodes(&mesh, &bent)).collect();
+            let supports = Held::new(model, &held, &mesh, &bent);
             let (pieces, is_held) = supports::held_pieces(model, &mesh, &bent, &supports);
             if !is_held.contains(&false) {
                 break (bent, pointed, supports);
@@ -69,19 +85,32 @@ impl Deck {
         let carrier = Carrier::new(grid, &mesh, &bent);
         for ((footprint, forces), case) in loaded.iter().zip(&mut forces).zip(0..) {
             let is_mass = case == model.cases.len();
-            for (node, force) in
-                forces.iter_mut().filter(|it| !carrier.reaches(footprint.place(it.0)))
+            for (node, force) in forces
+                .iter_mut()
+                .filter(|it| !carrier.reaches(footprint.place(it.0), footprint::REACH))
             {
-                let works = without_held(*force, model.held[*node]) != [0.0; 3];
+                let works = model.allowed(*node, *force) != [0.0; 3];
                 if works || is_mass && model.can_move(*node) {
                     let at = words::vector(&grid.node_position(*node)[..grid.dimension]);
                     let carried = if is_mass { "mass" } else { "load" };
-                    return Err(format!("the {carried} at {at} is cut off from the supports"));
+                    return Err(format!(
+                        "the {carried} at {at} is cut off from {}",
+                        model.ground()
+                    ));
                 }
                 // It rests on a support beside the part.
                 *force = [0.0; 3];
             }
         }
+        supports.truncate(model.supports.len());
+        let springs = [0, 1, 2].map(|axis| {
+            let (footprint, mut springs) = (&held[supports.len() + axis], springs[axis].clone());
+            // Like a support, a spring holds nothing where the part has left it.
+            let bare =
+                springs.iter_mut().filter(|it| !carrier.reaches(footprint.place(it.0), TOUCH));
+            bare.for_each(|spring| spring.1 = [0.0; 3]);
+            carrier.masses(footprint, &springs)
+        });
         let cases = loaded.iter().zip(&forces).take(model.cases.len());
         let tied = mesh.elements.edges().filter(|ends| ends.iter().any(|&it| pointed[it as usize]));
         let cells: f64 = mesh.elements.present().map(|element| bent.volume(element)).sum();
@@ -90,18 +119,20 @@ impl Deck {
             elements: vec![],
             ties: tied.map(|[a, b]| [bent.middle([a, b]), a, b]).collect(),
             supports,
+            normals,
+            springs,
             forces: cases.map(|(footprint, forces)| carrier.forces(footprint, forces)).collect(),
             masses: carrier.masses(&loaded[model.cases.len()], &forces[model.cases.len()]),
             volume: cells * grid.cell_volume(),
             loose_pieces,
         };
         if grid.dimension == 2 {
-            return Ok(deck.extruded(grid, &mesh, &bent));
+            return Ok(deck.extruded(grid, &mesh, &bent).with_inertia(model));
         }
         let elements = mesh.elements.present().map(|element| {
             let mut nodes = bent.nodes_of(element);
             std::array::from_fn(|_| nodes.next().unwrap_or_default())
         });
-        Ok(Self { elements: elements.collect(), ..deck })
+        Ok(Self { elements: elements.collect(), ..deck }.with_inertia(model))
     }
 }

@@ -1,5 +1,7 @@
 //! The nodes of the mesh that stand for a support's nodes on the grid.
 
+use std::mem::take;
+
 use osteon_core::model::Model;
 use osteon_geometry::vector::{Vector, distance, moved, unit};
 use osteon_problem::Restraint;
@@ -8,7 +10,7 @@ use rayon::prelude::*;
 use super::footprint::Footprint;
 use super::footprint::REACH;
 use crate::mesher::{Linear, Quadratic};
-use crate::shape::Simplex;
+use crate::shape::{BoxTree, Simplex, square_distance};
 
 /// A node is held where the support's cover is this much, which is to a quarter cell past its rim.
 const HELD: f64 = 0.74;
@@ -59,6 +61,9 @@ impl Footprint {
         nodes: &[Vector],
         nodes_of: impl Fn(Simplex) -> Vec<u32> + Sync,
     ) -> Vec<bool> {
+        if self.nodes.is_empty() {
+            return vec![false; nodes.len()];
+        }
         let covers: Vec<f64> = nodes.par_iter().map(|&node| self.cover(node)).collect();
         let place = |number: usize| self.place(self.nodes[number]);
         let is_level = |&a: &usize| (0..self.nodes.len()).all(|it| place(it)[a] == place(0)[a]);
@@ -81,24 +86,67 @@ impl Footprint {
     }
 }
 
-/// Per element its piece, and per piece whether the supports leave it no rigid motion.
+/// What holds the mesh.
+pub struct Held {
+    /// Of each support, and then of the springs along each axis.
+    pub nodes: Vec<Vec<u32>>,
+    pub normals: Vec<(u32, Vector)>,
+}
+
+impl Held {
+    /// `footprints` are in the order of `nodes`.
+    pub fn new(model: &Model, footprints: &[Footprint], mesh: &Linear, bent: &Quadratic) -> Self {
+        let (grid, mut normals) = (&model.grid, vec![]);
+        for wall in model.supports.iter().flat_map(|support| &support.walls) {
+            let footprint = Footprint::new(grid, wall.normals.iter().map(|it| it.0).collect());
+            let places = footprint.nodes.iter().map(|&node| footprint.place(node));
+            let tree = BoxTree::new(places.map(|place| [place; 2]));
+            for node in footprint.held_nodes(mesh, bent) {
+                let at = bent.nodes[node as usize];
+                let square =
+                    |it: u32| square_distance(at, footprint.place(footprint.nodes[it as usize]));
+                let near = tree.nearest(at, f64::INFINITY, square).unwrap_or(0) as usize;
+                normals.push((node, wall.normal_at(grid.position(at), wall.normals[near].1)));
+            }
+        }
+        Self { nodes: footprints.iter().map(|it| it.held_nodes(mesh, bent)).collect(), normals }
+    }
+}
+
+/// Per element its piece, and per piece whether the supports leave it no rigid motion. Of a free
+/// body, the largest piece counts as held.
 pub fn held_pieces(
     model: &Model,
     mesh: &Linear,
     bent: &Quadratic,
-    supports: &[Vec<u32>],
+    held: &Held,
 ) -> (Vec<u32>, Vec<bool>) {
     let mut axes = vec![0; bent.nodes.len()];
-    for (nodes, support) in supports.iter().zip(&model.supports) {
-        nodes.iter().for_each(|&node| axes[node as usize] |= support.axes);
+    for (nodes, own) in
+        held.nodes.iter().zip(model.supports.iter().map(|it| it.axes).chain([1, 2, 4]))
+    {
+        nodes.iter().for_each(|&node| axes[node as usize] |= own);
     }
+    let mut normals = vec![vec![]; bent.nodes.len()];
+    held.normals.iter().for_each(|&(node, normal)| normals[node as usize].push(normal));
     let (pieces, count) = mesh.pieces();
+    if model.inertia_relief {
+        let mut volumes = vec![0.0; count];
+        for (element, &piece) in mesh.elements.present().zip(&pieces) {
+            volumes[piece as usize] += bent.volume(element);
+        }
+        let largest = (0..count).max_by(|&a, &b| volumes[a].total_cmp(&volumes[b]));
+        return (pieces, (0..count).map(|piece| Some(piece) == largest).collect());
+    }
     let mut restraints: Vec<_> = (0..count).map(|_| Restraint::new(model.grid.dimension)).collect();
     for (element, &piece) in mesh.elements.present().zip(&pieces) {
         for node in bent.nodes_of(element).map(|node| node as usize) {
             let sixteenths = bent.nodes[node].map(|part| (16.0 * part).round() as usize);
             restraints[piece as usize].hold(sixteenths, axes[node]);
+            let exact = bent.nodes[node].map(|part| 16.0 * part);
+            restraints[piece as usize].guide(&model.grid, exact, &take(&mut normals[node]));
         }
     }
+    restraints.iter_mut().for_each(Restraint::settle);
     (pieces, restraints.iter().map(Restraint::is_complete).collect())
 }

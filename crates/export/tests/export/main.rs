@@ -18,7 +18,7 @@ fn model(counts: &[usize]) -> Model {
     let mut model = Model::new(grid, DesignRules::new(0.5), vec![0; grid.node_count()], vec![]);
     let axes = (1 << grid.dimension) - 1;
     nodes.iter().for_each(|&node| model.held[node] = axes);
-    model.supports.push(Support { nodes, axes });
+    model.supports.push(Support::new(nodes, axes));
     model
 }
 

@@ -1,5 +1,6 @@
 //! The true shapes that a part must keep to.
 
+mod crossing;
 mod facet;
 mod scene;
 
@@ -10,6 +11,7 @@ use osteon_core::model::CellState;
 use crate::mesh::Mesh;
 use crate::vector::Vector;
 
+pub use crossing::Crossing;
 pub(crate) use facet::Facet;
 pub use scene::Scene;
 

@@ -17,7 +17,9 @@ fn sources() -> Vec<(&'static str, String)> {
     let rest = (current().sqrt() - cell(b).exp() / scalar(s)).min(cell(c)).max(1.0).less(cell(d));
     let formulas = Formulas::new(&[&powers, &rest, &cell(e), &cell(f), &(cell(a) * 2.0)]);
     let mut sources = vec![];
-    for model in [cases::mbb_of(4, 2, 1), cases::cantilever_of([2, 2, 2], 1)] {
+    let mut solid = cases::cantilever_of([2, 2, 2], 1);
+    solid.guided = vec![(26, [[0.6, 0.8, 0.0], [0.0; 3]])];
+    for model in [cases::mbb_of(4, 2, 1), solid] {
         for &kernel in Kernel::ALL {
             let generator = Generator::new(&model, 1024);
             let own_bindings = generator.source(kernel, "").matches("@binding").count();

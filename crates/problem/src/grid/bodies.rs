@@ -40,15 +40,24 @@ impl<'a> Bodies<'a> {
             Self { model, labels, count, restraints: HashMap::new(), all_held: false, cause };
         let mut restraints = HashMap::new();
         let nodes = model.grid.node_shape();
-        for (node, &axes) in model.held.iter().enumerate().filter(|(_, axes)| **axes != 0) {
+        let held = model.held.iter().copied().enumerate().filter(|(_, axes)| *axes != 0);
+        let sprung = model.springs.iter().map(|&(node, spring)| {
+            (node, (0..3).map(|axis| u8::from(spring[axis] > 0.0) << axis).sum())
+        });
+        let plain = held.chain(sprung).map(|(node, axes)| (node, axes, [[0.0; 3]; 2]));
+        for (node, axes, normals) in plain.chain(model.guided.iter().map(|it| (it.0, 0, it.1))) {
             let at = nodes.point(node);
             let mut previous = VOID;
             for body in bodies.touching(at).filter(|&b| std::mem::replace(&mut previous, b) != b) {
                 let fresh = || Restraint::new(model.grid.dimension);
-                restraints.entry(body).or_insert_with(fresh).hold(at, axes);
+                let restraint = restraints.entry(body).or_insert_with(fresh);
+                restraint.hold(at, axes);
+                restraint.guide(&model.grid, at.map(|index| index as f64), &normals);
             }
         }
-        bodies.all_held = restraints.values().filter(|body| body.is_complete()).count() == count;
+        restraints.values_mut().for_each(Restraint::settle);
+        bodies.all_held = model.inertia_relief
+            || restraints.values().filter(|body| body.is_complete()).count() == count;
         bodies.restraints = restraints;
         bodies
     }

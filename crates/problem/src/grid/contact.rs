@@ -9,6 +9,7 @@ use std::collections::BTreeSet;
 
 use osteon_core::grid::Grid;
 use osteon_core::model::CellState;
+use osteon_geometry::walls::Walls;
 
 use super::select::{Ellipsoid, Piece, Selector};
 use super::spec::{Fill, GridProblem};
@@ -28,7 +29,14 @@ pub(super) struct Face {
     pub outward: f64,
     /// The material behind it.
     cell: Index,
-    is_on_box: bool,
+    pub is_on_box: bool,
+}
+
+impl Face {
+    pub fn nodes(&self, grid: &Grid) -> impl Iterator<Item = usize> + use<> {
+        let (shape, at) = (grid.node_shape(), self.at);
+        self.piece.corners().map(move |corner| shape.index(from_fn(|a| at[a] + corner[a])))
+    }
 }
 
 /// What a total force or mass is spread over.
@@ -41,6 +49,7 @@ pub(super) enum Target {
 pub(super) struct Contact<'a> {
     pub grid: &'a Grid,
     pub states: &'a [CellState],
+    pub walls: Walls,
     rules: SelectionRules,
     /// The cylinders and spheres of the void regions.
     bores: Vec<Ellipsoid>,
@@ -52,7 +61,7 @@ impl<'a> Contact<'a> {
         // The regions have been checked by now.
         let balls = voids.flat_map(|it| it.place.balls("", grid.dimension).unwrap_or_default());
         let bores = balls.map(|ball| Ellipsoid::new(&ball, grid)).collect();
-        Self { grid, states, rules: problem.rules, bores }
+        Self { grid, states, walls: problem.walls(), rules: problem.rules, bores }
     }
 
     pub fn touches_material(&self, piece: Piece, at: Index) -> bool {

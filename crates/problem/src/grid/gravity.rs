@@ -1,47 +1,90 @@
-//! Self-weight as a load.
+//! Self-weight and centrifugal force as loads.
+
+use std::f64::consts::TAU;
 
 use osteon_core::error::InputError;
-use osteon_core::model::{CellState, Model};
+use osteon_core::model::{CellState, LoadCase, Model, Spin};
 use osteon_core::words;
 
 use super::bodies::Bodies;
 use super::picks::{Picks, Tally};
 use super::select::Piece;
-use crate::ranges::{Checked, refuse};
+use super::spec::Force;
+use super::wrench;
+use crate::ranges::{Checked, axes, components, refuse};
 
-/// Checks load `index`, which acts in the named case or in all, and returns its acceleration.
+/// A case with only this gravity or spin.
+fn alone(key: &str, force: &Force, dimension: usize) -> Checked<LoadCase> {
+    let mut case = LoadCase::new("", vec![]);
+    match *force {
+        Force::Gravity { ref acceleration, .. } => {
+            case.gravity = components(key, acceleration, axes(dimension))?;
+        }
+        Force::Spin { axis, ref center, rpm, .. } => {
+            let (key, across) =
+                (format!("{key}.center"), Vec::from_iter((0..3).filter(|&it| it != axis)));
+            let centre = components(&key, center, &across)?;
+            if dimension == 2 && centre[2] != 0.0 {
+                return refuse(
+                    &key,
+                    "a plate can only spin about z, or about a line in its plane",
+                    "write 0 for z",
+                );
+            }
+            case.spin = (rpm != 0.0).then(|| Spin::new(dimension, axis, centre, rpm * TAU / 60.0));
+        }
+        _ => {}
+    }
+    Ok(case)
+}
+
+/// Checks a gravity or a spin, which acts in the named case or in all. Returns a case with only that.
 pub(super) fn check(
-    index: usize,
-    gravity: [f64; 3],
+    key: &str,
+    force: &Force,
     case: Option<&str>,
     model: &Model,
     bodies: &Bodies,
     picks: &mut Picks,
-) -> Checked<[f64; 3]> {
-    let (grid, key) = (&model.grid, format!("load.{index}.gravity"));
+) -> Checked<LoadCase> {
+    let (grid, is_spin) = (&model.grid, matches!(force, Force::Spin { .. }));
+    let own = alone(key, force, grid.dimension)?;
     let Some(density) = model.material.density else {
+        let name = if is_spin { "a spin" } else { "gravity" };
         return refuse(
-            &key,
-            "gravity needs the material's mass per volume, but material.density is not given",
+            key,
+            format!(
+                "{name} needs the material's mass per volume, but material.density is not given"
+            ),
             "add it under [material], for example density = 7850",
         );
     };
     let mut tally = Tally::EMPTY;
-    let cells = grid.cell_shape().points().zip(&model.states);
-    for (at, _) in cells.filter(|(_, state)| **state != CellState::Void) {
+    let cells = (0..model.states.len()).filter(|&cell| model.states[cell] != CellState::Void);
+    for at in cells.clone().map(|cell| grid.cell_shape().point(cell)) {
         tally.add(at);
-        if gravity != [0.0; 3] {
-            grid.corners(at).try_for_each(|node| bodies.check_held(&key, node))?;
+        if own.has_gravity() {
+            grid.corners(at).try_for_each(|node| bodies.check_held(key, node))?;
         }
     }
-    let mass = density * grid.cell_volume() * tally.count as f64;
-    let effect = format!(
-        "self-weight, {} if all were solid, in {}",
-        words::vector(&gravity.map(|part| part * mass)[..grid.dimension]),
-        case.map_or("every case".into(), |name| format!("case {name:?}"))
-    );
-    picks.loads.push(tally.pick(grid, Piece::cell(grid), effect));
-    Ok(gravity)
+    let total = if is_spin {
+        let pull = |at| (at, own.acceleration(at).map(|part| part * model.cell_mass()));
+        let total = wrench::cleaned(cells.map(|cell| pull(grid.cell_centre(cell))));
+        format!("centrifugal, total {}", wrench::about_origin(total, grid.dimension))
+    } else {
+        let mass = density * grid.cell_volume() * tally.count as f64;
+        format!(
+            "self-weight, {}",
+            words::vector(&own.gravity.map(|part| part * mass)[..grid.dimension])
+        )
+    };
+    let case = case.map_or("every case".into(), |name| format!("case {name:?}"));
+    picks.loads.push(tally.pick(
+        grid,
+        Piece::cell(grid),
+        format!("{total} if all were solid, in {case}"),
+    ));
+    Ok(own)
 }
 
 /// Under self-weight alone, compliance scales as the density to the power
@@ -49,11 +92,13 @@ pub(super) fn check(
 pub(super) fn nothing_to_carry(model: &Model) -> Option<InputError> {
     let rules = &model.design;
     let mut forces = model.cases.iter().flat_map(|case| &case.forces);
-    let alone = model.has_gravity() && forces.all(|(_, force)| *force == [0.0; 3]);
+    let alone = model.has_gravity()
+        && model.masses.is_empty()
+        && forces.all(|(_, force)| *force == [0.0; 3]);
     let vanishes = 2.0 * rules.mass_penalty > rules.penalty && rules.min_density == 0.0;
     (alone && vanishes && !model.states.contains(&CellState::Solid)).then(|| {
         InputError::new(
-            "load.0.gravity",
+            if model.cases.iter().any(|it| it.spin.is_some()) { "load.0" } else { "load.0.gravity" },
             "the part carries only itself, and with these penalties the best design is an empty one",
             "add a force or a solid region for it to carry",
         )

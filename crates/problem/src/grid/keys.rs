@@ -4,16 +4,17 @@ use osteon_core::eigen::{EigenMethod, EigenSettings};
 use osteon_core::limit::Quantity;
 use osteon_core::model::{DesignRules, FilterKind, Method, Objective, SolverSettings};
 
-use super::spec::{DEFAULT_CASE, Fill, Force, GridProblem, GridSpec, Load, Region};
+use super::load_keys::load;
+use super::spec::{Fill, GridProblem, GridSpec, Load, Region};
 use super::{cell_size, limit_keys};
 use crate::file::{Document, ProblemError, Value};
 use crate::keys::*;
 use crate::mesh_keys::{self, MeshFile};
 use crate::ranges::{Checked, refuse};
-use crate::selection::{self, place};
+use crate::selection::place;
 use crate::{material, solver, structure};
 
-const KEEP_ONE: &str = "keep one of the two";
+pub(super) const KEEP_ONE: &str = "keep one of the two";
 /// The default of format 2, and of a robust design.
 const SHARPNESS: f64 = 32.0;
 /// The least default cap of format 2.
@@ -79,7 +80,8 @@ pub fn file(question: Question) -> Type<GridProblem> {
         /// The budget, the material law and the filter
         design = design,
         support = structure::supports(mesh),
-        /// Forces, pressures and gravity
+        spring = structure::springs(mesh),
+        /// Forces, moments, pressures, gravity and spin
         load = load(mesh).repeated(),
         mass = structure::masses(mesh),
         /// Cells that are void, solid or on a budget of their own
@@ -96,10 +98,16 @@ pub fn file(question: Question) -> Type<GridProblem> {
     .then(move |keys, file| {
         let limits = |quantity| keys.limit.iter().any(|limit| limit.quantity == quantity);
         check_budget(file, &keys.solver.0, limits(Quantity::Mass))?;
-        if !matches!(keys.solver.0, Objective::Frequency(_)) && !limits(Quantity::Frequency) {
+        let weighs = keys.objective.2 || keys.load.iter().any(Load::accelerates);
+        if !weighs
+            && !matches!(keys.solver.0, Objective::Frequency(_))
+            && !limits(Quantity::Frequency)
+        {
+            let message =
+                "a mass matters only to the frequency, or under gravity, spin or inertia relief";
             let fix =
-                "write kind = \"frequency\" under [objective], or give its weight as a [[load]]";
-            file.forbid(&["mass"], "a mass matters only to the frequency objective", fix)?;
+                "add a [[load]] with gravity, or write kind = \"frequency\" under [objective]";
+            file.forbid(&["mass"], message, fix)?;
         }
         Ok(GridProblem {
             format: version,
@@ -110,6 +118,8 @@ pub fn file(question: Question) -> Type<GridProblem> {
             has_modulus: keys.material.2,
             design: keys.design,
             supports: keys.support,
+            springs: keys.spring,
+            inertia_relief: keys.objective.2,
             loads: keys.load,
             masses: keys.mass,
             regions: keys.region,
@@ -259,47 +269,6 @@ fn design(version: usize, has_limits: bool) -> Type<DesignRules> {
     })
 }
 
-fn load(mesh: &MeshFile) -> Type<Load> {
-    table! {
-        r#where = selection::selection(mesh).optional().about(selection::DESCRIPTION),
-        /// The total, spread evenly
-        force = finite().of(FORCE).list().optional(),
-        /// The force on each node
-        force_per_node = finite().of(FORCE).list().optional(),
-        /// On the material's surface, pushing inwards
-        pressure = finite().of(STRESS).optional(),
-        /// An acceleration that gives the design its weight
-        gravity = finite().of(ACCELERATION).list().optional(),
-        /// Loads with one name act together
-        case = text().optional(),
-    }
-    .then(|keys, table| {
-        let (every_case, case) = (keys.case.is_none(), keys.case.unwrap_or(DEFAULT_CASE.into()));
-        if let Some(acceleration) = keys.gravity {
-            let message = "this load has gravity, which acts on the whole design";
-            let fix = "give gravity a [[load]] table of its own";
-            table.forbid(&["force", "force_per_node", "pressure", "where"], message, fix)?;
-            let force = Force::Gravity { acceleration, every_case };
-            return Ok(Load { place: Default::default(), force, case });
-        }
-        let place = keys.r#where.ok_or_else(|| table.missing("where", selection::EXAMPLE))?;
-        let force = if let Some(pressure) = keys.pressure {
-            table.forbid(
-                &["force", "force_per_node"],
-                "this load also has a pressure",
-                KEEP_ONE,
-            )?;
-            Force::Pressure(pressure)
-        } else if let Some(force) = keys.force_per_node {
-            table.forbid(&["force"], "this load also has a force_per_node", KEEP_ONE)?;
-            Force::PerNode(force)
-        } else {
-            Force::Total(keys.force.ok_or_else(|| table.missing("force", "force = [0, 0, -1]"))?)
-        };
-        Ok(Load { place, force, case })
-    })
-}
-
 fn region(mesh: &MeshFile) -> Type<Region> {
     table! {
         r#where = place(mesh),
@@ -329,14 +298,16 @@ pub fn objectives() -> [(&'static str, Objective); 4] {
     ]
 }
 
-fn objective() -> Key<(Objective, Vec<(String, f64)>)> {
+fn objective() -> Key<(Objective, Vec<(String, f64)>, bool)> {
     let keys = table! {
         /// The quantity
         kind = keyword(objectives()).or(Objective::Compliance),
         /// A factor for each load case, by its name
         weights = not_negative().by_name().or(Vec::new()),
+        /// Balances the loads of a body that has no supports by its inertia
+        inertia_relief = boolean().or(false),
     };
-    keys.map(|keys| (keys.kind, keys.weights)).or_empty()
+    keys.map(|keys| (keys.kind, keys.weights, keys.inertia_relief)).or_empty()
 }
 
 /// Also returns the objective, because the frequency holds the settings of its own methods.

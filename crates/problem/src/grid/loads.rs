@@ -2,18 +2,26 @@
 
 use osteon_core::model::{LoadCase, Model};
 use osteon_core::words;
+use osteon_geometry::vector::distance;
 
 use super::bodies::Bodies;
 use super::contact::Contact;
 use super::picks::{Pick, Picks, void_note};
 use super::spec::{Force, GridProblem, Load};
 use super::spread::{self, Forces, Spread};
-use super::{checks, gravity};
+use super::{checks, gravity, wrench};
 use crate::ranges::{Checked, SMALLEST, axes, components, refuse};
 
 impl Load {
     fn in_every_case(&self) -> bool {
-        matches!(self.force, Force::Gravity { every_case: true, .. })
+        matches!(
+            self.force,
+            Force::Gravity { every_case: true, .. } | Force::Spin { every_case: true, .. }
+        )
+    }
+
+    pub(super) fn accelerates(&self) -> bool {
+        matches!(self.force, Force::Gravity { .. } | Force::Spin { .. })
     }
 }
 
@@ -75,19 +83,48 @@ pub(super) fn apply(
             Force::Pressure(pressure) => {
                 spread::pressure(&key, &load.place, *pressure, contact, picks)?
             }
-            Force::Gravity { acceleration, every_case } => {
-                let name = (!every_case).then_some(load.case.as_str());
-                let gravity =
-                    gravity::check(index, vector(acceleration)?, name, model, &bodies, picks)?;
+            Force::Wrench(stated) => {
+                let shares = spread::total(&key, &load.place, [1.0, 0.0, 0.0], contact, picks)?;
+                Spread {
+                    forces: stated.on(&format!("load.{index}"), &shares.forces, grid)?,
+                    ..shares
+                }
+            }
+            Force::Bearing(force) => wrench::bearing(&key, &load.place, vector(force)?, contact)?,
+            Force::Gravity { .. } | Force::Spin { .. } => {
+                let name = (!load.in_every_case()).then_some(load.case.as_str());
+                let key = force_key(index, load);
+                let own = gravity::check(&key, &load.force, name, model, &bodies, picks)?;
                 for case in cases.iter_mut().filter(|case| name.is_none_or(|n| n == case.name)) {
-                    (0..3).for_each(|axis| case.gravity[axis] += gravity[axis]);
+                    if case.spin.is_some() && own.spin.is_some() {
+                        let message = format!("case {:?} already has a spin", case.name);
+                        return refuse(&key, message, "give each spin a `case` of its own");
+                    }
+                    (0..3).for_each(|axis| case.gravity[axis] += own.gravity[axis]);
+                    case.spin = case.spin.or(own.spin);
                 }
                 continue;
             }
         };
+        if let Force::Bearing(force) = &load.force
+            && distance(total, vector(force)?) > 1e-6 * distance(total, [0.0; 3])
+        {
+            let message = "the wall does not surround this bearing load, so it pushes sideways too";
+            picks.warn(
+                &key,
+                message,
+                "select the whole bore, unless a plane of symmetry halves it",
+            );
+        }
         let total = words::vector(&total[..grid.dimension]);
-        let effect = format!("total force {total} in case {:?}", load.case)
-            + &void_note(in_void, pick.piece);
+        let sum = match load.force {
+            Force::Wrench(_) | Force::Bearing(_) => {
+                wrench::about_origin(wrench::total(&forces, grid), grid.dimension)
+            }
+            _ => format!("force {total}"),
+        };
+        let effect =
+            format!("total {sum} in case {:?}", load.case) + &void_note(in_void, pick.piece);
         if in_void > 0 && matches!(load.force, Force::PerNode(_)) {
             let skipped = words::plural(in_void, pick.piece);
             let message = format!("the force is left off {skipped} in void; the total is {total}");
@@ -104,12 +141,19 @@ pub(super) fn apply(
             add(&mut case.forces, forces);
         }
     }
+    let has_totals = model.inertia_relief
+        || !model.masses.is_empty()
+        || loads.iter().any(|load| matches!(load.force, Force::Wrench(_) | Force::Bearing(_)));
     for case in cases {
         let first = loads
             .iter()
             .position(|load| !load.in_every_case() && load.case == case.name)
             .unwrap_or(0);
         check_case(first, &loads[first], case, model)?;
+        if has_totals {
+            let total = wrench::total(&model.applied_forces(case), &model.grid);
+            picks.totals.push(wrench::in_words(total, model.grid.dimension));
+        }
     }
     Ok(())
 }
@@ -120,6 +164,10 @@ fn force_key(index: usize, load: &Load) -> String {
         Force::PerNode(_) => format!("load.{index}.force_per_node"),
         Force::Pressure(_) => format!("load.{index}.pressure"),
         Force::Gravity { .. } => format!("load.{index}.gravity"),
+        Force::Spin { .. } => format!("load.{index}.spin"),
+        Force::Bearing(_) => format!("load.{index}.bearing"),
+        Force::Wrench(ref stated) if stated.moment.is_some() => format!("load.{index}.moment"),
+        Force::Wrench(_) => format!("load.{index}.force"),
     }
 }
 
@@ -140,9 +188,9 @@ pub(super) fn add(sum: &mut Forces, forces: Forces) {
 }
 
 /// The summed magnitudes of the parts that no support takes.
-fn working_force(forces: &Forces, model: &Model) -> f64 {
+fn working_force(forces: &[(usize, [f64; 3])], model: &Model) -> f64 {
     let free_part = |&(node, force): &(usize, [f64; 3])| -> f64 {
-        (0..3).filter(|axis| model.held[node] >> axis & 1 == 0).map(|axis| force[axis].abs()).sum()
+        model.allowed(node, force).into_iter().map(f64::abs).sum()
     };
     forces.iter().map(free_part).sum()
 }
@@ -150,12 +198,17 @@ fn working_force(forces: &Forces, model: &Model) -> f64 {
 /// `load` is the first of the case, and errors point to it.
 fn check_case(index: usize, load: &Load, case: &LoadCase, model: &Model) -> Checked<()> {
     let (name, key) = (&case.name, force_key(index, load));
-    if !case.has_gravity() && case.forces.iter().all(|(_, force)| *force == [0.0; 3]) {
+    let has_no_force = case.forces.iter().all(|(_, force)| *force == [0.0; 3]);
+    if has_no_force && model.inertia_relief && case.spin.is_none() && case.has_gravity() {
+        let message = format!("in case {name:?} the body falls freely, so nothing deforms");
+        return refuse(&key, message, "add a force, or hold the part in place of inertia_relief");
+    } else if has_no_force && !case.has_gravity() {
         let message = format!("the forces of case {name:?} are zero or cancel, leaving no load");
         return refuse(&key, message, "give a force other than zero");
     }
-    let weight: f64 = model.cell_weight(case).into_iter().map(f64::abs).sum();
-    let force = working_force(&case.forces, model) + weight * model.states.len() as f64;
+    let weight: f64 = model.cell_weight(case).parts().map(f64::abs).sum();
+    let force =
+        working_force(&model.applied_forces(case), model) + weight * model.states.len() as f64;
     if force == 0.0 {
         return refuse(
             &format!("load.{index}.where"),

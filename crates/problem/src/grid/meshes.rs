@@ -56,6 +56,7 @@ pub(super) fn with_ends_of(mesh: &Mesh, side: f64, mut problem: GridProblem) -> 
     let places = (problem.supports.iter_mut().map(|it| &mut it.place))
         .chain(problem.loads.iter_mut().map(|it| &mut it.place))
         .chain(problem.limits.iter_mut().flat_map(|it| it.place.iter_mut().chain(&mut it.except)))
+        .chain(problem.springs.iter_mut().map(|it| &mut it.0))
         .chain(problem.masses.iter_mut().map(|it| &mut it.0));
     for (axis, condition) in places.flat_map(|place| place.axes.iter_mut().enumerate()) {
         *condition = match *condition {
@@ -101,9 +102,10 @@ pub(super) fn design_space(mesh: &Mesh, grid: &Grid, mirrored: [bool; 3]) -> Vec
 }
 
 pub(super) fn gaps(problem: &GridProblem) -> Vec<InputError> {
-    let tables: [(&str, Vec<_>); 4] = [
+    let tables: [(&str, Vec<_>); 5] = [
         ("support", problem.supports.iter().map(|it| &it.place.mesh).collect()),
         ("load", problem.loads.iter().map(|it| &it.place.mesh).collect()),
+        ("spring", problem.springs.iter().map(|it| &it.0.mesh).collect()),
         ("mass", problem.masses.iter().map(|it| &it.0.mesh).collect()),
         ("region", problem.regions.iter().map(|it| &it.place.mesh).collect()),
     ];

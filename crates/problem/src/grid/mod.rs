@@ -9,9 +9,11 @@ mod gravity;
 pub mod keys;
 mod limit_keys;
 mod limits;
+mod load_keys;
 mod loads;
 mod lost;
 mod mask;
+mod masses;
 mod meshes;
 mod picks;
 mod refine;
@@ -21,13 +23,16 @@ mod rigid;
 mod select;
 pub mod spec;
 mod spread;
+mod springs;
 mod supports;
+mod surface;
 #[cfg(test)]
 mod tests;
 mod ties;
 mod vibration;
 mod walls;
 mod webs;
+mod wrench;
 
 pub use checks::MemoryBudget;
 pub use picks::Picks;

@@ -9,7 +9,10 @@ use super::select::Piece;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Picks {
     pub supports: Vec<Pick>,
+    pub springs: Vec<Pick>,
     pub loads: Vec<Pick>,
+    /// Per case its force, and its moment about the origin, unless the file states them plainly.
+    pub totals: Vec<[String; 2]>,
     pub masses: Vec<Pick>,
     pub regions: Vec<Pick>,
     /// Each in words.

@@ -5,17 +5,19 @@
 //! Only one that lies on a stepped wall is selected again, as the finer grid follows that better.
 
 use std::array::from_fn;
+use std::collections::BTreeSet;
 
 use osteon_core::grid::{Grid, Shape};
 use osteon_core::model::{self, CellState, DesignRules, LoadCase, Model};
-use osteon_geometry::vector::{Vector, difference, dot};
+use osteon_core::support::Wall;
+use osteon_geometry::vector::{Vector, difference, dot, unit};
 
 use super::contact::Contact;
 use super::picks::Picks;
 use super::select::{Piece, Selector};
 use super::spec::{Fill, Force, GridProblem, Region};
 use super::spread::{self, Forces};
-use super::{limits, loads, regions, supports};
+use super::{limits, loads, regions, supports, wrench};
 use crate::ranges::Checked;
 use crate::selection::{Condition, Selection};
 use crate::structure::Support;
@@ -33,10 +35,25 @@ pub fn refined_grid(grid: &Grid, factor: usize) -> Grid {
 impl GridProblem {
     /// `coarse` is this problem's model. The result serves to analyse a part, not to optimise.
     pub fn refined(&self, coarse: &Model, factor: usize) -> Checked<Model> {
-        self.with_true_ends().refine(coarse, factor)
+        self.refined_onto(coarse, factor, &|shares| shares)
     }
 
-    fn refine(&self, coarse: &Model, factor: usize) -> Checked<Model> {
+    /// The same, where `seat` moves forces onto a part. A moment is spread after that, to keep it.
+    pub fn refined_onto(
+        &self,
+        coarse: &Model,
+        factor: usize,
+        seat: &dyn Fn(Forces) -> Forces,
+    ) -> Checked<Model> {
+        self.with_true_ends().refine(coarse, factor, seat)
+    }
+
+    fn refine(
+        &self,
+        coarse: &Model,
+        factor: usize,
+        seat: &dyn Fn(Forces) -> Forces,
+    ) -> Checked<Model> {
         let grid = refined_grid(&coarse.grid, factor);
         let true_states = self.true_states(coarse, &grid);
         let refiner = Refiner {
@@ -45,18 +62,22 @@ impl GridProblem {
             grid,
             factor,
         };
-        let mut held = vec![0; grid.node_count()];
-        let mut supports = vec![];
-        for (stated, model::Support { axes, .. }) in self.supports.iter().zip(&coarse.supports) {
-            let nodes = refiner.support(stated)?;
-            nodes.iter().for_each(|&node| held[node] |= axes);
-            supports.push(model::Support { nodes, axes: *axes });
+        let supports = self.supports.iter().zip(&coarse.supports);
+        let supports = supports.map(|(stated, held)| refiner.support(stated, held));
+        let supports = supports.collect::<Checked<_>>()?;
+        let mut springs = vec![];
+        for (place, stiffness) in &self.springs {
+            loads::add(&mut springs, refiner.load(place, &Force::Total(stiffness.clone()))?);
         }
         let mut cases = vec![];
         for case in &coarse.cases {
             let mut forces = vec![];
-            for load in self.loads.iter().filter(|load| load.case == case.name) {
-                loads::add(&mut forces, refiner.load(&load.place, &load.force)?);
+            for (index, load) in self.loads.iter().enumerate().filter(|it| it.1.case == case.name) {
+                let mut own = refiner.load(&load.place, &load.force)?;
+                if let Force::Wrench(stated) = &load.force {
+                    own = stated.on(&format!("load.{index}"), &seat(own), &grid)?;
+                }
+                loads::add(&mut forces, own);
             }
             cases.push(LoadCase { forces, name: case.name.clone(), ..*case });
         }
@@ -68,17 +89,19 @@ impl GridProblem {
         let states = vec![CellState::Free; grid.cell_count()];
         let limits =
             coarse.limits.iter().map(|it| limits::refined(it, &coarse.grid, &grid)).collect();
-        Ok(Model {
+        // A free body gets its anchors when its part is known.
+        let mut fine = Model {
             grid,
             states,
             budgets: vec![],
-            held,
-            supports,
+            springs,
             cases,
             masses,
             limits,
             ..coarse.clone()
-        })
+        };
+        fine.set_supports(supports);
+        Ok(fine)
     }
 
     /// The design space and its void on the finer grid, if there is any void.
@@ -105,16 +128,51 @@ struct Refiner<'a> {
 }
 
 impl Refiner<'_> {
-    fn support(&self, support: &Support) -> Checked<Vec<usize>> {
-        let pick = |place: &Selection, contact: &Contact| {
-            let alone = [Support { place: place.clone(), ..support.clone() }];
-            let (_, picked) = supports::held(&alone, contact, &mut Picks::default())?;
-            Ok(picked[0].nodes.iter().map(|&node| (node, [1.0, 0.0, 0.0])).collect())
+    fn support(&self, stated: &Support, coarse: &model::Support) -> Checked<model::Support> {
+        let held = |place: &Selection, contact: &Contact| {
+            let alone = Support { place: place.clone(), ..stated.clone() };
+            supports::held(0, &alone, contact, &mut Picks::default())
         };
-        let nodes = self.refine(&support.place, support.place.has_shape(), pick)?;
-        Ok(nodes.into_iter().map(|(node, _)| node).collect())
+        let marked = |support: &model::Support| -> Forces {
+            support.nodes.iter().map(|&node| (node, [1.0, 0.0, 0.0])).collect()
+        };
+        if coarse.walls.is_empty() {
+            let pick = |place: &Selection, contact: &Contact| Ok(marked(&held(place, contact)?));
+            let nodes = self.refine(&stated.place, stated.place.has_shape(), pick)?;
+            return Ok(model::Support::new(
+                nodes.into_iter().map(|it| it.0).collect(),
+                coarse.axes,
+            ));
+        }
+        let again = self.fine.as_ref().filter(|_| self.meets_void(&marked(coarse)));
+        let again =
+            again.and_then(|fine| held(&pinned(&stated.place, self.coarse.grid)?, fine).ok());
+        let is_same = |fine: &model::Support| {
+            fine.walls.len() == coarse.walls.len() && self.is_near(&marked(fine), &marked(coarse))
+        };
+        Ok(again.filter(is_same).unwrap_or_else(|| {
+            let carried = |wall: &Wall| {
+                let normals = self.carry_over(&wall.normals).into_iter();
+                wall.on(&self.grid, normals.map(|(node, sum)| (node, unit(sum))))
+            };
+            let walls: Vec<_> = coarse.walls.iter().map(carried).collect();
+            let nodes = BTreeSet::from_iter(walls.iter().flat_map(|it| &it.normals).map(|it| it.0));
+            model::Support { nodes: nodes.into_iter().collect(), axes: coarse.axes, walls }
+        }))
     }
 
+    fn meets_void(&self, coarse: &Forces) -> bool {
+        let Contact { grid, states, .. } = self.coarse;
+        coarse.iter().flat_map(|it| grid.cells_at(it.0)).any(|cell| states[cell] == CellState::Void)
+    }
+
+    /// A selection that has moved further than rounding explains has found something else.
+    fn is_near(&self, fine: &Forces, coarse: &Forces) -> bool {
+        let shift = difference(centre(fine, &self.grid), centre(coarse, self.coarse.grid));
+        (0..3).all(|axis| shift[axis].abs() <= self.coarse.grid.cell_size[axis])
+    }
+
+    /// For a moment or a lever, these are the shares of a force along x.
     fn load(&self, place: &Selection, force: &Force) -> Checked<Forces> {
         let vector = |parts: &[f64]| from_fn(|axis| parts.get(axis).copied().unwrap_or(0.0));
         let pick = |place: &Selection, contact: &Contact| {
@@ -125,12 +183,15 @@ impl Refiner<'_> {
                     spread::per_node(key, place, vector(force), contact, picks)
                 }
                 Force::Pressure(value) => spread::pressure(key, place, *value, contact, picks),
-                Force::Gravity { .. } => return Ok(vec![]),
+                Force::Wrench(_) => spread::total(key, place, [1.0, 0.0, 0.0], contact, picks),
+                Force::Bearing(force) => wrench::bearing(key, place, vector(force), contact),
+                Force::Gravity { .. } | Force::Spin { .. } => return Ok(vec![]),
             };
             Ok(spread?.forces)
         };
         let is_on_plane = Piece::of(place, &self.grid) != Piece::cell(&self.grid);
-        let seeks_wall = place.has_shape() || matches!(force, Force::Pressure(_)) && !is_on_plane;
+        let seeks_wall = place.has_shape()
+            || matches!(force, Force::Pressure(_) | Force::Bearing(_)) && !is_on_plane;
         self.refine(place, seeks_wall, pick)
     }
 
@@ -141,16 +202,10 @@ impl Refiner<'_> {
         seeks_wall: bool,
         pick: impl Fn(&Selection, &Contact) -> Checked<Forces>,
     ) -> Checked<Forces> {
-        let Contact { grid, states, .. } = self.coarse;
         let coarse = pick(place, &self.coarse)?;
-        let meets_void = |node| grid.cells_at(node).any(|cell| states[cell] == CellState::Void);
-        let is_on_wall = seeks_wall && coarse.iter().any(|&(node, _)| meets_void(node));
-        let again = self.fine.as_ref().filter(|_| is_on_wall).and_then(|contact| {
-            let fine = pick(&pinned(place, grid)?, contact).ok()?;
-            // A selection that has moved further than rounding explains has found something else.
-            let shift = difference(centre(&fine, &self.grid), centre(&coarse, grid));
-            (0..3).all(|axis| shift[axis].abs() <= grid.cell_size[axis]).then_some(fine)
-        });
+        let again = self.fine.as_ref().filter(|_| seeks_wall && self.meets_void(&coarse));
+        let again = again.and_then(|contact| pick(&pinned(place, self.coarse.grid)?, contact).ok());
+        let again = again.filter(|fine| self.is_near(fine, &coarse));
         Ok(match again {
             Some(fine) => with_total(fine, total(&coarse)),
             None => self.carry_over(&coarse),

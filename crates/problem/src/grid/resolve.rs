@@ -10,7 +10,7 @@ use super::contact::Contact;
 use super::picks::Picks;
 use super::regions::Cells;
 use super::spec::GridProblem;
-use super::{gravity, limits, loads, meshes, regions, supports, ties, vibration};
+use super::{gravity, limits, loads, masses, meshes, regions, springs, supports, ties, vibration};
 use crate::material;
 use crate::ranges::Checked;
 
@@ -61,14 +61,17 @@ impl GridProblem {
 
         let (grid, Cells { states, budgets }, mut picks) = self.cells(grid)?;
         let contact = Contact::new(self, &grid, &states);
-        let (held, supports) = supports::held(&self.supports, &contact, &mut picks)?;
+        let supports = supports::resolve(self, &contact, &mut picks)?;
         let mut model = Model {
             grid,
             units: self.units,
             material: self.material,
             design,
-            held,
-            supports,
+            held: Vec::new(),
+            guided: Vec::new(),
+            supports: Vec::new(),
+            springs: Vec::new(),
+            inertia_relief: self.inertia_relief,
             states,
             budgets,
             cases: Vec::new(),
@@ -77,13 +80,22 @@ impl GridProblem {
             limits: Vec::new(),
             solver: self.solver.clone(),
         };
-        if self.vibrates() {
-            model.masses = vibration::masses(self, &model, &mut picks)?;
+        model.set_supports(supports);
+        if self.inertia_relief {
+            springs::check_free_body(self, &model)?;
         }
+        model.springs = springs::springs(self, &model, &mut picks)?;
+        model.masses = match self.vibrates() {
+            true => vibration::masses(self, &model, &mut picks)?,
+            false => masses::spread(self, &model, &mut picks)?,
+        };
         if is_loaded {
             loads::apply(self, &model, &mut cases, &mut picks)?;
         }
         model.cases = cases;
+        if self.inertia_relief {
+            model.anchor_at_loads();
+        }
         model.limits = limits::resolve(self, &model, &mut picks)?;
         picks.warnings.extend(material::warnings(&self.material, self.has_modulus, self.units));
         picks.warnings.extend(checks::idle_filter(&model.design));

@@ -26,6 +26,8 @@ pub struct GridProblem {
     pub has_modulus: bool,
     pub design: DesignRules,
     pub supports: Vec<Support>,
+    pub springs: Vec<(Selection, Vec<f64>)>,
+    pub inertia_relief: bool,
     pub loads: Vec<Load>,
     pub masses: Vec<(Selection, f64)>,
     pub regions: Vec<Region>,
@@ -68,6 +70,24 @@ pub enum Force {
         acceleration: Vec<f64>,
         every_case: bool,
     },
+    /// Centrifugal force, which acts like gravity. The centre is in the two other axes.
+    Spin {
+        axis: usize,
+        center: Vec<f64>,
+        rpm: f64,
+        every_case: bool,
+    },
+    Wrench(Wrench),
+    /// The total of a pressure on one half of a bore.
+    Bearing(Vec<f64>),
+}
+
+/// A moment, a force through a lever, or both.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Wrench {
+    pub force: Option<Vec<f64>>,
+    pub at: Option<Vec<f64>>,
+    pub moment: Option<Vec<f64>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

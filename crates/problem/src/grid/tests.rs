@@ -1,5 +1,8 @@
+use std::array::from_fn;
+
 use osteon_core::grid::Grid;
 use osteon_core::model::{CellState, DesignRules, Model, Objective};
+use osteon_geometry::vector::{cross, difference, distance, dot, moved, unit};
 
 use super::checks::MemoryBudget;
 use super::spec::*;
@@ -35,7 +38,9 @@ fn cantilever(elements: &[usize]) -> GridProblem {
         material_name: None,
         has_modulus: false,
         design: DesignRules::new(0.3),
-        supports: vec![Support { place: place(&[(0, Min)]), fix: None }],
+        supports: vec![Support::new(place(&[(0, Min)]), None)],
+        springs: vec![],
+        inertia_relief: false,
         loads: vec![Load { place: place(&[(0, Max)]), force, case: DEFAULT_CASE.into() }],
         regions: Vec::new(),
         weights: Vec::new(),
@@ -71,6 +76,56 @@ fn a_force_is_shared_as_the_trapezoid_rule_shares_it() {
     assert_eq!(downward(&problem), [2.0; 3]);
     problem.loads.push(problem.loads[0].clone());
     assert_eq!(downward(&problem), [4.0; 3]);
+}
+
+#[test]
+fn any_moment_and_lever_has_its_total_on_any_patch() {
+    let mut rng = fastrand::Rng::with_seed(7);
+    for _ in 0..50 {
+        let mut problem = cantilever(&[4, 3, 5]);
+        problem.grid.size = Some(vec![2.0, 9.0, 1.0]);
+        problem.loads[0].place = place(&[(0, Range(rng.f64(), 2.0)), (2, At(rng.f64()))]);
+        let [force, at, moment]: [[f64; 3]; 3] = from_fn(|_| from_fn(|_| 4.0 * rng.f64() - 2.0));
+        let [given, lever, couple] = [force, at, moment].map(|it| Some(it.to_vec()));
+        problem.loads[0].force = Force::Wrench(Wrench { force: given, at: lever, moment: couple });
+        let (coarse, expected) = (model(&problem), moved(moment, 1.0, cross(at, force)));
+        for Model { grid, cases, .. } in [problem.refined(&coarse, 3).unwrap(), coarse] {
+            let (mut sum, mut turn) = ([0.0; 3], [0.0; 3]);
+            for &(node, own) in &cases[0].forces {
+                (sum, turn) =
+                    (moved(sum, 1.0, own), moved(turn, 1.0, cross(grid.node_position(node), own)));
+            }
+            assert!(distance(sum, force) + distance(turn, expected) < 1e-9, "{sum:?}, {turn:?}");
+        }
+    }
+}
+
+#[test]
+fn a_bearing_load_is_a_radial_cosine_on_the_half_that_faces_it() {
+    let mut rng = fastrand::Rng::with_seed(8);
+    for _ in 0..10 {
+        let (mut problem, centre) =
+            (cantilever(&[50, 50]), [25.0 + rng.f64(), 24.0 + rng.f64(), 0.0]);
+        let bore = Sphere { center: centre[..2].to_vec(), radius: 15.0 + 5.0 * rng.f64() };
+        let place = Selection { sphere: Some(bore), ..Selection::default() };
+        let (sin, cos) = (7.0 * rng.f64()).sin_cos();
+        problem.regions.push(Region { place: place.clone(), fill: Fill::Void });
+        problem.loads[0] =
+            Load { place, force: Force::Bearing(vec![cos, sin]), case: "main".into() };
+        let Model { grid, cases, .. } = model(&problem);
+        let (mut total, mut gross) = ([0.0; 3], 0.0);
+        for &(node, force) in &cases[0].forces {
+            let radial = unit(difference(grid.node_position(node), centre));
+            assert!(
+                distance(cross(radial, force), [0.0; 3]) < 1e-9
+                    && dot(radial, [cos, sin, 0.0]) > 0.0
+            );
+            (total, gross) = (moved(total, 1.0, force), gross + dot(radial, force));
+        }
+        // The integral of the cosine over that of its square; an even pressure would give pi / 2.
+        assert!((gross * std::f64::consts::PI / 4.0 - 1.0).abs() < 0.01, "{gross}");
+        assert!(distance(total, [cos, sin, 0.0]) < 1e-9);
+    }
 }
 
 #[test]
@@ -158,7 +213,7 @@ fn supports_suffice_exactly_when_they_stop_six_motions() {
             let mask = random.u8(1..8);
             let fix = std::array::from_fn(|axis| mask >> axis & 1 == 1);
             let place = place(&[(0, At(x)), (1, At(y)), (2, At(z))]);
-            problem.supports.push(Support { place, fix: Some(fix) });
+            problem.supports.push(Support::new(place, Some(fix)));
             let modes = [[1., 0., 0., 0., z, -y], [0., 1., 0., -z, 0., x], [0., 0., 1., y, -x, 0.]];
             rows.extend((0..3).filter(|&axis| fix[axis]).map(|axis| modes[axis]));
         }
@@ -174,15 +229,14 @@ fn the_free_motion_is_named() {
     let mut plate = cantilever(&[4, 2]);
     plate.supports[0].fix = Some([true, false, false]);
     assert!(fault(&plate).contains("free to translate along y;"));
-    plate.supports = vec![Support { place: node(&[0, 1]), fix: None }];
+    plate.supports = vec![Support::new(node(&[0, 1]), None)];
     assert!(fault(&plate).contains("free to rotate about z;"));
 
     let mut solid = cantilever(&[4, 2, 2]);
     solid.supports[0].place = place(&[(0, Min), (2, Min)]);
     assert!(fault(&solid).contains("free to rotate about y;"));
     solid.grid.size = Some(vec![4.0, 2.0, 6.0]);
-    solid.supports =
-        [[0, 0, 0], [0, 2, 6]].map(|at| Support { place: node(&at), fix: None }).into();
+    solid.supports = [[0, 0, 0], [0, 2, 6]].map(|at| Support::new(node(&at), None)).into();
     assert!(fault(&solid).contains("rotate about the direction [0, 1, 3];"));
 }
 
@@ -195,9 +249,9 @@ fn each_loaded_body_needs_supports_of_its_own() {
         void(&[(0, Range(3.0, 6.0)), (1, Range(0.0, 2.0))]),
     ];
     assert!(fault(&problem).starts_with("load.0.where: void cuts this load off"));
-    problem.supports.push(Support { place: node(&[4, 4]), fix: None });
+    problem.supports.push(Support::new(node(&[4, 4]), None));
     assert!(fault(&problem).contains("rotate about z"));
-    problem.supports.push(Support { place: node(&[5, 4]), fix: None });
+    problem.supports.push(Support::new(node(&[5, 4]), None));
     assert!(problem.resolve(&MEMORY).is_ok());
 }
 

@@ -16,7 +16,7 @@ impl GridProblem {
 }
 
 /// There is none for a plane, which has no volume.
-fn shape(Region { place, fill }: &Region, dimension: usize) -> Option<walls::Region> {
+pub(super) fn shape(Region { place, fill }: &Region, dimension: usize) -> Option<walls::Region> {
     let mut region = walls::Region::everywhere(match fill {
         Fill::Void => CellState::Void,
         Fill::Solid => CellState::Solid,

@@ -4,7 +4,9 @@ use osteon_core::error::InputError;
 use osteon_core::measure::Units;
 use osteon_core::words::{self, list};
 use osteon_io::quantity::{self, Quantity, UnitError};
-pub use osteon_io::quantity::{ACCELERATION, AREA, DENSITY, FORCE, LENGTH, MASS, STRESS, VOLUME};
+pub use osteon_io::quantity::{
+    ACCELERATION, AREA, DENSITY, FORCE, LENGTH, MASS, MOMENT, STIFFNESS, STRESS, VOLUME,
+};
 use osteon_io::text::printable;
 use serde_json::json;
 

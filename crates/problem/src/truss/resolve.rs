@@ -75,6 +75,14 @@ impl TrussProblem {
     fn hold(&self, truss: &mut Truss, reach: [f64; 3], picks: &mut TrussPicks) -> Checked<()> {
         for (index, support) in self.supports.iter().enumerate() {
             let key = format!("support.{index}");
+            if support.kind.is_some() {
+                let message = "a truss has no walls for a pin or a slide to hold";
+                return refuse(
+                    &format!("{key}.kind"),
+                    message,
+                    "remove it, and name the axes in `fix`",
+                );
+            }
             let axes = support.axes(index, truss.dimension)?;
             let picked = nodes::pick(&format!("{key}.where"), &support.place, truss, reach)?;
             for &node in &picked {

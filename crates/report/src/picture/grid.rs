@@ -39,8 +39,8 @@ pub fn draw_design(model: &Model, density: &[f32], threshold: f32, caption: &str
 }
 
 /// The design space with its void and solid regions, supports and loads. A solid is translucent,
-/// so that regions inside it show.
-pub fn draw_setup(model: &Model) -> Image {
+/// so that regions inside it show. `totals` are the words for each case's force and moment, if any.
+pub fn draw_setup(model: &Model, totals: &[[String; 2]]) -> Image {
     let Model { grid, states, .. } = model;
     // Much void, as around a mesh, would hide the design space, so it is left out.
     let void = states.iter().filter(|&&state| state == CellState::Void).count();
@@ -48,7 +48,7 @@ pub fn draw_setup(model: &Model) -> Image {
     let shown = |state| states.contains(&state) && hidden != Some(state);
     let present: Vec<_> = STATES.into_iter().filter(|style| shown(style.0)).collect();
     let entries = present.iter().map(|&(_, name, colour, _)| (Symbol::Swatch(colour), name.into()));
-    let mut sheet = Sheet::new(model, entries.collect());
+    let mut sheet = Sheet::noted(model, entries.collect(), marks::totals(model, totals));
     if grid.dimension == 2 {
         plate::paint(&mut sheet.image, &sheet.view, grid, |cell| {
             present.iter().find(|style| style.0 == states[cell]).map_or(WHITE, |style| style.2)
@@ -73,10 +73,14 @@ struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    fn new(model: &'a Model, mut entries: Vec<Entry>) -> Self {
+    fn new(model: &'a Model, entries: Vec<Entry>) -> Self {
+        Self::noted(model, entries, vec![])
+    }
+
+    fn noted(model: &'a Model, mut entries: Vec<Entry>, notes: Vec<Entry>) -> Self {
         entries.extend(marks::entries(model));
         entries.extend(gravity::entries(model));
-        let (view, legend) = (View::new(&model.grid), Legend::new(entries));
+        let (view, legend) = (View::new(&model.grid), Legend::new(entries).with_lines(notes));
         Self { model, image: Image::white(WIDTH, view.height + legend.height), view, legend }
     }
 

@@ -3,7 +3,7 @@
 use osteon_geometry::vector::along;
 
 use super::image::{Colour, Image, LETTER_WIDTH, Point, WHITE, distance, moved};
-use super::palette::{GREY, INK};
+use super::palette::{GREY, GUIDE, INK, SPRING};
 use super::view::{View, WIDTH, flat};
 
 /// By the set of held axes, less one.
@@ -21,6 +21,9 @@ pub enum Symbol {
     /// The held axes, and the grid's dimension.
     Support(u8, usize),
     Arrow(Colour),
+    /// A wedge along a normal, and a coil.
+    Guide,
+    Spring,
     Swatch(Colour),
     Disc(Colour),
     /// The colours of the values from 0 to 1.
@@ -43,10 +46,8 @@ impl Legend {
             entries.push((Symbol::None, format!("and {rest} more")));
         }
         let mut next = [LEFT, 14.0 + LINE];
-        let placed = entries.into_iter().map(|(symbol, mut label)| {
-            if label.chars().count() > LONGEST_LABEL {
-                label = label.chars().take(LONGEST_LABEL - 3).chain("...".chars()).collect();
-            }
+        let placed = entries.into_iter().map(|(symbol, label)| {
+            let label = shortened(label, LONGEST_LABEL);
             let width = SYMBOL_WIDTH + (label.chars().count() + 3) as f32 * LETTER_WIDTH;
             if next[0] + width > WIDTH as f32 {
                 next = [LEFT, next[1] + LINE];
@@ -56,6 +57,16 @@ impl Legend {
             (place, (symbol, label))
         });
         Self { entries: placed.collect(), height: (next[1] + LINE) as usize }
+    }
+
+    /// Adds entries that each take a whole line.
+    pub fn with_lines(mut self, lines: Vec<Entry>) -> Self {
+        let longest = ((WIDTH as f32 - LEFT - SYMBOL_WIDTH) / LETTER_WIDTH) as usize;
+        for (symbol, label) in lines.into_iter().take(MOST_ENTRIES) {
+            self.entries.push(([LEFT, self.height as f32], (symbol, shortened(label, longest))));
+            self.height += LINE as usize;
+        }
+        self
     }
 
     pub fn draw(&self, image: &mut Image, view: &View, dimension: usize, caption: &str) {
@@ -79,6 +90,8 @@ impl Legend {
                     );
                 }
                 Symbol::Arrow(colour) => image.arrow([[x, y], [x + 30.0, y]], 2.6, colour, |_| 1.0),
+                Symbol::Guide => draw_guide(image, ([x + 18.0, y - 7.0], [0.0, -1.0]), [1.0; 2]),
+                Symbol::Spring => draw_spring(image, ([x + 32.0, y], [1.0, 0.0]), [1.0; 2]),
                 Symbol::Swatch(colour) => draw_swatch(image, [x, y], |_| colour),
                 Symbol::Disc(colour) => image.line([[x + 18.0, y]; 2], 16.0, colour, 1.0),
                 Symbol::Scale(colour) => draw_swatch(image, [x, y], colour),
@@ -86,6 +99,13 @@ impl Legend {
             }
             image.text([x + SYMBOL_WIDTH, y], label, GREY);
         }
+    }
+}
+
+fn shortened(label: String, longest: usize) -> String {
+    match label.chars().count() > longest {
+        true => label.chars().take(longest - 3).chain("...".chars()).collect(),
+        false => label,
     }
 }
 
@@ -120,10 +140,29 @@ pub fn draw_support(
     dimension: usize,
     [scale, opacity]: [f32; 2],
 ) {
-    let (size, colour) = ([14.0 * scale, 13.0 * scale], support_colour(axes, dimension));
+    draw_wedge(image, aim, support_colour(axes, dimension), [scale, opacity]);
+}
+
+pub fn draw_guide(image: &mut Image, aim: (Point, Point), style: [f32; 2]) {
+    draw_wedge(image, aim, GUIDE, style);
+}
+
+fn draw_wedge(image: &mut Image, aim: (Point, Point), colour: Colour, [scale, opacity]: [f32; 2]) {
+    let size = [14.0 * scale, 13.0 * scale];
     image.wedge(aim, size, 1.0, WHITE, |_| 0.7 * opacity);
     image.wedge(aim, size, 0.0, colour, |_| opacity);
     if colour != FIXED_COLOUR {
         image.wedge(aim, size, -1.8 * scale, WHITE, |_| opacity);
     }
+}
+
+/// A zigzag from a node back to a bar, which is the ground.
+pub fn draw_spring(image: &mut Image, (tip, ahead): (Point, Point), [scale, opacity]: [f32; 2]) {
+    let at = |[back, aside]: Point| {
+        moved(moved(tip, ahead, -back * scale), [ahead[1], -ahead[0]], aside * scale)
+    };
+    let coil =
+        [[0, 0], [5, 0], [8, 5], [12, -5], [16, 5], [20, -5], [23, 0], [28, 0], [28, 7], [28, -7]];
+    let coil = coil.map(|point: [i8; 2]| at(point.map(f32::from)));
+    coil.windows(2).for_each(|ends| image.line([ends[0], ends[1]], 1.8, SPRING, opacity));
 }

@@ -4,13 +4,14 @@ use std::array::from_fn;
 use std::collections::HashSet;
 
 use osteon_core::grid::Grid;
-use osteon_core::model::{LoadCase, Model};
-use osteon_core::words::AXES;
-use osteon_geometry::vector::{along, unit};
+use osteon_core::measure::Figure;
+use osteon_core::model::{CellState, LoadCase, Model};
+use osteon_core::words::{self, AXES};
+use osteon_geometry::vector::{Vector, along, difference, dot, unit};
 
 use super::image::{Colour, Image, Point, WHITE, distance, moved};
-use super::legend::{Entry, Symbol, draw_support, support_colour};
-use super::palette::{CASE_COLOURS, MASS};
+use super::legend::{Entry, Symbol, draw_guide, draw_spring, draw_support, support_colour};
+use super::palette::{CASE_COLOURS, GUIDE, MASS, SPRING};
 use super::raster::Raster;
 use super::view::{View, flat};
 
@@ -48,7 +49,34 @@ pub fn entries(model: &Model) -> Vec<Entry> {
         (Symbol::Arrow(colour), name.to_owned())
     });
     let mass = (!model.masses.is_empty()).then(|| (Symbol::Disc(MASS), "mass".into()));
-    supports.chain(loads).chain(mass).collect()
+    let guide = (!model.guided.is_empty()).then(|| (Symbol::Guide, "held along the normal".into()));
+    let spring = match model.inertia_relief {
+        true => Some((Symbol::None, "inertia relief".into())),
+        false => (!model.springs.is_empty()).then(|| (Symbol::Spring, "spring".into())),
+    };
+    supports.chain(guide).chain(spring).chain(loads).chain(mass).collect()
+}
+
+/// Lines that give the totals of the cases, the springs and the masses.
+pub fn totals(model: &Model, of_cases: &[[String; 2]]) -> Vec<Entry> {
+    let cases = of_cases.iter().zip(CASE_COLOURS.iter().cycle());
+    let mut lines: Vec<_> = cases
+        .map(|([force, moment], &colour)| {
+            (Symbol::Arrow(colour), format!("{force}, {moment} about the origin"))
+        })
+        .collect();
+    if !model.springs.is_empty() && !model.inertia_relief {
+        let sums: Vector = from_fn(|axis| model.springs.iter().map(|it| it.1[axis]).sum());
+        lines.push((
+            Symbol::Spring,
+            format!("stiffness {}", words::vector(&sums[..model.grid.dimension])),
+        ));
+    }
+    if !model.masses.is_empty() && !model.cases.is_empty() {
+        let mass = model.units.say(Figure::Mass, model.masses.iter().map(|it| it.1).sum());
+        lines.push((Symbol::Disc(MASS), format!("mass {mass}")));
+    }
+    lines
 }
 
 pub fn support_entries(held: &[u8], dimension: usize) -> impl Iterator<Item = Entry> + use<> {
@@ -80,10 +108,55 @@ impl Marks<'_> {
         for axes in held_sets(&self.model.held, self.model.grid.dimension) {
             self.draw_supports(image, axes);
         }
+        self.draw_guides(image);
+        self.draw_springs(image);
         for (case, &colour) in self.model.cases.iter().zip(CASE_COLOURS.iter().cycle()) {
             self.draw_loads(image, case, colour);
         }
         self.draw_masses(image);
+    }
+
+    /// Wedges along the normals of the oblique walls, from the side that has no material.
+    fn draw_guides(&self, image: &mut Image) {
+        let Model { grid, guided, states, .. } = self.model;
+        let shape = grid.node_shape();
+        let find = |node| guided.binary_search_by_key(&shape.index(node), |it| it.0);
+        let (nodes, contains) = (guided.iter().map(|it| shape.point(it.0)), |it| find(it).is_ok());
+        self.draw_extent(image, nodes.clone(), &contains, GUIDE);
+        for node in self.spread(nodes, &contains, if grid.dimension == 2 { 44.0 } else { 72.0 }) {
+            let Ok((index, [normal, _])) = find(node).map(|at| guided[at]) else { continue };
+            let material = grid.cells_at(index).filter(|&cell| states[cell] != CellState::Void);
+            let inward =
+                |cell| dot(normal, difference(grid.cell_centre(cell), grid.node_position(index)));
+            let sign = material.map(inward).sum::<f64>().signum();
+            let (place, opacity) = self.place(node);
+            let aim = (place, self.seen(normal.map(|part| sign * part)));
+            draw_guide(image, aim, [self.style.size.sqrt(), opacity]);
+        }
+    }
+
+    fn draw_springs(&self, image: &mut Image) {
+        let Model { grid, springs, inertia_relief, .. } = self.model;
+        for axis in (0..grid.dimension).filter(|_| !inertia_relief) {
+            let shape = grid.node_shape();
+            let find = |node| springs.binary_search_by_key(&shape.index(node), |it| it.0);
+            let contains = |node| find(node).is_ok_and(|at| springs[at].1[axis] > 0.0);
+            let nodes = springs.iter().filter(|it| it.1[axis] > 0.0).map(|it| shape.point(it.0));
+            self.draw_extent(image, nodes.clone(), &contains, SPRING);
+            for node in self.spread(nodes, &contains, 72.0) {
+                let sign = if outward(grid, node, axis) > 0.0 { -1.0 } else { 1.0 };
+                let (place, opacity) = self.place(node);
+                let aim = (place, self.seen(along(axis).map(|part| sign * part)));
+                draw_spring(image, aim, [self.style.size.sqrt(), opacity]);
+            }
+        }
+    }
+
+    /// A direction in the picture. One that points at the viewer is drawn upwards.
+    fn seen(&self, direction: Vector) -> Point {
+        let seen = flat(self.view.turned(direction));
+        let length = distance(seen, [0.0; 2]);
+        if length < 1e-3 { [0.0, -1.0] } else { seen.map(|part| part / length) }
     }
 
     fn draw_masses(&self, image: &mut Image) {

@@ -5,6 +5,8 @@ use super::image::Colour;
 pub const PART: Colour = [128, 160, 198];
 pub const DENSE: Colour = [24, 42, 72];
 pub const MASS: Colour = [214, 40, 40];
+pub const GUIDE: Colour = [0, 130, 200];
+pub const SPRING: Colour = [150, 120, 0];
 pub const BOX: Colour = [120, 128, 140];
 pub const RULE: Colour = [226, 228, 232];
 pub const INK: Colour = [40, 46, 56];

@@ -53,7 +53,7 @@ fn buried_regions_show_in_the_setup() {
     let mut model = model(&[5, 5, 5]);
     let [void, solid] = [CellState::Void, CellState::Solid].map(|state| {
         model.states[62] = state;
-        draw_setup(&model)
+        draw_setup(&model, &[])
     });
     assert!(change(&void, &solid).0 > 4000);
 }
