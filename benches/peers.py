@@ -15,10 +15,11 @@ from typing import Any
 
 from speed import kernels, machine, scaling
 from speed.drawing import draw
+from speed.lightest import run_stress_race
 from speed.osteon import ROOT, Osteon, build
 from speed.races import run_race
 from speed.report import Panel, Report
-from speed.rivals import PEERS, Race
+from speed.rivals import PEERS, STRESS_RACES, Race
 
 SECTIONS = ("kernels", "shaders", "threads", "primes", "sizes", "peers")
 OUT = ROOT / "target" / "bench"
@@ -62,7 +63,7 @@ def make_parser() -> argparse.ArgumentParser:
         add(flag, type=positive, default=default, metavar="N", help=meaning)
 
     for peer in PEERS:
-        meaning = f"race {peer.name} on {' and '.join(peer.problems)}"
+        meaning = f"race {peer.name} on {', '.join(peer.problems)}"
         add(
             peer.flag, dest=peer.name, type=executable, metavar=peer.takes, help=meaning
         )
@@ -76,7 +77,7 @@ def make_parser() -> argparse.ArgumentParser:
     )
     problems = [problem for peer in PEERS for problem in peer.problems]
     add("--problem", choices=problems, help="run only this race")
-    count("--iterations", 50, "of the races, threads and primes")
+    count("--iterations", 50, "of the compliance races, threads and primes")
     count("--size-iterations", 10, "of the sizes")
     count("--threads", len(machine.allowed_cores()), "the cores to pin everything to")
     count("--repeats", 3, "the median counts")
@@ -132,11 +133,12 @@ def measure(
         if name in arguments.only:
             yield name, section()
     for peer, problem in arguments.races if "peers" in arguments.only else []:
-        race, path = (
-            Race(problem, iterations, osteon.cores),
-            getattr(arguments, peer.name),
-        )
-        yield "peers", run_race(osteon, peer, path, race, repeats)
+        path = getattr(arguments, peer.name)
+        if problem in STRESS_RACES:
+            yield "stress_races", run_stress_race(osteon, path, problem, repeats)
+        else:
+            race = Race(problem, iterations, osteon.cores)
+            yield "peers", run_race(osteon, peer, path, race, repeats)
 
 
 def main() -> None:
@@ -156,10 +158,11 @@ def main() -> None:
     with machine.pinned(cores):
         for name, report in measure(osteon, arguments):
             print(report.text, end="\n\n", flush=True)
-            if name == "peers":
+            if name == "peers" and name not in figures:
                 # The first race is also at the top level, where format 1 has its race.
-                figures = figures | ({} if races else report.figures)
-                figures.setdefault("peers", []).append(report.figures)
+                figures |= report.figures
+            if name in ("peers", "stress_races"):
+                figures.setdefault(name, []).append(report.figures)
                 races += report.panels
             else:
                 figures[name] = report.figures

@@ -19,7 +19,10 @@ class Process:
 
 
 def execute(
-    command: Sequence[object], folder: Path, settings: Mapping[str, str] | None = None
+    command: Sequence[object],
+    folder: Path,
+    settings: Mapping[str, str] | None = None,
+    statuses: Sequence[int] = (0,),
 ) -> Process:
     started = time.perf_counter()
     with subprocess.Popen(
@@ -35,7 +38,7 @@ def execute(
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = os.waitstatus_to_exitcode(status)
     seconds = time.perf_counter() - started
-    if child.returncode != 0:
+    if child.returncode not in statuses:
         sys.exit(f"{output}error: {command[0]} ended with status {child.returncode}")
     return Process(output, seconds, usage.ru_maxrss * 1024)
 

@@ -1,7 +1,7 @@
-"""Optimises half an MBB beam with pyMOTO, and prints a line of JSON for each solver.
+"""Optimises a race's problem with pyMOTO, and prints a line of JSON for each solver.
 
-It is run by the interpreter of an environment that has pyMOTO 2.0.1. Without a solver,
-it prints the names of those that are installed.
+It is run as a module by the interpreter of an environment that has pyMOTO 2.0.1.
+Without a solver, it prints the names of those that are installed.
 """
 
 import argparse
@@ -18,7 +18,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .pymoto_stress import Cantilever
+
 pym = importlib.import_module("pymoto")
+# Every call of a module walks the stack for its error messages, which only costs time.
+pym.core_objects.get_init_str = str
 
 # Osteon's defaults, which the problem file leaves alone.
 PENALTY = 3
@@ -84,7 +88,9 @@ def all_solvers(domain: Any) -> dict[str, Maker]:
 
 
 class Beam:
-    def __init__(self, domain: Any, design: dict[str, Any], by_columns: bool) -> None:
+    """The stiffest half of an MBB beam."""
+
+    def __init__(self, domain: Any, design: dict[str, Any], matrix_type: Any) -> None:
         self.volume = design["volume_fraction"]
         nodes = domain.get_nodenumber
         mirror = 2 * nodes(0, np.arange(domain.nely + 1))
@@ -103,7 +109,7 @@ class Beam:
                 bc=np.append(mirror, roller),
                 poisson_ratio=POISSON_RATIO,
                 plane="stress",
-                matrix_type=sparse.csc_matrix if by_columns else sparse.csr_matrix,
+                matrix_type=matrix_type,
             )(modulus(self.density))
 
     def optimise(self, solver: Any, iterations: int) -> dict[str, Any]:
@@ -147,24 +153,37 @@ def main() -> None:
     parser.add_argument("--iterations", type=int, default=50)
     parser.add_argument("--start", type=Path, help="begin with this .npy design")
     parser.add_argument("--save", type=Path, help="write the design to this .npy file")
+    parser.add_argument("--density", type=Path, help="write the field, for Osteon")
+    parser.add_argument("--as-published", action="store_true", help="see Cantilever")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", sparse.SparseEfficiencyWarning)
 
     problem = tomllib.loads(arguments.problem.read_text(encoding="utf-8"))
-    domain = pym.VoxelDomain(*problem["grid"]["elements"])
+    elements = problem["grid"]["elements"]
+    width, height = np.divide(problem["grid"].get("size", elements), elements)
+    domain = pym.VoxelDomain(*elements, unitx=width, unity=height)
     makers = all_solvers(domain)
     if not arguments.solvers:
         print(json.dumps(list(makers)))
     for name in arguments.solvers:
         if name not in makers:
             parser.error(f"there is no solver {name}; use one of {', '.join(makers)}")
-        beam = Beam(domain, problem["design"], by_columns=name in ("cholmod", "lu"))
+        layout = sparse.csc_matrix if name in ("cholmod", "lu") else sparse.csr_matrix
+        study: Beam | Cantilever
+        if "limit" in problem:
+            study = Cantilever(domain, problem, layout, arguments.as_published)
+        else:
+            study = Beam(domain, problem["design"], layout)
         if arguments.start:
-            beam.x.state = np.load(arguments.start)
-        figures = beam.optimise(makers[name](), arguments.iterations)
+            study.x.state = np.load(arguments.start)
+        figures = study.optimise(makers[name](), arguments.iterations)
         print(json.dumps({"solver": name, **figures}), flush=True)
         if arguments.save:
-            np.save(arguments.save, beam.x.state)
+            np.save(arguments.save, study.x.state)
+        if arguments.density:
+            cells = domain.get_elemnumber(*np.indices(elements))
+            # The filter's rounding can leave the range that Osteon accepts.
+            np.save(arguments.density, study.density.state[cells].clip(0, 1))
 
 
 if __name__ == "__main__":

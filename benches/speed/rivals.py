@@ -1,6 +1,7 @@
 """How each peer is set up, run and read."""
 
 import json
+import os
 import re
 import statistics
 import sys
@@ -10,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .osteon import Result, problem_file
+from .osteon import ROOT, Result, problem_file
 from .process import Process, execute, progress, scratch
 
 
@@ -124,12 +125,13 @@ def topopt_in_petsc(binary: Path, race: Race) -> Entry:
 def drive_pymoto(
     python: Path, race: Race, threads: int, folder: Path, *words: object
 ) -> tuple[Process, list[Any]]:
-    driver = Path(__file__).with_name("pymoto_driver.py")
     limits = [f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL")]
     # CHOLMOD asks for four threads, however many cores there are.
     limits.append("OMP_THREAD_LIMIT")
     settings = dict.fromkeys(limits, str(threads)) | {"MPLBACKEND": "agg"}
-    command = [python, driver, problem_file(race.problem), *words]
+    paths = [str(ROOT / "benches"), os.environ.get("PYTHONPATH")]
+    settings["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    command = [python, "-m", "speed.pymoto_driver", problem_file(race.problem), *words]
     process = execute(command, folder, settings)
     return process, [json.loads(line) for line in process.output.splitlines()]
 
@@ -171,6 +173,13 @@ def pymoto(python: Path, race: Race) -> Entry:
     )
 
 
+# Each one's problem, and whether pyMOTO keeps the physics of its example as published.
+STRESS_RACES = {
+    "stress-50": ("stress-50", False),
+    "stress-50-as-published": ("stress-50", True),
+    "stress-160": ("stress-160", False),
+}
+
 PEERS = [
     Peer(
         "TopOpt-in-OpenMP",
@@ -186,5 +195,5 @@ PEERS = [
         ("edge-load-64",),
         topopt_in_petsc,
     ),
-    Peer("pyMOTO", "--pymoto", "PYTHON", ("mbb-600",), pymoto),
+    Peer("pyMOTO", "--pymoto", "PYTHON", ("mbb-600", *STRESS_RACES), pymoto),
 ]
