@@ -21,6 +21,8 @@ pub struct Part {
     pub pieces: usize,
     /// The yield strength over the largest stress.
     pub safety_factor: Option<f64>,
+    /// The least of the cases that have a buckling limit, unless none of them buckles.
+    pub buckling_factor: Option<f64>,
     /// The lowest ones, if the objective is the frequency.
     pub frequencies_hz: Vec<f64>,
     /// One for each load case.
@@ -82,6 +84,7 @@ impl Part {
             objective: solved.map(|it| it.objective),
             pieces,
             safety_factor: solved.and_then(|it| it.safety_factor),
+            buckling_factor: solved.and_then(|it| it.buckling_factor),
             frequencies_hz: solved
                 .iter()
                 .flat_map(|it| &it.eigenvalues)

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use osteon_core::error::{Error, Result};
 use osteon_core::model::Model;
-use osteon_core::vibration::most_columns;
+use osteon_core::vibration::{buckling_columns, most_columns};
 use osteon_gpu::{Adapter, Context, Gpu};
 
 use crate::Device;
@@ -15,7 +15,7 @@ const LEAST_CELLS: usize = 250_000;
 
 fn suits_a_gpu(model: &Model) -> bool {
     let columns = model.eigen_settings().map_or(model.cases.len(), most_columns);
-    model.grid.cell_count() * columns >= LEAST_CELLS
+    model.grid.cell_count() * (columns + buckling_columns(model)) >= LEAST_CELLS
 }
 
 pub(crate) fn describe_gpus() -> Vec<String> {

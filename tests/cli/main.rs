@@ -1,5 +1,6 @@
 //! The binary and the library, used as their users use them.
 
+mod buckling;
 mod building;
 mod closed_forms;
 mod commands;

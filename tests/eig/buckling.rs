@@ -7,6 +7,7 @@ use osteon_core::analysis::{Accuracy, Analysis, Statics};
 use osteon_core::backend::Backend;
 use osteon_core::design::Design;
 use osteon_core::grid::Grid;
+use osteon_core::limit::{Limit, Quantity};
 use osteon_core::model::{DesignRules, Model};
 use osteon_core::units::Scaled;
 use osteon_cpu::Cpu;
@@ -191,9 +192,10 @@ fn followed<B: Backend>(
     part: &(Model, Vec<f32>),
     solves: &[Accuracy],
 ) -> Vec<f64> {
-    let (model, density) = (&part.0, Vec::from_iter(part.1.iter().map(|&it| f64::from(it))));
+    let model = &Model { limits: vec![Limit::new(Quantity::Buckling, 1e3, 1)], ..part.0.clone() };
+    let density = Vec::from_iter(part.1.iter().map(|&it| f64::from(it)));
     let (mut design, mut statics) = (Design::new(backend, model), Statics::new(backend, model));
-    let mut buckling = Buckling::new(backend, model, &[(0, 1e3)], f32::EPSILON.into());
+    let mut buckling = Buckling::new(backend, model, f32::EPSILON.into());
     let [mut spare, mut gradient] = [backend.cells(), backend.cells()];
     backend.write_cells(&mut design.density, &density);
     statics.set_design(backend, &design, &mut spare);

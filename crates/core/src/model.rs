@@ -82,6 +82,14 @@ impl Model {
         self.limits.iter().any(|limit| limit.quantity == quantity)
     }
 
+    /// The numbers of the cases that have a buckling limit, each with the factor that it must reach.
+    pub fn buckling_cases(&self) -> Vec<(usize, f64)> {
+        let limits = || self.limits.iter().filter(|limit| limit.quantity == Quantity::Buckling);
+        let bounds = |case| limits().filter(move |it| it.cases.contains(&case)).map(|it| it.bound);
+        let cases = 0..self.cases.len();
+        cases.filter_map(|case| Some((case, bounds(case).reduce(f64::max)?))).collect()
+    }
+
     /// Whether the natural frequencies are the objective, or limited.
     pub fn vibrates(&self) -> bool {
         self.eigen_settings().is_some() || self.has_limit(Quantity::Frequency)

@@ -1,6 +1,7 @@
-//! The blocks of modes of a grid whose lowest natural frequency is the objective.
+//! The blocks of a grid's modes, of vibration and of buckling.
 
 use crate::eigen::EigenSettings;
+use crate::model::Model;
 
 /// The width of the block whose modes are reported.
 pub const FINAL_COLUMNS: usize = 6;
@@ -22,4 +23,15 @@ pub fn most_columns(solver: &EigenSettings) -> usize {
 /// The number of load cases that would take as much memory.
 pub fn equivalent_cases(solver: &EigenSettings) -> usize {
     (CASES_PER_COLUMN * most_columns(solver) as f64) as usize
+}
+
+/// The width of a model's blocks of buckling modes, or 0 if it has none.
+pub fn buckling_columns(model: &Model) -> usize {
+    if model.buckling_cases().is_empty() { 0 } else { BUCKLING_COLUMNS }
+}
+
+/// The number of load cases that would take as much memory as the buckling analyses. Each of these
+/// keeps its own modes and adjoints, and they share one eigensolver.
+pub fn buckling_equivalent(model: &Model) -> usize {
+    (CASES_PER_COLUMN * buckling_columns(model) as f64) as usize + 2 * model.buckling_cases().len()
 }

@@ -2,7 +2,7 @@
 
 use osteon_core::grid::Grid;
 use osteon_core::model::{Model, Objective};
-use osteon_core::vibration::equivalent_cases;
+use osteon_core::vibration::{buckling_equivalent, equivalent_cases};
 
 /// The program itself, its threads, and the pictures.
 const FIXED_BYTES: f64 = 32e6;
@@ -24,7 +24,12 @@ pub fn memory_needed(model: &Model) -> u64 {
         + when(model.inertia_relief, grid.dimension * (3 * freedoms + 3 * cases))
         + when(model.objective == Objective::WorstCompliance, 1 + cases + when(gravity, cases));
     // With gravity, the final solve lists a force for every node.
-    peak(grid, cases, 4.0 * cell_arrays as f64, when(gravity, 32) as f64)
+    peak(
+        grid,
+        cases + buckling_equivalent(model),
+        4.0 * cell_arrays as f64,
+        when(gravity, 32) as f64,
+    )
 }
 
 /// The same for the plainest problem on a grid, which is known before its cells are.

@@ -9,7 +9,7 @@ use osteon_core::model::Tie;
 use osteon_core::report::{Device, Work};
 use osteon_core::rigid::freedoms;
 use osteon_core::stencil::Stencil;
-use osteon_core::vibration::most_columns;
+use osteon_core::vibration::{buckling_columns, most_columns};
 use osteon_shaders::Kernel;
 
 use crate::cells::{self, Convolver};
@@ -57,7 +57,7 @@ impl Gpu {
     /// Refuses a problem above the device's limits, without allocating.
     pub fn check_limits(context: &Context, model: &Model) -> Result<()> {
         let grid = &model.grid;
-        let modes = model.eigen_settings().map_or(1, most_columns);
+        let modes = model.eigen_settings().map_or(1, most_columns).max(buckling_columns(model));
         let modes = if model.inertia_relief { freedoms(grid.dimension).len() } else { modes };
         let block = grid.dimension * grid.node_count() * model.cases.len().max(modes);
         // Stretched cells merge along fewer axes, and then their moments outgrow a block.

@@ -11,6 +11,7 @@ use osteon_core::monitor::Monitor;
 use osteon_core::report::Report;
 use osteon_core::response::Response;
 use osteon_core::solver::conjugate_gradient::Goal;
+use osteon_eig::grid::buckling::Buckling;
 use osteon_eig::grid::{EPSILON, Modal};
 use osteon_eig::optimise::Need;
 
@@ -24,6 +25,7 @@ const SMOOTHING: f64 = 0.1;
 pub struct Analyses<'m, B: Backend> {
     pub statics: Option<Statics<B>>,
     pub modal: Option<Modal<'m, B>>,
+    pub buckling: Option<Buckling<'m, B>>,
 }
 
 impl<'m, B: Backend> Analyses<'m, B> {
@@ -38,7 +40,14 @@ impl<'m, B: Backend> Analyses<'m, B> {
                 modal.need = Need::Count(modal.solver.width() - 1);
                 modal
             }),
+            buckling: (!model.buckling_cases().is_empty())
+                .then(|| Buckling::new(backend, model, EPSILON)),
         }
+    }
+
+    /// Whether it follows modes, of which the usual solves may miss a new one.
+    pub fn has_modes(&self) -> bool {
+        self.modal.is_some() || self.buckling.is_some()
     }
 }
 
@@ -46,6 +55,7 @@ impl<B: Backend> Analysis<B> for Analyses<'_, B> {
     fn set_design(&mut self, backend: &mut B, design: &Design<B>, spare: &mut B::Array) {
         self.statics.iter_mut().for_each(|statics| statics.set_design(backend, design, spare));
         self.modal.iter_mut().for_each(|modal| modal.set_design(backend, design, spare));
+        self.buckling.iter_mut().for_each(|buckling| buckling.set_design(backend, design));
     }
 
     /// An audit leaves its states, as a part's limits are read from them.
@@ -65,6 +75,9 @@ impl<B: Backend> Analysis<B> for Analyses<'_, B> {
                 modal.need = Need::Weighty { smoothing: SMOOTHING * lowest };
             }
         }
+        if let (Some(buckling), Some(statics)) = (&mut self.buckling, &self.statics) {
+            all.steps += buckling.solve(backend, statics, accuracy)?.steps;
+        }
         Ok(all)
     }
 
@@ -81,6 +94,7 @@ impl<B: Backend> Analysis<B> for Analyses<'_, B> {
 
     fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
         self.statics.iter_mut().try_for_each(|statics| statics.state(backend, state))?;
+        self.buckling.iter_mut().try_for_each(|buckling| buckling.state(backend, state))?;
         let Some(modal) = &mut self.modal else { return Ok(()) };
         let width = modal.solver.width();
         modal.solver.vectors.get_or_insert_with(|| backend.block(0, width));
@@ -94,6 +108,7 @@ impl<B: Backend> Analysis<B> for Analyses<'_, B> {
     fn v_cycles(&self) -> u64 {
         self.statics.as_ref().map_or(0, Statics::v_cycles)
             + self.modal.as_ref().map_or(0, Modal::v_cycles)
+            + self.buckling.as_ref().map_or(0, Buckling::v_cycles)
     }
 
     fn verify(
@@ -104,7 +119,7 @@ impl<B: Backend> Analysis<B> for Analyses<'_, B> {
         monitor: &Monitor,
     ) -> Result<Report> {
         let v_cycles = self.v_cycles() - self.statics.as_ref().map_or(0, Statics::v_cycles);
-        drop(self.modal);
+        drop((self.modal, self.buckling));
         let loaded = self.statics.map(|it| it.verify(backend, model, density.clone(), monitor));
         let mut report = complete(backend, model, (loaded.transpose()?, density), monitor)?;
         report.work.v_cycles += v_cycles;

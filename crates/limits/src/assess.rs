@@ -10,7 +10,8 @@ use osteon_core::model::{Model, Objective};
 use osteon_core::outcome::hertz;
 use osteon_core::part_figures::PartFigures;
 use osteon_core::report::Report;
-use osteon_core::units::ScaledCase;
+use osteon_core::units::{Scaled, ScaledCase};
+use osteon_eig::grid::buckling::least_factor;
 
 use crate::reach::Loaded;
 
@@ -58,15 +59,20 @@ fn solve<B: Backend>(
     if model.cases.is_empty() {
         return osteon_eig::grid::solve_part(backend, body, spent);
     }
+    let (limited, mut states) = (model.buckling_cases(), vec![]);
     let mut measure =
         |&Balanced { case, u, compliance, .. }: &Balanced, units: &ScaledCase, stress: &[f32]| {
             Loaded { model, shares, case, units, u, compliance, stress }.worsen(reached);
             look(case, stress);
+            if limited.iter().any(|it| it.0 == case) {
+                states.push((case, u.to_vec()));
+            }
         };
     let mut performance = match part_statics::solve(backend, body, field, spent, &mut measure)? {
         Ok(performance) => performance,
         leans => return Ok(leans),
     };
+    performance.buckling_factor = buckle(backend, body, states, (spent, reached))?;
     if model.vibrates() {
         let modes = match osteon_eig::grid::solve_part(backend, body, spent)? {
             Ok(modes) => modes,
@@ -78,4 +84,25 @@ fn solve<B: Backend>(
         performance.eigenvalues = modes.eigenvalues;
     }
     Ok(Ok(performance))
+}
+
+/// The least buckling factor of some cases, given their numbers and displacements.
+fn buckle<B: Backend>(
+    backend: &mut B,
+    body @ (model, _): (&Model, &[f32]),
+    states: Vec<(usize, Vec<[f64; 3]>)>,
+    (spent, reached): (&mut u64, &mut [Reached]),
+) -> Result<Option<f64>> {
+    let mut least = f64::INFINITY;
+    for (case, u) in states {
+        let buckled = least_factor(backend, body, (&Scaled::new(model).cases[case], &u), spent)?;
+        let (factor, at) = buckled.map_or((f64::INFINITY, None), |it| (it.factor, Some(it.at)));
+        least = least.min(factor);
+        for (limit, reached) in model.limits.iter().zip(&mut *reached) {
+            if limit.quantity == Quantity::Buckling && limit.cases.contains(&case) {
+                reached.join(limit, Reached { value: Some(factor), case: Some(case), at });
+            }
+        }
+    }
+    Ok(least.is_finite().then_some(least))
 }

@@ -9,11 +9,12 @@ use osteon_core::limit::{Limit, Quantity};
 use osteon_core::model::{Model, Objective};
 use osteon_core::response::{Compliance, Response, Volume};
 use osteon_core::units::{Scaled, ScaledCase};
+use osteon_core::vibration::BUCKLING_COLUMNS;
 use osteon_eig::grid::Eigenvalues;
 
 use crate::analyses::{Analyses, OfModes, OfStatics};
 use crate::gauge::{Blend, Gauge};
-use crate::response::{Displacement, Zone};
+use crate::response::{Displacement, InverseFactors, Zone};
 
 /// No eigensolver keeps more modes.
 const MODES: usize = 16;
@@ -114,7 +115,12 @@ impl<'m, B: Backend> Gauges<'m, B> {
             Quantity::Frequency => {
                 self.frequency(backend, (TAU * limit.bound).powi(2) / self.scaled.eigenvalue)
             }
-            Quantity::Buckling => return None,
+            Quantity::Buckling => {
+                let scale = |(case, _)| f64::from(limit.cases.contains(&case)) * limit.bound;
+                let cases = self.model.buckling_cases().into_iter().map(scale);
+                let scales = cases.flat_map(|scale| [scale; BUCKLING_COLUMNS]).collect();
+                (Box::new(InverseFactors), Gauge::new(backend, scales, 1.0, Blend::WorstMode))
+            }
         })
     }
 

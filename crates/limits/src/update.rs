@@ -229,7 +229,7 @@ impl<'m, B: Backend> Update<B, Analyses<'m, B>> for MovingAsymptotes<'m, B> {
         let due = self.finish.as_mut().filter(|finish| finish.0.cuts_in(iteration));
         let cut = due.map(|finish| finish.0.cut(backend, design, &mut self.next)).transpose()?;
         let audits = cut.is_some()
-            || analysis.modal.is_some()
+            || analysis.has_modes()
                 && self.age().is_none()
                 && iteration.is_multiple_of(AUDIT_INTERVAL);
         analysis.set_design(backend, design, &mut self.next);

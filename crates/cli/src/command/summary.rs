@@ -80,6 +80,7 @@ pub fn json(solution: &Solution, out: &Path, seconds: f64) -> String {
             "objective": part.objective,
             "pieces": part.pieces,
             "safety_factor": part.safety_factor,
+            "buckling_factor": part.buckling_factor,
         })),
         "warnings": solution.warnings(),
         "bound": solution.bound(),

@@ -10,12 +10,16 @@ use osteon_core::design::Design;
 use osteon_core::eigen::{EigenMethod, EigenSettings};
 use osteon_core::error::Result;
 use osteon_core::formulation::Formulation;
+use osteon_core::limit::{Limit, Quantity};
 use osteon_core::model::{CellState, FilterKind, Model};
 use osteon_core::reference::Reference;
 use osteon_core::response::{Compliance, Response, Volume};
 use osteon_core::sums::dot;
+use osteon_eig::grid::buckling::Buckling;
 use osteon_eig::grid::{Eigenvalues, Modal};
 use osteon_eig::optimise::Need;
+use osteon_limits::Analyses;
+use osteon_limits::response::InverseFactors;
 
 type Block = <Reference as Storage>::Block;
 type At<'a> = (&'a Design<Reference>, &'a Statics<Reference>);
@@ -146,4 +150,23 @@ fn every_response_passes_finite_differences_through_every_chain_of_stages() {
         }
     }
     assert!(mixed_signs > 20, "{mixed_signs}");
+}
+
+#[test]
+fn buckling_factors_pass_finite_differences() {
+    use Feature::{LoadCases, PassiveCells, Robust, SelfWeight, Sharpness, Symmetry};
+    let rng = &mut Rng::with_seed(15);
+    let sets = [&[][..], &[LoadCases, SelfWeight, Symmetry], &[PassiveCells, Sharpness, Robust]];
+    for (counts, set) in [&[6, 3][..], &[5, 2, 1]].iter().flat_map(|it| sets.map(|set| (it, set))) {
+        let mut model = features::model(counts, set);
+        model.grid.cell_size = [0.7, 0.9, 1.3];
+        // The last case alone, so that its place among the values is not its column.
+        let cases = vec![model.cases.len() - 1];
+        model.limits = vec![Limit { cases, ..Limit::new(Quantity::Buckling, 1e3, 1) }];
+        let analyses = |backend: &mut Reference, _: &Model| Analyses {
+            buckling: Some(Buckling::new(backend, &model, f64::EPSILON)),
+            ..Analyses::new(backend, &model)
+        };
+        check(&model, rng, analyses, |_, _| InverseFactors);
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::continuation::{Continuation, Law};
 use super::filter::Filter;
-use super::laws::PART_VOID;
+use super::laws::{PART_VOID, SOFTEST_VOID};
 use super::pads::Pads;
 use super::projection::{Projection, ProjectionStage};
 use super::regions::{Regions, mask};
@@ -52,6 +52,8 @@ pub struct Design<B: Backend> {
     regions: Regions<B>,
     ties: Ties,
     skips_void: bool,
+    /// The stiffness of empty cells under a surface.
+    part_void: f64,
     /// The sum of the densities before the last move, and the largest change in that move.
     measures: [B::Array; 2],
 }
@@ -91,6 +93,7 @@ impl<B: Backend> Design<B> {
             progress: 0.0,
             pads: rules.robust.then(|| Pads::new(backend, model)),
             skips_void: void_share >= SKIPPED_VOID.0 && rules.min_stiffness <= SKIPPED_VOID.1,
+            part_void: if model.buckling_cases().is_empty() { PART_VOID } else { SOFTEST_VOID },
             rules,
             variables: mask(backend, model, |state| state == CellState::Solid),
             density: backend.cells(),
@@ -155,7 +158,7 @@ impl<B: Backend> Design<B> {
     }
 
     fn surface(&mut self, backend: &mut B) -> &mut Surface<B> {
-        self.rules = self.rules.of_part(PART_VOID);
+        self.rules = self.rules.of_part(self.part_void);
         self.surface.get_or_insert_with(|| Surface::new(backend))
     }
 

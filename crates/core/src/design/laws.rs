@@ -6,7 +6,8 @@ use crate::model::DesignRules;
 
 /// A part's empty cells are no stiffer than the default, so that they carry next to nothing.
 pub const PART_VOID: f64 = 1e-6;
-const SOFTEST_VOID: f64 = 1e-9;
+/// The usual void is an elastic bed for a thin member, and may double its buckling factor.
+pub const SOFTEST_VOID: f64 = 1e-9;
 
 impl DesignRules {
     /// The laws of a part, which are linear in its shares. Empty cells are no stiffer than `void`.

@@ -21,7 +21,7 @@ const RESIDUAL: f64 = 0.02;
 /// The modes that must converge. The rest of the block follows them.
 const COUNT: usize = WIDTH - 2;
 
-/// Its values are the largest inverse factors of each of its cases, [`Self::MODES`] a case and
+/// Its values are the largest inverse factors of each of its cases, one for each column of the block and
 /// descending. They are 0 where a case has no further positive factor.
 pub struct Buckling<'a, B: Backend> {
     model: &'a Model,
@@ -46,11 +46,9 @@ struct Case<B: Backend> {
 }
 
 impl<'a, B: Backend> Buckling<'a, B> {
-    pub const MODES: usize = WIDTH;
-
-    /// Takes the number of each case, with the factor that is asked of it; larger ones may be found
-    /// only roughly. `epsilon` is the back end's rounding unit.
-    pub fn new(backend: &mut B, model: &'a Model, cases: &[(usize, f64)], epsilon: f64) -> Self {
+    /// For the cases that have a limit. Factors far above it may be found only roughly. `epsilon` is
+    /// the back end's rounding unit.
+    pub fn new(backend: &mut B, model: &'a Model, epsilon: f64) -> Self {
         let scaled = Scaled::new(model);
         let case = |&(column, factor): &(usize, f64)| {
             let strain_unit = scaled.cases[column].stress_unit / model.material.youngs_modulus;
@@ -59,16 +57,11 @@ impl<'a, B: Backend> Buckling<'a, B> {
         };
         Self {
             model,
-            cases: cases.iter().map(case).collect(),
+            cases: model.buckling_cases().iter().map(case).collect(),
             moduli: backend.cells(),
             solver: Eigensolver::new(EigenScheme::Lobpcg, WIDTH),
             workspace: Workspace::new(backend, WIDTH, None, epsilon),
         }
-    }
-
-    /// The numbers of its cases in the model.
-    pub fn cases(&self) -> impl Iterator<Item = usize> {
-        self.cases.iter().map(|case| case.column)
     }
 
     pub fn set_design(&mut self, backend: &mut B, design: &Design<B>) {
@@ -98,7 +91,20 @@ impl<'a, B: Backend> Buckling<'a, B> {
             case.inverses =
                 std::array::from_fn(|at| found.eigenvalues.get(at).map_or(0.0, |it| it.recip()));
             all.reached_goal &= found.converged || case.inverses[0] * case.horizon < 1.0;
+            if knob("BK", 0.0) > 0.0 {
+                eprintln!(
+                    "{accuracy:?} steps {} v {} {:.4?}",
+                    found.steps,
+                    workspace.v_cycles,
+                    case.inverses.map(|it| 1.0 / (it * case.strain_unit))
+                );
+            }
             all.steps += found.steps;
+        }
+        if accuracy == Accuracy::Audit {
+            // The analysis of a part may follow, and needs as much memory again.
+            *solver = Eigensolver::new(EigenScheme::Lobpcg, WIDTH);
+            workspace.set_solve(backend, None);
         }
         Ok(all)
     }
@@ -183,11 +189,14 @@ impl<B: Backend> Case<B> {
                 (Goal { stir: 1.0, ..rough(2) }, None)
             }
             // What a few steps from the last design's modes miss is made good on the next design.
-            Accuracy::Usual if self.modes.is_some() => (rough(2), None),
+            Accuracy::Usual if self.modes.is_some() => (rough(knob("BSTEPS", 2.0) as usize), None),
             // Noise reveals modes of another symmetry or in another place. Real solves reveal those
             // of thin members, which a V-cycle takes for far stiffer than they are.
             Accuracy::Usual | Accuracy::Audit => (Goal { stir: 1.0, ..rough(18) }, Some(SOLVE)),
             Accuracy::Exact => (Goal::new(COUNT, 1e-7, 300), Some(SOLVE)),
         }
     }
+}
+fn knob(n: &str, d: f64) -> f64 {
+    std::env::var(n).map_or(d, |s| s.parse().unwrap())
 }

@@ -4,6 +4,7 @@
 //! f64 on the host, and is accepted by its residual.
 
 use osteon_core::backend::Backend;
+use osteon_core::design::laws::SOFTEST_VOID;
 use osteon_core::eigen::EigenScheme;
 use osteon_core::error::{Error, Result};
 use osteon_core::formula::current;
@@ -20,8 +21,6 @@ use crate::grid::verified::{EPSILON, on_host};
 use crate::grid_pencil::{GridPencil, Workspace};
 use crate::solver::{Eigensolver, Goal};
 
-/// The usual void of 1e-6 would be an elastic bed for a thin member, and could double its factor.
-const VOID: f64 = 1e-9;
 /// The relative residual that is sought, and the largest that is accepted. The factor's relative
 /// error is of the order of its square.
 const RESIDUAL: [f64; 2] = [3e-3, 1e-2];
@@ -54,7 +53,7 @@ pub fn least_factor<B: Backend>(
     if strain == 0.0 {
         return Ok(None);
     }
-    let rules = DesignRules { min_stiffness: VOID, ..model.design.clone() };
+    let rules = DesignRules { min_stiffness: SOFTEST_VOID, ..model.design.clone() };
     let mut host = Host {
         model,
         stiffness: on_host(shares, &rules.stiffness(current())),
@@ -115,6 +114,7 @@ impl Host<'_> {
         let [mut mode, mut elastic, mut geometric] = [(); 3].map(|()| vec![[0.0; 3]; self.u.len()]);
         backend.read_column(&vectors, 0, &mut mode)?;
         let operator = ExactOperator::new(self.model, &self.stiffness);
+        operator.guide(&mut mode);
         operator.subtract_product(&mode, &mut elastic);
         operator.subtract_geometric((&self.moduli, self.u), &mode, &mut geometric);
         let quotient = Quotient::new(&mode, elastic, &geometric);
