@@ -91,14 +91,6 @@ impl<'a, B: Backend> Buckling<'a, B> {
             case.inverses =
                 std::array::from_fn(|at| found.eigenvalues.get(at).map_or(0.0, |it| it.recip()));
             all.reached_goal &= found.converged || case.inverses[0] * case.horizon < 1.0;
-            if knob("BK", 0.0) > 0.0 {
-                eprintln!(
-                    "{accuracy:?} steps {} v {} {:.4?}",
-                    found.steps,
-                    workspace.v_cycles,
-                    case.inverses.map(|it| 1.0 / (it * case.strain_unit))
-                );
-            }
             all.steps += found.steps;
         }
         if accuracy == Accuracy::Audit {
@@ -189,14 +181,11 @@ impl<B: Backend> Case<B> {
                 (Goal { stir: 1.0, ..rough(2) }, None)
             }
             // What a few steps from the last design's modes miss is made good on the next design.
-            Accuracy::Usual if self.modes.is_some() => (rough(knob("BSTEPS", 2.0) as usize), None),
+            Accuracy::Usual if self.modes.is_some() => (rough(2), None),
             // Noise reveals modes of another symmetry or in another place. Real solves reveal those
             // of thin members, which a V-cycle takes for far stiffer than they are.
             Accuracy::Usual | Accuracy::Audit => (Goal { stir: 1.0, ..rough(18) }, Some(SOLVE)),
             Accuracy::Exact => (Goal::new(COUNT, 1e-7, 300), Some(SOLVE)),
         }
     }
-}
-fn knob(n: &str, d: f64) -> f64 {
-    std::env::var(n).map_or(d, |s| s.parse().unwrap())
 }
