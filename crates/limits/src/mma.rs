@@ -11,8 +11,6 @@ use osteon_core::error::Result;
 use osteon_core::formula::{Formula, cell, constant, current};
 use osteon_core::sums::{dot, over_cells};
 
-use crate::knob::knob;
-
 /// A step takes at most this share of the reach.
 const WITHIN: f64 = 0.9;
 /// Keeps a variable still whose gradients are far smaller than this.
@@ -33,6 +31,8 @@ pub struct Bound<'a, A> {
     pub scale: f64,
     /// The largest multiplier. Past it the constraint gives way, so a subproblem has a solution.
     pub price: f64,
+    /// The constraint gives way by this much for each unit of its multiplier, as a penalty does.
+    pub softness: f64,
 }
 
 pub struct Asymptotes<B: Backend> {
@@ -41,6 +41,10 @@ pub struct Asymptotes<B: Backend> {
     pub multipliers: Vec<f64>,
     /// The least and the most reach.
     pub range: [f64; 2],
+    /// The factors on the reach of a variable that turns, and of one that does not.
+    pub pace: [f64; 2],
+    pub memory: [f64; 2],
+    means: [B::Array; 2],
     /// The sums of the rising and of the falling gradients: of the objective, and of all.
     objective: [B::Array; 2],
     lagrangian: [B::Array; 2],
@@ -55,6 +59,9 @@ impl<B: Backend> Asymptotes<B> {
             reach: backend.cells(),
             multipliers: vec![1.0; constraints],
             range: [1e-4, 1.0],
+            pace: [0.7, 1.2],
+            memory: [0.0; 2],
+            means: [(); 2].map(|()| backend.cells()),
             objective: [(); 2].map(|()| backend.cells()),
             lagrangian: [(); 2].map(|()| backend.cells()),
             step: backend.cells(),
@@ -81,6 +88,14 @@ impl<B: Backend> Asymptotes<B> {
     ) -> Result<usize> {
         let terms: Vec<_> = terms.iter().map(|&gradient| (1.0, gradient)).collect();
         add_up(backend, &mut self.objective, [INERTIA; 2].map(constant), &terms);
+        if self.memory[1] > 0.0 {
+            let ([rise, fall], [slope, size], [short, long]) = (&mut self.objective, &mut self.means, self.memory);
+            backend.assign(slope, &(current() * short + (cell(&*rise) - cell(&*fall)) * (1.0 - short)));
+            let least = cell(&*slope).max(cell(&*slope) * -1.0) + INERTIA;
+            backend.assign(size, &(current() * long + (cell(&*rise) + cell(&*fall)) * (1.0 - long)).max(least));
+            backend.assign(rise, &((cell(&*size) + cell(&*slope)) * 0.5).max(INERTIA));
+            backend.assign(fall, &((cell(&*size) - cell(&*slope)) * 0.5).max(INERTIA));
+        }
         let room = Room { variables, lowest, limit };
         let mut misses = self.try_out(backend, &room, bounds)?;
         let mut trials = 1;
@@ -139,7 +154,8 @@ impl<B: Backend> Asymptotes<B> {
         let changes = bounds
             .iter()
             .map(|it| cell(&self.step) * cell(it.gradient) * self.stretch(it.gradient));
-        Ok(over_cells(backend, changes)?.iter().zip(bounds).map(|(by, it)| it.value + by).collect())
+        let changes = over_cells(backend, changes)?.into_iter().zip(bounds).zip(&self.multipliers);
+        Ok(changes.map(|((by, it), price)| it.value + by - it.softness * price).collect())
     }
 
     /// `s / (s - d)` where a gradient is positive, and `s / (s + d)` elsewhere.
@@ -172,6 +188,7 @@ impl<B: Backend> Asymptotes<B> {
         for ((row, column), sum) in pairs().zip(over_cells(backend, products)?) {
             (hessian[row][column], hessian[column][row]) = (sum, sum);
         }
+        free.iter().enumerate().for_each(|(row, &it)| hessian[row][row] += bounds[it].softness);
         // Gauss and Seidel's sweeps keep the bounds, and need no matrix of full rank.
         let mut change = vec![0.0; free.len()];
         for _ in 0..if free.len() > 1 { 200 } else { 1 } {
@@ -191,7 +208,7 @@ impl<B: Backend> Asymptotes<B> {
     /// A variable that turns gets less reach, and one that keeps its direction more.
     fn learn(&mut self, backend: &mut B) {
         let (step, [least, most]) = (|| cell(&self.step), self.range);
-        let (slower, faster) = (knob("SLOWER", 0.7), knob("FASTER", 1.2));
+        let [slower, faster] = self.pace;
         let factor = (step() * current()).less(0.0) * (slower - faster) + faster;
         let reach = (current().max(current() * -1.0) * factor).max(least).min(most);
         backend.assign(&mut self.reach, &(reach * (constant(1.0) - step().less(0.0) * 2.0)));

@@ -53,10 +53,10 @@ pub fn optimise<B: Backend>(
 /// Gives a design under limits an even density, and a continuation that leaves time for the part.
 fn start<B: Backend>(backend: &mut B, model: &Model, design: &mut Design<B>) {
     let limits_stress = model.limits.iter().any(|limit| limit.quantity.is_stress());
-    let length = if limits_stress { knob("LEN", 240.0) } else { knob("LEN0", 140.0) };
+    let length = if limits_stress { knob("LEN", 200.0) } else { knob("LEN0", 140.0) };
     let length = length.min(0.6 * model.solver.max_iterations as f64);
-    design.continuation.rise = [knob("RISE", 0.2) * length, length];
-    design.continuation.penalty[0] = design.continuation.penalty[0].max(knob("P0", 1.0));
+    design.continuation.rise = [knob("RISE", 0.25) * length, length];
+    design.continuation.penalty[0] = design.continuation.penalty[0].max(if limits_stress { knob("P0", 3.0) } else { 1.0 });
     design.continuation.sharpness[0] = design.continuation.sharpness[0].min(knob("B0", 4.0));
     design.sharpen(0);
     let full = model.mass_of(design.counted_cells * model.grid.cell_volume());

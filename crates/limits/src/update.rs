@@ -50,6 +50,7 @@ pub struct MovingAsymptotes<'m, B: Backend> {
 struct Stress<B: Backend> {
     terms: Overstress<B>,
     adjoints: Option<B::Block>,
+    value: f64,
     gradient: B::Array,
 }
 
@@ -68,14 +69,14 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
         let stress = stress.and_then(|(finish, statics)| {
             let notches = notches::factors(model, finish.workshop.room());
             let terms = Overstress::new(backend, model, statics, &notches)?;
-            Some(Stress { terms, adjoints: None, gradient: backend.cells() })
+            Some(Stress { terms, adjoints: None, value: 0.0, gradient: backend.cells() })
         });
         let constraints = gauges.constraints(backend);
         Ok(Self {
             model,
             objective,
             softness: gauges.softness(backend),
-            asymptotes: Asymptotes::new(backend, constraints.len(), knob("REACH", 0.2)),
+            asymptotes: Asymptotes::new(backend, constraints.len() + usize::from(stress.is_some() && knob("RANK", 0.0) > 0.0), knob("REACH", 0.2)),
             constraints,
             stress,
             finish: finish.map(|finish| (finish, backend.cells())),
@@ -147,21 +148,30 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
             backend.assign(gradient, &slope);
             design.pull_back_from_level(backend, gradient);
         }
-        let (Some(Stress { terms, adjoints, gradient }), Some(statics)) =
+        let (Some(Stress { terms, adjoints, value, gradient }), Some(statics)) =
             (&mut self.stress, &mut analysis.statics)
         else {
             return Ok(vec![]);
         };
-        let [first, last] = [knob("R0", 20.0), knob("R1", 300.0)];
+        let [first, last] = [knob("R0", 10.0), knob("R1", 100.0)];
         terms.penalty = match age {
             None => first * (last / first).powf(design.progress),
             Some(age) => {
-                (knob("R2", 100.0) * knob("RGROW", 1.03).powf(age as f64)).min(knob("R3", 2000.0))
+                (knob("R2", 300.0) * knob("RGROW", 1.03).powf(age as f64)).min(knob("R3", 1000.0))
             }
         };
         terms.measure(backend, design, statics);
+        *value = terms.sum(backend)?;
+        let usual = statics.goal;
+        statics.goal.gain = knob("AGAIN", 1e-3);
+        statics.goal.max_steps = knob("ASTEPS", 5.0) as usize;
+        let mut old = backend.cells();
+        backend.assign(&mut old, &cell(&*gradient));
         differentiate(backend, (&*terms, adjoints), (design, statics), &[1.0], [gradient, spare])?;
-        Ok(terms.learn(backend, if age.is_some() { knob("RATE2", 0.2) } else { knob("RATE", 0.2) }))
+        statics.goal = usual;
+        let mom = if age.is_some() { knob("MOM2", 0.0) } else { knob("MOM", 0.0) };
+        backend.assign(gradient, &(current() * (1.0 - mom) + cell(&old) * mom));
+        Ok(terms.learn(backend, if age.is_some() { knob("RATE2", 0.03) } else { knob("RATE", 0.2) }))
     }
 
     /// Writes the next variables. Returns the trials of the dual.
@@ -170,11 +180,20 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
         let limit = match self.age() {
             None => design.move_limit(stated.unwrap_or(knob("MOVE", 0.2))),
             Some(age) => (knob("MOVE2", 0.05) * knob("DECAY", 0.98).powf(age as f64))
-                .max(knob("MOVE3", 0.005))
+                .max(knob("MOVE3", 0.02))
                 .min(stated.unwrap_or(1.0)),
         };
         self.asymptotes.range =
             [knob("MINREACH", 0.01) * limit, (knob("MAXREACH", 4.0) * limit).min(1.0)];
+        if self.stress.is_some() {
+            self.asymptotes.pace = if self.age().is_some() { [knob("SLOWER2", 0.5), knob("FASTER2", 1.1)] } else { [knob("SLOWER", 0.7), knob("FASTER", 1.2)] };
+            if self.age().is_some() { self.asymptotes.range = [knob("MINREACH2", 0.01) * limit, knob("MAXREACH2", 4.0) * limit]; }
+        }
+        if self.stress.is_some() {
+            let (b1, b2, fix) = if self.age().is_some() { (knob("B12", 0.0), knob("B22", 0.0), knob("FIX2", 0.0)) } else { (knob("B1", 0.0), knob("B2", 0.0), knob("FIX", 0.0)) };
+            self.asymptotes.memory = [b1, b2];
+            if fix > 0.0 { self.asymptotes.range = [(fix * limit).min(1.0); 2]; }
+        }
         let finish = self.finish.as_ref();
         let bound = |constraint: &'_ Constraint<'m, B>| {
             let is_budget = self.is_budget(constraint.source);
@@ -185,17 +204,23 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
         };
         let values: Vec<_> = self.constraints.iter().map(bound).collect();
         let bounds = self.constraints.iter().zip(values);
-        let bounds: Vec<_> = bounds
+        let mut bounds: Vec<_> = bounds
             .map(|(it, (value, price))| Bound {
                 value,
                 gradient: &it.gauge.gradient,
                 scale: cells,
-                price,
+                price, softness: 0.0,
             })
             .collect();
         let mut terms = vec![&self.objective.gradient];
         terms.extend(self.softness.iter().map(|it| &it.1.gradient));
-        terms.extend(self.stress.iter().map(|it| &it.gradient));
+        if let (Some(stress), true) = (&self.stress, knob("RANK", 0.0) > 0.0) {
+            let size = 2.0 * stress.value / knob("RANK", 0.0) + 1e-9;
+            self.asymptotes.multipliers[bounds.len()] = 1.0;
+            bounds.push(Bound { value: size, gradient: &stress.gradient, scale: 1000.0 * size, price: knob("TMAX", 4.0), softness: size });
+        } else {
+            terms.extend(self.stress.iter().map(|it| &it.gradient));
+        }
         terms.extend(finish.map(|it| &it.1));
         let room = (&design.variables, [design.lowest, limit]);
         let trials = self.asymptotes.plan(backend, room, &terms, &bounds, &mut self.next)?;

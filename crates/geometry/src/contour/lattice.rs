@@ -54,6 +54,9 @@ pub struct Lattice {
     pub clearance: Vector,
     /// The size of the smallest cubes that single precision can hold.
     pub finest: u32,
+    /// Per cell, whether a falling field goes on falling from it to a wall; empty if none does.
+    /// Otherwise the field is level there, and a surface that nears a wall jumps onto it.
+    pub tapers: Vec<bool>,
 }
 
 impl Lattice {
@@ -76,7 +79,7 @@ impl Lattice {
         };
         let finest = (0..STEPS.ilog2()).map(|level| 1 << level).find(holds).unwrap_or(STEPS);
         let cubes = Shape(from_fn(|axis| grid.cells[axis] + usize::from(axis < grid.dimension)));
-        Self { grid: *grid, cubes, places, clearance, finest }
+        Self { grid: *grid, cubes, places, clearance, finest, tapers: vec![] }
     }
 
     /// The corners of the whole cubes.
@@ -95,6 +98,28 @@ impl Lattice {
     #[inline]
     pub fn cells(&self, cube: [usize; 3]) -> [usize; 8] {
         from_fn(|corner| self.cell(from_fn(|axis| cube[axis] + (corner >> axis & 1))))
+    }
+
+    /// The field at a whole cube's corners.
+    pub fn values(&self, field: &[f32], cube: [usize; 3]) -> [f32; 8] {
+        from_fn(|corner| {
+            let at = from_fn(|axis| cube[axis] + (corner >> axis & 1));
+            let (cell, cells) = (self.cell(at), self.grid.cells);
+            let fall = |axis: usize| {
+                let mut inner = at;
+                inner[axis] = match at[axis] {
+                    0 => 2,
+                    last if last > cells[axis] => cells[axis] - 1,
+                    _ => return 0.0,
+                };
+                let inner = self.cell(inner);
+                f64::from((field[cell] - field[inner]).min(0.0)) * f64::from(self.tapers[inner])
+            };
+            if self.tapers.get(cell) != Some(&true) {
+                return field[cell];
+            }
+            field[cell] + 0.5 * (0..self.grid.dimension).map(fall).sum::<f64>() as f32
+        })
     }
 
     #[inline]

@@ -45,6 +45,15 @@ impl<'a> Contour<'a> {
         Self { octree: Octree::new(&lattice, &scene, &states), scene, lattice, states }
     }
 
+    /// Lets the surface leave a wall gradually at these cells.
+    pub fn taper(&mut self, cells: Vec<bool>) {
+        self.lattice.tapers = cells;
+    }
+
+    pub fn tapers(&self, cell: usize) -> bool {
+        self.lattice.tapers.get(cell) == Some(&true)
+    }
+
     /// Whether there are any besides the box.
     pub fn has_walls(&self) -> bool {
         !self.scene.is_empty()

@@ -96,7 +96,7 @@ impl Octree {
                 let leaf = self.leaves.get(&cube)?;
                 let field = Field {
                     bounds: lattice.bounds(Cube::whole(cube.root())),
-                    values: lattice.cells(cube.root()).map(|cell| values[cell]),
+                    values: lattice.values(values, cube.root()),
                 };
                 let source =
                     Some(source(lattice, cube, &field)).filter(|&it| leaf.cut_from != Some(it))?;

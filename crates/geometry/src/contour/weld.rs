@@ -83,7 +83,7 @@ impl Contour<'_> {
             let mut below = layer(0);
             for z in 0..nz {
                 let (at, above) = ([x, y, z], layer(z.min(last)));
-                let inside = match self.states.at_corner(at) {
+                let mut inside = match self.states.at_corner(at) {
                     CellState::Free => below | above << 4,
                     CellState::Void => 0,
                     CellState::Solid => 255,
@@ -92,7 +92,11 @@ impl Contour<'_> {
                 let is_cut = inside != 255 || is_outer || z == 0 || z + 1 == nz;
                 if inside != 0 && is_cut && !self.octree.has(lattice.cubes.index(at)) {
                     let ends = [z.saturating_sub(1), z.min(last)];
-                    let values = from_fn(|corner| lines[corner % 4][ends[corner / 4]]);
+                    let mut values = from_fn(|corner| lines[corner % 4][ends[corner / 4]]);
+                    if !lattice.tapers.is_empty() && self.states.at_corner(at) == CellState::Free {
+                        values = lattice.values(field, at);
+                        inside = (0..8).map(|at| usize::from(values[at] > 0.0) << at).sum();
+                    }
                     march::cut(lattice, Cube::whole(at), inside, values, &mut visit);
                 }
             }

@@ -19,6 +19,9 @@ pub struct Extension {
     /// Each cell, after those that it takes its value from, and where those end in `sources`.
     cells: Vec<(u32, u32)>,
     sources: Vec<u32>,
+    /// The first cells beside which the surface tapers: each with its state, a source, and the cell
+    /// beyond that source. A cell comes once for each source.
+    slopes: Vec<(u32, CellState, [u32; 2])>,
     /// How many of the cells are beside a free one.
     first: usize,
     /// The void cells at walls that have solid cells around them, and no free one. The design has
@@ -67,7 +70,21 @@ impl Extension {
             layer.sort_unstable();
             layer.dedup();
         }
-        Self { cells, sources, first: first.unwrap_or(0), behind, at_wall }
+        let (first, mut slopes) = (first.unwrap_or(0), vec![]);
+        for &(cell, _) in &cells[..first] {
+            let (at, state) = (shape.point(cell as usize), states[cell as usize]);
+            let sources = || shape.neighbours(cell as usize).filter(|&it| !is_fixed(it));
+            if sources().all(|source| contour.tapers(source)) {
+                slopes.extend(sources().map(|source| {
+                    let from = shape.point(source);
+                    let steps = [0, 1, 2].map(|axis| from[axis] as isize - at[axis] as isize);
+                    let beyond = shape.shifted(from, steps).map(|it| shape.index(it));
+                    let beyond = beyond.filter(|&it| !is_fixed(it)).unwrap_or(source);
+                    (cell, state, [source as u32, beyond as u32])
+                }));
+            }
+        }
+        Self { cells, sources, slopes, first, behind, at_wall }
     }
 
     /// What a solid or void cell has unless it is reached. One that no wall stands for keeps its state.
@@ -78,6 +95,7 @@ impl Extension {
 
     pub fn apply(&self, field: &mut [f32]) {
         let mut start = 0;
+        let mut slopes = self.slopes.chunk_by(|a, b| a.0 == b.0).peekable();
         for (index, &(cell, end)) in self.cells.iter().enumerate() {
             let values = self.sources[start..end as usize].iter().map(|&it| field[it as usize]);
             // In double precision the sum does not depend on its order, which a mirror changes.
@@ -85,6 +103,17 @@ impl Extension {
             let most = values.fold(0.0, f32::max);
             field[cell as usize] =
                 if index < self.first && most > 0.0 { mean.max(JOINT * most) } else { mean };
+            if let Some(slopes) = slopes.next_if(|slopes| slopes[0].0 == cell) {
+                let rises = slopes.iter().map(|&(.., [near, far])| {
+                    f64::from(field[near as usize] - field[far as usize])
+                });
+                let rise = (rises.sum::<f64>() / slopes.len() as f64) as f32;
+                // The part may fall short of void, and a skin on a solid may be of any thickness.
+                field[cell as usize] = match slopes[0].1 {
+                    CellState::Void => mean + rise.min(0.0),
+                    _ => field[cell as usize].max(mean + rise),
+                };
+            }
             start = end as usize;
         }
         self.behind.iter().for_each(|&cell| field[cell] = BEHIND);

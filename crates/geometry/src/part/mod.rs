@@ -10,7 +10,7 @@ mod mend;
 mod space;
 
 use osteon_core::analysis::part::Shares;
-use osteon_core::model::Model;
+use osteon_core::model::{CellState, Model};
 
 use crate::body::Body;
 use crate::contour::Contour;
@@ -73,7 +73,15 @@ pub struct Workshop<'a> {
 
 impl<'a> Workshop<'a> {
     pub fn new(model: &'a Model, walls: &'a Walls) -> Self {
-        Self { model, walls, contour: Contour::new(&model.grid, walls), prepared: None }
+        let mut contour = Contour::new(&model.grid, walls);
+        // An optimiser that moves the surface needs shares that follow it without jumps.
+        if !model.limits.is_empty() {
+            let mut cells: Vec<_> = model.states.iter().map(|&it| it == CellState::Free).collect();
+            let on_supports = model.held_nodes().flat_map(|node| model.grid.cells_at(node));
+            on_supports.for_each(|cell| cells[cell] = false);
+            contour.taper(cells);
+        }
+        Self { model, walls, contour, prepared: None }
     }
 
     /// Per cell, the share that the walls leave. It is empty if there are none.

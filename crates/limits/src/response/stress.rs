@@ -23,6 +23,8 @@ const RELAXATION: f64 = 0.2;
 
 pub struct Overstress<B: Backend> {
     cases: Vec<Case<B>>,
+    /// A factor on each cell's stress, while the design is a field.
+    notches: B::Array,
     /// `R`, with volumes in cells.
     pub penalty: f64,
     /// The share of its limit that a cell is held to.
@@ -58,21 +60,24 @@ impl<B: Backend> Overstress<B> {
             let applies =
                 |limit: &&Limit| limit.quantity.is_stress() && limit.cases.contains(&column);
             let limits: Vec<_> = model.limits.iter().filter(applies).collect();
-            let of_cell = |(cell, &notch): (usize, &f32)| {
+            let of_cell = |cell: usize| {
                 let covering = limits.iter().filter(|limit| limit.covers(cell));
                 let least = covering.map(|limit| allowed(limit)).fold(f64::INFINITY, f64::min);
                 // Beyond these, f32 would overflow for a limit that means nothing.
-                (f64::from(notch) * units.stress_unit / least).min(1e8)
+                (units.stress_unit / least).min(1e8)
             };
             if !limits.is_empty() {
                 let [mut strictness, multipliers, usage] = [(); 3].map(|()| backend.cells());
-                let values = Vec::from_iter(notches.iter().enumerate().map(of_cell));
+                let values = Vec::from_iter((0..model.states.len()).map(of_cell));
                 backend.write_cells(&mut strictness, &values);
                 cases.push(Case { column, strictness, multipliers, usage: usage.into() });
             }
         }
+        let mut factors = backend.cells();
+        backend.write_cells(&mut factors, &Vec::from_iter(notches.iter().copied().map(f64::from)));
         (!cases.is_empty()).then(|| Self {
             cases,
+            notches: factors,
             penalty: 1.0,
             aim: 1.0,
             ceiling: model.counted_cells() as f64 * knob("CEIL", 1.0),
@@ -85,8 +90,8 @@ impl<B: Backend> Overstress<B> {
         let density = || cell(&design.density);
         let counted = match design.has_surface() {
             // A cell counts from one half on, and must be within its limit when it gets there.
-            true => (density() / knob("COUNT", 0.4)).min(1.0).power(knob("COUNTP", 1.0)),
-            false => density() / (density() * (1.0 - RELAXATION) + RELAXATION),
+            true => (density() / knob("COUNT", 0.45)).min(1.0) * ((cell(&self.notches) - 1.0) * knob("NOTCH2", 0.0) + 1.0),
+            false => cell(&self.notches) * density() / (density() * (1.0 - knob("EPS", 0.2)) + knob("EPS", 0.2)),
         };
         backend.assign(&mut self.scratch.borrow_mut()[0], &counted);
         for case in &self.cases {
@@ -112,6 +117,18 @@ impl<B: Backend> Overstress<B> {
         arrays: [&'a B::Array; 2],
     ) -> Formula<'a, B::Array> {
         self.trial(mu, arrays).max(0.0).min(self.ceiling)
+    }
+
+    /// The sum of the terms, for the stresses that were measured last.
+    pub fn sum(&self, backend: &mut B) -> Result<f64> {
+        let counted = &self.scratch.borrow()[0];
+        let usages: Vec<_> = self.cases.iter().map(|case| case.usage.borrow()).collect();
+        let terms = self.cases.iter().zip(&usages).map(|(case, usage)| {
+            let (mu, arrays) = (|| cell(&case.multipliers), [counted, &**usage]);
+            let pressure = || self.pressure(mu(), arrays);
+            pressure() * (self.trial(mu(), arrays) - pressure() * 0.5) / self.penalty
+        });
+        Ok(over_cells(backend, terms)?.iter().sum())
     }
 
     /// Moves the multipliers this share of the way to what the stresses ask for. Writes each
@@ -156,14 +173,7 @@ impl<B: Backend> Response<B, Statics<B>> for Overstress<B> {
         statics: &Statics<B>,
     ) -> Result<Vec<f64>> {
         self.measure(backend, design, statics);
-        let (counted, mut sum) = (&self.scratch.borrow()[0], 0.0);
-        for case in &self.cases {
-            let (mu, arrays) = (|| cell(&case.multipliers), [counted, &*case.usage.borrow()]);
-            let pressure = || self.pressure(mu(), arrays);
-            let term = pressure() * (self.trial(mu(), arrays) - pressure() * 0.5) / self.penalty;
-            sum += over_cells(backend, [term].into_iter())?[0];
-        }
-        Ok(vec![sum])
+        Ok(vec![self.sum(backend)?])
     }
 
     fn adjoint_load(
@@ -193,16 +203,21 @@ impl<B: Backend> Response<B, Statics<B>> for Overstress<B> {
         [gradient, _]: [&mut B::Array; 2],
     ) {
         backend.assign(gradient, &constant(0.0));
-        if design.has_surface() {
-            return;
-        }
         let counted = &self.scratch.borrow()[0];
         for case in &self.cases {
             let usage = &*case.usage.borrow();
             let pressure = self.pressure(cell(&case.multipliers), [counted, usage]);
             backend.assign(gradient, &(current() + pressure * cell(usage)));
         }
-        let divisor = (cell(&design.density) * (1.0 - RELAXATION) + RELAXATION).power(2.0);
-        backend.assign(gradient, &(current() * (weights[0] * RELAXATION / self.aim) / divisor));
+        let at_notch = || (cell(&self.notches) - 1.0).min(1.0);
+        if design.has_surface() {
+            let count = knob("COUNT", 0.45);
+            let slope = cell(&design.density).less(count) * (weights[0] / count / self.aim);
+            return backend.assign(gradient, &(current() * slope * at_notch().max(knob("FPRIME", 0.0)) * ((cell(&self.notches) - 1.0) * knob("NOTCH2", 0.0) + 1.0)));
+        }
+        let eps = knob("EPS", 0.2);
+        let share = knob("FP0", 1.0) + (knob("FP1", 0.0) - knob("FP0", 1.0)) * (design.progress * knob("FPS", 2.0)).min(1.0);
+        let divisor = (cell(&design.density) * (1.0 - eps) + eps).power(2.0);
+        backend.assign(gradient, &(current() * at_notch().max(share) * cell(&self.notches) * (weights[0] * eps / self.aim) / divisor));
     }
 }
