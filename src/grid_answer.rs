@@ -58,6 +58,10 @@ impl Answer for GridAnswer {
         Some(&self.report)
     }
 
+    fn model(&self) -> Option<&Model> {
+        Some(&self.model)
+    }
+
     fn delivery(&self) -> Option<&Delivery> {
         Some(&self.delivery)
     }

@@ -58,7 +58,7 @@ pub use error::{Error, ErrorKind};
 pub use export::{Export, Exported};
 pub use folder::{Pictures, ResultFolder};
 pub use monitor::{Monitor, Phase};
-pub use part::{Part, PartCase, Reaction, SolidDesign};
+pub use part::{Part, PartCase, PartLimit, Reaction, SolidDesign};
 pub use problem::Problem;
 pub use solution::{Iteration, Solution, Status};
 pub use solver::{Solver, devices};

@@ -152,6 +152,10 @@ impl Answer for MeshAnswer {
         write_part(folder, model, (outcome, delivery), (problem.document(), source), started)
     }
 
+    fn model(&self) -> Option<&Model> {
+        Some(&self.model)
+    }
+
     fn delivery(&self) -> Option<&Delivery> {
         Some(&self.delivery)
     }

@@ -1,5 +1,6 @@
 //! The part that is cut from a design on a grid.
 
+use osteon_core::model::Model;
 use osteon_core::outcome::hertz;
 use osteon_core::part_figures::{self, PartFigures};
 
@@ -21,12 +22,29 @@ pub struct Part {
     pub pieces: usize,
     /// The yield strength over the largest stress.
     pub safety_factor: Option<f64>,
-    /// The least of the cases that have a buckling limit, unless none of them buckles.
+    /// The least of the cases that have a limit on it, unless none of them can buckle.
     pub buckling_factor: Option<f64>,
-    /// The lowest ones, if the objective is the frequency.
+    /// The lowest ones, if the first is the objective or limited.
     pub frequencies_hz: Vec<f64>,
     /// One for each load case.
     pub cases: Vec<PartCase>,
+    /// One for each limit, in the problem's order.
+    pub limits: Vec<PartLimit>,
+}
+
+/// What the part reaches of a limit.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PartLimit {
+    /// As in the problem, such as `stress`.
+    pub response: &'static str,
+    /// The worst of its cases and places, unless the part was not solved. A factor that no load
+    /// would use up is infinite.
+    pub value: Option<f64>,
+    /// The problem's `max` or `min`.
+    pub bound: f64,
+    /// With no tolerance.
+    pub holds: bool,
 }
 
 /// How the part takes one load case. A plate's vectors have a z of zero.
@@ -74,9 +92,15 @@ pub struct SolidDesign {
 }
 
 impl Part {
-    pub(crate) fn new(figures: &PartFigures) -> Self {
+    pub(crate) fn new(model: &Model, figures: &PartFigures) -> Self {
         let PartFigures { volume, volume_fraction, mass, pieces, .. } = *figures;
         let solved = figures.performance.as_ref().ok();
+        let limits = model.limits.iter().zip(&figures.limits).map(|(limit, reached)| PartLimit {
+            response: limit.quantity.name(),
+            value: reached.value,
+            bound: limit.bound,
+            holds: limit.holds(reached),
+        });
         Self {
             volume,
             volume_fraction,
@@ -85,6 +109,7 @@ impl Part {
             pieces,
             safety_factor: solved.and_then(|it| it.safety_factor),
             buckling_factor: solved.and_then(|it| it.buckling_factor),
+            limits: limits.collect(),
             frequencies_hz: solved
                 .iter()
                 .flat_map(|it| &it.eigenvalues)
@@ -114,7 +139,7 @@ impl PartCase {
 impl Solution {
     /// The figures of the part, as against those of the field that it is cut from.
     pub fn part(&self) -> Option<Part> {
-        Some(Part::new(&self.design.delivery()?.figures))
+        Some(Part::new(self.design.model()?, &self.design.delivery()?.figures))
     }
 
     /// The share of each cell's volume that is inside the part.

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::time::Instant;
 
 use osteon_core::error::{InputError, Result as EngineResult};
+use osteon_core::model::Model;
 use osteon_core::outcome::Outcome;
 use osteon_core::report::Report;
 use osteon_core::run::Control;
@@ -52,6 +53,11 @@ pub(crate) trait Answer: Send + Sync {
 
     /// The fields on a grid.
     fn fields(&self) -> Option<&Report> {
+        None
+    }
+
+    /// The problem on that grid.
+    fn model(&self) -> Option<&Model> {
         None
     }
 

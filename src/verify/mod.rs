@@ -109,8 +109,8 @@ impl Verify {
         warnings.extend(breaches::list(&compared.models[1], fine, Some(fix)));
         warnings.extend(unconverged(coarse, fine).filter(|_| fine.bare_load.is_none()));
         let mut verified = Verified {
-            part: Part::new(fine),
-            unrefined: Part::new(coarse),
+            part: Part::new(&compared.models[1], fine),
+            unrefined: Part::new(&compared.models[0], coarse),
             notches: compared.notches.clone(),
             holds: fine.carries() && breaches::all_hold(&compared.models[1], fine),
             warnings,

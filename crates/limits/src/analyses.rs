@@ -32,7 +32,9 @@ impl<'m, B: Backend> Analyses<'m, B> {
     pub fn new(backend: &mut B, model: &'m Model) -> Self {
         let settings = EigenSettings::for_grid(EigenMethod::Criteria);
         let mut statics = (!model.cases.is_empty()).then(|| Statics::new(backend, model));
-        statics.iter_mut().for_each(|it| it.goal = Goal::gain(knob("GAIN", 1e-3), knob("STEPS", 100.0) as usize));
+        statics
+            .iter_mut()
+            .for_each(|it| it.goal = Goal::gain(knob("GAIN", 1e-3), knob("STEPS", 100.0) as usize));
         Self {
             statics,
             modal: model.vibrates().then(|| {
@@ -63,7 +65,8 @@ impl<B: Backend> Analysis<B> for Analyses<'_, B> {
         let mut all = Convergence { reached_goal: true, ..Convergence::default() };
         if let Some(statics) = &mut self.statics {
             let (usual, is_audit) = (statics.goal, accuracy == Accuracy::Audit);
-            statics.goal = if is_audit { Goal { gain: knob("CLOSE", 1e-6), ..CLOSE } } else { usual };
+            statics.goal =
+                if is_audit { Goal { gain: knob("CLOSE", 1e-6), ..CLOSE } } else { usual };
             let solved = statics.solve(backend, if is_audit { Accuracy::Usual } else { accuracy });
             statics.goal = usual;
             all = solved?;

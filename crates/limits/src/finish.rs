@@ -116,12 +116,21 @@ impl<'m, B: Backend> Finish<'m, B> {
         let (fields, shares) = ([&*level, &self.floors], part.shares);
         if knob("DEBUG", 0.0) > 0.0 {
             let old = backend.read_cells(&design.density)?;
-            let mut all: Vec<_> = (0..old.len()).map(|it| ((old[it] - f64::from(shares[it])).abs(), it)).collect();
+            let mut all: Vec<_> =
+                (0..old.len()).map(|it| ((old[it] - f64::from(shares[it])).abs(), it)).collect();
             all.sort_by(|a, b| b.0.total_cmp(&a.0));
             let room = self.workshop.room();
             eprint!("DBG {:?} n{} ", self.age, all.iter().filter(|it| it.0 > 0.1).count());
             for &(_, it) in &all[..3] {
-                eprint!("{:?}{:?} {:.2}>{:.2} l{:.2} r{:.1}; ", model.grid.cell_shape().point(it), model.states[it], old[it], shares[it], level[it], room.get(it).unwrap_or(&1.0));
+                eprint!(
+                    "{:?}{:?} {:.2}>{:.2} l{:.2} r{:.1}; ",
+                    model.grid.cell_shape().point(it),
+                    model.states[it],
+                    old[it],
+                    shares[it],
+                    level[it],
+                    room.get(it).unwrap_or(&1.0)
+                );
             }
         }
         design.set_surface(backend, &ramps::fit(model, fields, [&shares, self.workshop.room()]));
@@ -171,7 +180,8 @@ impl<'m, B: Backend> Finish<'m, B> {
             (most, excess) = (most.max(usage), excess.max(usage + margin - 1.0));
         }
         if let (true, Some(at)) = (knob("DEBUG", 0.0) > 0.0, reached[0].at) {
-            let at = [0, 1, 2].map(|a| ((at[a] - model.grid.origin[a]) / model.grid.cell_size[a]) as usize);
+            let at = [0, 1, 2]
+                .map(|a| ((at[a] - model.grid.origin[a]) / model.grid.cell_size[a]) as usize);
             eprintln!("S {stress:.3} {at:?} {:.2}", cut.shares[model.grid.cell_shape().index(at)]);
         }
         let shortfall = excess.max(0.0) + f64::from(!cut.is_whole);

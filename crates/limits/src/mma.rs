@@ -89,10 +89,17 @@ impl<B: Backend> Asymptotes<B> {
         let terms: Vec<_> = terms.iter().map(|&gradient| (1.0, gradient)).collect();
         add_up(backend, &mut self.objective, [INERTIA; 2].map(constant), &terms);
         if self.memory[1] > 0.0 {
-            let ([rise, fall], [slope, size], [short, long]) = (&mut self.objective, &mut self.means, self.memory);
-            backend.assign(slope, &(current() * short + (cell(&*rise) - cell(&*fall)) * (1.0 - short)));
+            let ([rise, fall], [slope, size], [short, long]) =
+                (&mut self.objective, &mut self.means, self.memory);
+            backend.assign(
+                slope,
+                &(current() * short + (cell(&*rise) - cell(&*fall)) * (1.0 - short)),
+            );
             let least = cell(&*slope).max(cell(&*slope) * -1.0) + INERTIA;
-            backend.assign(size, &(current() * long + (cell(&*rise) + cell(&*fall)) * (1.0 - long)).max(least));
+            backend.assign(
+                size,
+                &(current() * long + (cell(&*rise) + cell(&*fall)) * (1.0 - long)).max(least),
+            );
             backend.assign(rise, &((cell(&*size) + cell(&*slope)) * 0.5).max(INERTIA));
             backend.assign(fall, &((cell(&*size) - cell(&*slope)) * 0.5).max(INERTIA));
         }

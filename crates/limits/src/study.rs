@@ -56,7 +56,8 @@ fn start<B: Backend>(backend: &mut B, model: &Model, design: &mut Design<B>) {
     let length = if limits_stress { knob("LEN", 200.0) } else { knob("LEN0", 140.0) };
     let length = length.min(0.6 * model.solver.max_iterations as f64);
     design.continuation.rise = [knob("RISE", 0.25) * length, length];
-    design.continuation.penalty[0] = design.continuation.penalty[0].max(if limits_stress { knob("P0", 3.0) } else { 1.0 });
+    design.continuation.penalty[0] =
+        design.continuation.penalty[0].max(if limits_stress { knob("P0", 3.0) } else { 1.0 });
     design.continuation.sharpness[0] = design.continuation.sharpness[0].min(knob("B0", 4.0));
     design.sharpen(0);
     let full = model.mass_of(design.counted_cells * model.grid.cell_volume());

@@ -76,7 +76,11 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
             model,
             objective,
             softness: gauges.softness(backend),
-            asymptotes: Asymptotes::new(backend, constraints.len() + usize::from(stress.is_some() && knob("RANK", 0.0) > 0.0), knob("REACH", 0.2)),
+            asymptotes: Asymptotes::new(
+                backend,
+                constraints.len() + usize::from(stress.is_some() && knob("RANK", 0.0) > 0.0),
+                knob("REACH", 0.2),
+            ),
             constraints,
             stress,
             finish: finish.map(|finish| (finish, backend.cells())),
@@ -162,16 +166,15 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
         };
         terms.measure(backend, design, statics);
         *value = terms.sum(backend)?;
-        let usual = statics.goal;
-        statics.goal.gain = knob("AGAIN", 1e-3);
-        statics.goal.max_steps = knob("ASTEPS", 5.0) as usize;
+        statics.adjoint_goal.gain = knob("AGAIN", 1e-3);
+        statics.adjoint_goal.max_steps = knob("ASTEPS", 5.0) as usize;
         let mut old = backend.cells();
         backend.assign(&mut old, &cell(&*gradient));
         differentiate(backend, (&*terms, adjoints), (design, statics), &[1.0], [gradient, spare])?;
-        statics.goal = usual;
         let mom = if age.is_some() { knob("MOM2", 0.0) } else { knob("MOM", 0.0) };
         backend.assign(gradient, &(current() * (1.0 - mom) + cell(&old) * mom));
-        Ok(terms.learn(backend, if age.is_some() { knob("RATE2", 0.03) } else { knob("RATE", 0.2) }))
+        Ok(terms
+            .learn(backend, if age.is_some() { knob("RATE2", 0.03) } else { knob("RATE", 0.2) }))
     }
 
     /// Writes the next variables. Returns the trials of the dual.
@@ -186,13 +189,26 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
         self.asymptotes.range =
             [knob("MINREACH", 0.01) * limit, (knob("MAXREACH", 4.0) * limit).min(1.0)];
         if self.stress.is_some() {
-            self.asymptotes.pace = if self.age().is_some() { [knob("SLOWER2", 0.5), knob("FASTER2", 1.1)] } else { [knob("SLOWER", 0.7), knob("FASTER", 1.2)] };
-            if self.age().is_some() { self.asymptotes.range = [knob("MINREACH2", 0.01) * limit, knob("MAXREACH2", 4.0) * limit]; }
+            self.asymptotes.pace = if self.age().is_some() {
+                [knob("SLOWER2", 0.5), knob("FASTER2", 1.1)]
+            } else {
+                [knob("SLOWER", 0.7), knob("FASTER", 1.2)]
+            };
+            if self.age().is_some() {
+                self.asymptotes.range =
+                    [knob("MINREACH2", 0.01) * limit, knob("MAXREACH2", 4.0) * limit];
+            }
         }
         if self.stress.is_some() {
-            let (b1, b2, fix) = if self.age().is_some() { (knob("B12", 0.0), knob("B22", 0.0), knob("FIX2", 0.0)) } else { (knob("B1", 0.0), knob("B2", 0.0), knob("FIX", 0.0)) };
+            let (b1, b2, fix) = if self.age().is_some() {
+                (knob("B12", 0.0), knob("B22", 0.0), knob("FIX2", 0.0))
+            } else {
+                (knob("B1", 0.0), knob("B2", 0.0), knob("FIX", 0.0))
+            };
             self.asymptotes.memory = [b1, b2];
-            if fix > 0.0 { self.asymptotes.range = [(fix * limit).min(1.0); 2]; }
+            if fix > 0.0 {
+                self.asymptotes.range = [(fix * limit).min(1.0); 2];
+            }
         }
         let finish = self.finish.as_ref();
         let bound = |constraint: &'_ Constraint<'m, B>| {
@@ -209,7 +225,8 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
                 value,
                 gradient: &it.gauge.gradient,
                 scale: cells,
-                price, softness: 0.0,
+                price,
+                softness: 0.0,
             })
             .collect();
         let mut terms = vec![&self.objective.gradient];
@@ -217,7 +234,13 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
         if let (Some(stress), true) = (&self.stress, knob("RANK", 0.0) > 0.0) {
             let size = 2.0 * stress.value / knob("RANK", 0.0) + 1e-9;
             self.asymptotes.multipliers[bounds.len()] = 1.0;
-            bounds.push(Bound { value: size, gradient: &stress.gradient, scale: 1000.0 * size, price: knob("TMAX", 4.0), softness: size });
+            bounds.push(Bound {
+                value: size,
+                gradient: &stress.gradient,
+                scale: 1000.0 * size,
+                price: knob("TMAX", 4.0),
+                softness: size,
+            });
         } else {
             terms.extend(self.stress.iter().map(|it| &it.gradient));
         }

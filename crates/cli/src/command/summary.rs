@@ -80,7 +80,9 @@ pub fn json(solution: &Solution, out: &Path, seconds: f64) -> String {
             "objective": part.objective,
             "pieces": part.pieces,
             "safety_factor": part.safety_factor,
-            "buckling_factor": part.buckling_factor,
+            "limits": Vec::from_iter(part.limits.iter().map(|limit| {
+                json!({ "response": limit.response, "value": limit.value, "holds": limit.holds })
+            })),
         })),
         "warnings": solution.warnings(),
         "bound": solution.bound(),

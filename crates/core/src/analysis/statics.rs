@@ -29,8 +29,9 @@ pub struct Statics<B: Backend> {
     /// Each case's `f.u` after the last solve.
     pub energies: Vec<f64>,
     pub self_weight: Option<SelfWeight<B>>,
-    /// Of the usual solves.
+    /// Of the usual solves, and of those for adjoints.
     pub goal: Goal,
+    pub adjoint_goal: Goal,
     solver: ConjugateGradient<B>,
     /// The low level of the methods of Pan, Gao and Wu. `pgd` has no relaxation.
     first_order: Option<(FirstOrder<B>, Option<Relaxation>)>,
@@ -69,6 +70,7 @@ impl<B: Backend> Statics<B> {
             energies: vec![0.0; cases],
             solver: ConjugateGradient::new(backend, cases),
             goal,
+            adjoint_goal: goal,
             first_order: relaxation.map(|how| (FirstOrder::new(backend, cases), how)),
             is_warm: false,
             anchored: model.inertia_relief.then(|| backend.block(0, cases)),
@@ -165,7 +167,7 @@ impl<B: Backend> Analysis<B> for Statics<B> {
         let balanced = loads.and_then(|it| it.balanced(backend, at, load, [gradient, spare]));
         let (cases, load) = (self.energies.len(), balanced.as_ref().unwrap_or(load));
         let adjoints = adjoints.get_or_insert_with(|| backend.block(0, cases));
-        self.solver.solve(backend, load, adjoints, self.goal)?;
+        self.solver.solve(backend, load, adjoints, self.adjoint_goal)?;
         backend.mutual_energy([&self.displacements, adjoints], spare);
         backend.assign(gradient, &(current() - cell(&*spare) * design.stiffness_slope()));
         if let Some(self_weight) = &self.self_weight {

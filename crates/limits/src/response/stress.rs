@@ -90,8 +90,14 @@ impl<B: Backend> Overstress<B> {
         let density = || cell(&design.density);
         let counted = match design.has_surface() {
             // A cell counts from one half on, and must be within its limit when it gets there.
-            true => (density() / knob("COUNT", 0.45)).min(1.0) * ((cell(&self.notches) - 1.0) * knob("NOTCH2", 0.0) + 1.0),
-            false => cell(&self.notches) * density() / (density() * (1.0 - knob("EPS", 0.2)) + knob("EPS", 0.2)),
+            true => {
+                (density() / knob("COUNT", 0.45)).min(1.0)
+                    * ((cell(&self.notches) - 1.0) * knob("NOTCH2", 0.0) + 1.0)
+            }
+            false => {
+                cell(&self.notches) * density()
+                    / (density() * (1.0 - knob("EPS", 0.2)) + knob("EPS", 0.2))
+            }
         };
         backend.assign(&mut self.scratch.borrow_mut()[0], &counted);
         for case in &self.cases {
@@ -213,11 +219,25 @@ impl<B: Backend> Response<B, Statics<B>> for Overstress<B> {
         if design.has_surface() {
             let count = knob("COUNT", 0.45);
             let slope = cell(&design.density).less(count) * (weights[0] / count / self.aim);
-            return backend.assign(gradient, &(current() * slope * at_notch().max(knob("FPRIME", 0.0)) * ((cell(&self.notches) - 1.0) * knob("NOTCH2", 0.0) + 1.0)));
+            return backend.assign(
+                gradient,
+                &(current()
+                    * slope
+                    * at_notch().max(knob("FPRIME", 0.0))
+                    * ((cell(&self.notches) - 1.0) * knob("NOTCH2", 0.0) + 1.0)),
+            );
         }
         let eps = knob("EPS", 0.2);
-        let share = knob("FP0", 1.0) + (knob("FP1", 0.0) - knob("FP0", 1.0)) * (design.progress * knob("FPS", 2.0)).min(1.0);
+        let share = knob("FP0", 1.0)
+            + (knob("FP1", 0.0) - knob("FP0", 1.0)) * (design.progress * knob("FPS", 2.0)).min(1.0);
         let divisor = (cell(&design.density) * (1.0 - eps) + eps).power(2.0);
-        backend.assign(gradient, &(current() * at_notch().max(share) * cell(&self.notches) * (weights[0] * eps / self.aim) / divisor));
+        backend.assign(
+            gradient,
+            &(current()
+                * at_notch().max(share)
+                * cell(&self.notches)
+                * (weights[0] * eps / self.aim)
+                / divisor),
+        );
     }
 }
