@@ -12,6 +12,7 @@ mod folders;
 mod frequency;
 mod keeping;
 mod library;
+mod limits;
 mod loads;
 mod matrices;
 mod parts;

@@ -15,10 +15,14 @@ use osteon_eig::grid::buckling::Buckling;
 use osteon_eig::grid::{EPSILON, Modal};
 use osteon_eig::optimise::Need;
 
-use crate::knob::knob;
+use crate::pace::limits_stress;
 
-/// Gives stresses to about a thousandth.
-const CLOSE: Goal = Goal::gain(1e-8, 200);
+/// Gives a part's stresses to about a thousandth.
+const CLOSE: Goal = Goal::gain(1e-6, 200);
+/// A stress limit's moves are noisy, so better solves than these would be lost on it.
+const ROUGH: Goal = Goal::gain(1e-3, 100);
+const ADJOINT: Goal = Goal::gain(1e-3, 3);
+const USUAL: Goal = Goal::gain(1e-4, 100);
 /// Modes count until a few times this share above the lowest.
 const SMOOTHING: f64 = 0.1;
 
@@ -26,17 +30,20 @@ pub struct Analyses<'m, B: Backend> {
     pub statics: Option<Statics<B>>,
     pub modal: Option<Modal<'m, B>>,
     pub buckling: Option<Buckling<'m, B>>,
+    /// Whether the next displacements must be good enough to judge a part by.
+    pub is_close: bool,
+    pub usual: Goal,
 }
 
 impl<'m, B: Backend> Analyses<'m, B> {
     pub fn new(backend: &mut B, model: &'m Model) -> Self {
         let settings = EigenSettings::for_grid(EigenMethod::Criteria);
         let mut statics = (!model.cases.is_empty()).then(|| Statics::new(backend, model));
-        statics
-            .iter_mut()
-            .for_each(|it| it.goal = Goal::gain(knob("GAIN", 1e-3), knob("STEPS", 100.0) as usize));
+        statics.iter_mut().for_each(|statics| statics.adjoint_goal = ADJOINT);
         Self {
             statics,
+            is_close: false,
+            usual: if limits_stress(model) { ROUGH } else { USUAL },
             modal: model.vibrates().then(|| {
                 let mut modal = Modal::new(backend, model, &settings, EPSILON);
                 modal.need = Need::Count(modal.solver.width() - 1);
@@ -45,11 +52,6 @@ impl<'m, B: Backend> Analyses<'m, B> {
             buckling: (!model.buckling_cases().is_empty())
                 .then(|| Buckling::new(backend, model, EPSILON)),
         }
-    }
-
-    /// Whether it follows modes, of which the usual solves may miss a new one.
-    pub fn has_modes(&self) -> bool {
-        self.modal.is_some() || self.buckling.is_some()
     }
 }
 
@@ -60,16 +62,13 @@ impl<B: Backend> Analysis<B> for Analyses<'_, B> {
         self.buckling.iter_mut().for_each(|buckling| buckling.set_design(backend, design));
     }
 
-    /// An audit leaves its states, as a part's limits are read from them.
+    /// An audit is of the modes, of which the usual solves may miss a new one.
     fn solve(&mut self, backend: &mut B, accuracy: Accuracy) -> Result<Convergence> {
         let mut all = Convergence { reached_goal: true, ..Convergence::default() };
         if let Some(statics) = &mut self.statics {
-            let (usual, is_audit) = (statics.goal, accuracy == Accuracy::Audit);
-            statics.goal =
-                if is_audit { Goal { gain: knob("CLOSE", 1e-6), ..CLOSE } } else { usual };
-            let solved = statics.solve(backend, if is_audit { Accuracy::Usual } else { accuracy });
-            statics.goal = usual;
-            all = solved?;
+            statics.goal = if self.is_close { CLOSE } else { self.usual };
+            let is_exact = accuracy == Accuracy::Exact;
+            all = statics.solve(backend, if is_exact { accuracy } else { Accuracy::Usual })?;
         }
         if let Some(modal) = &mut self.modal {
             all.steps += modal.solve(backend, accuracy)?.steps;

@@ -18,7 +18,6 @@ use osteon_geometry::part::{Walls, Workshop};
 use crate::analyses::Analyses;
 use crate::assess::assess;
 use crate::gauges::{Constraint, Source};
-use crate::knob::knob;
 use crate::ramps;
 use crate::reach::Loaded;
 use crate::thickness::Thickness;
@@ -29,6 +28,10 @@ const MARGIN: f64 = 1e-3;
 const USED: f64 = 0.975;
 /// The cuts over which the objective must have stood still.
 const WINDOW: usize = 3;
+/// How far it may move in them, in tolerances.
+const ALLOWANCE: f64 = 30.0;
+/// The fewest iterations on the part.
+const PATIENCE: f64 = 48.0;
 
 /// A part that has been cut, before it is solved.
 pub struct Cut {
@@ -95,10 +98,15 @@ impl<'m, B: Backend> Finish<'m, B> {
         self.thickness.secure(backend, self.model, design, &self.floors)
     }
 
+    /// The iterations between two cuts. A solid's cut costs more.
+    fn interval(&self) -> usize {
+        if self.model.grid.dimension == 2 { 6 } else { 10 }
+    }
+
     /// Whether an iteration starts with a cut.
     pub fn cuts_in(&self, iteration: usize) -> bool {
         let is_last = iteration == self.model.solver.max_iterations;
-        self.age.is_some_and(|age| age % knob("EVERY", 8.0) as usize == 0 || is_last)
+        self.age.is_some_and(|age| age.is_multiple_of(self.interval()) || is_last)
     }
 
     /// Cuts the part, and gives the design its shares. Overwrites `spare`.
@@ -114,25 +122,6 @@ impl<'m, B: Backend> Finish<'m, B> {
         let part = self.workshop.cut(&density, None);
         let level = backend.read_cells(design.level.as_ref().unwrap_or(&design.density))?;
         let (fields, shares) = ([&*level, &self.floors], part.shares);
-        if knob("DEBUG", 0.0) > 0.0 {
-            let old = backend.read_cells(&design.density)?;
-            let mut all: Vec<_> =
-                (0..old.len()).map(|it| ((old[it] - f64::from(shares[it])).abs(), it)).collect();
-            all.sort_by(|a, b| b.0.total_cmp(&a.0));
-            let room = self.workshop.room();
-            eprint!("DBG {:?} n{} ", self.age, all.iter().filter(|it| it.0 > 0.1).count());
-            for &(_, it) in &all[..3] {
-                eprint!(
-                    "{:?}{:?} {:.2}>{:.2} l{:.2} r{:.1}; ",
-                    model.grid.cell_shape().point(it),
-                    model.states[it],
-                    old[it],
-                    shares[it],
-                    level[it],
-                    room.get(it).unwrap_or(&1.0)
-                );
-            }
-        }
         design.set_surface(backend, &ramps::fit(model, fields, [&shares, self.workshop.room()]));
         self.thickness.follow(backend, model, fields, &shares);
 
@@ -179,11 +168,6 @@ impl<'m, B: Backend> Finish<'m, B> {
             }
             (most, excess) = (most.max(usage), excess.max(usage + margin - 1.0));
         }
-        if let (true, Some(at)) = (knob("DEBUG", 0.0) > 0.0, reached[0].at) {
-            let at = [0, 1, 2]
-                .map(|a| ((at[a] - model.grid.origin[a]) / model.grid.cell_size[a]) as usize);
-            eprintln!("S {stress:.3} {at:?} {:.2}", cut.shares[model.grid.cell_shape().index(at)]);
-        }
         let shortfall = excess.max(0.0) + f64::from(!cut.is_whole);
         if [shortfall, objective] < [self.record[0], self.record[1]] || self.objectives.is_empty() {
             self.record = [shortfall, objective, most];
@@ -198,18 +182,18 @@ impl<'m, B: Backend> Finish<'m, B> {
     /// part leaves its limits unused, and more again while it has none that holds.
     pub fn is_done(&self) -> bool {
         let (age, allowed) =
-            (self.age.unwrap_or(0) as f64, knob("FLAT", 30.0) * self.model.solver.tolerance);
+            (self.age.unwrap_or(0) as f64, ALLOWANCE * self.model.solver.tolerance);
         let Some(first) = self.objectives.len().checked_sub(WINDOW + 1) else { return false };
         let (recent, [shortfall, best, usage]) = (&self.objectives[first..], self.record);
         let last = recent[WINDOW];
         let is_flat = recent.iter().all(|it| (it - last).abs() < allowed);
-        let least = knob("LEAST", 48.0);
         if shortfall > 0.0 {
             let is_stuck = self.shortfalls[first] - shortfall < allowed * (1.0 + shortfall);
-            return is_stuck && age >= if is_flat && shortfall > 0.1 { 2.0 } else { 5.0 } * least;
+            return is_stuck
+                && age >= if is_flat && shortfall > 0.1 { 2.0 } else { 5.0 } * PATIENCE;
         }
         let is_near = usage >= USED && best - last < 3.0 * allowed;
-        is_flat && age >= if is_near { least } else { 3.0 * least }
+        is_flat && age >= if is_near { PATIENCE } else { 3.0 * PATIENCE }
     }
 
     /// Analyses the best part as the result will be. If that was believed to hold and does not, it

@@ -35,6 +35,8 @@ pub enum Source {
 
 pub struct Constraint<'m, B: Backend> {
     pub source: Source,
+    /// Whether it bounds the material, as against needing some.
+    pub is_volume: bool,
     pub response: Boxed<'m, B>,
     pub gauge: Gauge<B>,
 }
@@ -78,7 +80,11 @@ impl<'m, B: Backend> Gauges<'m, B> {
     /// All but the stresses, which hold cell by cell.
     pub fn constraints(&self, backend: &mut B) -> Vec<Constraint<'m, B>> {
         let (model, mut all) = (self.model, vec![]);
-        let mut add = |source, (response, gauge)| all.push(Constraint { source, response, gauge });
+        let mut add = |source, (response, gauge)| {
+            let is_volume =
+                !matches!(source, Source::Limit(it) if model.limits[it].quantity != Quantity::Mass);
+            all.push(Constraint { source, is_volume, response, gauge });
+        };
         if model.design.volume_fraction < 1.0 {
             let cells = model.design.volume_fraction * model.counted_cells() as f64;
             add(Source::Budget, self.zone(backend, 0, cells));

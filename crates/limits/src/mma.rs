@@ -15,8 +15,6 @@ use osteon_core::sums::{dot, over_cells};
 const WITHIN: f64 = 0.9;
 /// Keeps a variable still whose gradients are far smaller than this.
 const INERTIA: f64 = 1e-5;
-/// A constraint is met if it is missed by less than this share of its scale.
-const TOLERANCE: f64 = 5e-5;
 const MAX_TRIALS: usize = 24;
 /// In one step of Newton's method a multiplier grows by at most this factor, or to the floor.
 const GROWTH: (f64, f64) = (4.0, 0.25);
@@ -27,8 +25,8 @@ const GRADIENTS_PER_PASS: usize = 6;
 pub struct Bound<'a, A> {
     pub value: f64,
     pub gradient: &'a A,
-    /// The size of the function, against which its error counts.
-    pub scale: f64,
+    /// By how much a step may miss it.
+    pub tolerance: f64,
     /// The largest multiplier. Past it the constraint gives way, so a subproblem has a solution.
     pub price: f64,
     /// The constraint gives way by this much for each unit of its multiplier, as a penalty does.
@@ -39,12 +37,6 @@ pub struct Asymptotes<B: Backend> {
     /// Each variable's reach, with the sign of its last step.
     reach: B::Array,
     pub multipliers: Vec<f64>,
-    /// The least and the most reach.
-    pub range: [f64; 2],
-    /// The factors on the reach of a variable that turns, and of one that does not.
-    pub pace: [f64; 2],
-    pub memory: [f64; 2],
-    means: [B::Array; 2],
     /// The sums of the rising and of the falling gradients: of the objective, and of all.
     objective: [B::Array; 2],
     lagrangian: [B::Array; 2],
@@ -58,10 +50,6 @@ impl<B: Backend> Asymptotes<B> {
         let mut asymptotes = Self {
             reach: backend.cells(),
             multipliers: vec![1.0; constraints],
-            range: [1e-4, 1.0],
-            pace: [0.7, 1.2],
-            memory: [0.0; 2],
-            means: [(); 2].map(|()| backend.cells()),
             objective: [(); 2].map(|()| backend.cells()),
             lagrangian: [(); 2].map(|()| backend.cells()),
             step: backend.cells(),
@@ -75,36 +63,19 @@ impl<B: Backend> Asymptotes<B> {
         backend.assign(&mut self.reach, &constant(reach));
     }
 
-    /// Writes the variables after a move to `next`. They stay between `lowest` and 1, and change
-    /// by at most `limit`. The objective comes as the gradients of its terms, which are modelled
-    /// one by one. Returns the trials that the dual took.
+    /// Writes the variables after a move to `next`. The objective comes as the gradients of its
+    /// terms, which are modelled one by one.
     pub fn plan(
         &mut self,
         backend: &mut B,
-        (variables, [lowest, limit]): (&B::Array, [f64; 2]),
+        room: &Room<B::Array>,
         terms: &[&B::Array],
         bounds: &[Bound<B::Array>],
         next: &mut B::Array,
-    ) -> Result<usize> {
+    ) -> Result<()> {
         let terms: Vec<_> = terms.iter().map(|&gradient| (1.0, gradient)).collect();
         add_up(backend, &mut self.objective, [INERTIA; 2].map(constant), &terms);
-        if self.memory[1] > 0.0 {
-            let ([rise, fall], [slope, size], [short, long]) =
-                (&mut self.objective, &mut self.means, self.memory);
-            backend.assign(
-                slope,
-                &(current() * short + (cell(&*rise) - cell(&*fall)) * (1.0 - short)),
-            );
-            let least = cell(&*slope).max(cell(&*slope) * -1.0) + INERTIA;
-            backend.assign(
-                size,
-                &(current() * long + (cell(&*rise) + cell(&*fall)) * (1.0 - long)).max(least),
-            );
-            backend.assign(rise, &((cell(&*size) + cell(&*slope)) * 0.5).max(INERTIA));
-            backend.assign(fall, &((cell(&*size) - cell(&*slope)) * 0.5).max(INERTIA));
-        }
-        let room = Room { variables, lowest, limit };
-        let mut misses = self.try_out(backend, &room, bounds)?;
+        let mut misses = self.try_out(backend, room, bounds)?;
         let mut trials = 1;
         while trials < MAX_TRIALS {
             let is_free = |&it: &usize| match misses[it] > 0.0 {
@@ -112,17 +83,17 @@ impl<B: Backend> Asymptotes<B> {
                 false => self.multipliers[it] > 0.0,
             };
             let free: Vec<usize> = (0..bounds.len()).filter(is_free).collect();
-            if free.iter().all(|&it| misses[it].abs() <= TOLERANCE * bounds[it].scale) {
+            if free.iter().all(|&it| misses[it].abs() <= bounds[it].tolerance) {
                 break;
             }
             let start = self.multipliers.clone();
-            let change = self.newton_step(backend, &room, bounds, (&free, &misses))?;
+            let change = self.newton_step(backend, room, bounds, (&free, &misses))?;
             let (ascent, mut share) = (dot(&misses, &change), 1.0);
             // The dual's slope along the step is known far better than its value.
             loop {
                 self.multipliers =
                     start.iter().zip(&change).map(|(at, by)| at + share * by).collect();
-                misses = self.try_out(backend, &room, bounds)?;
+                misses = self.try_out(backend, room, bounds)?;
                 trials += 1;
                 let slope = dot(&misses, &change);
                 if slope >= -0.5 * ascent || trials == MAX_TRIALS {
@@ -131,9 +102,8 @@ impl<B: Backend> Asymptotes<B> {
                 share *= (ascent / (ascent - slope)).max(0.1);
             }
         }
-        backend.assign(next, &(cell(variables) + cell(&self.step)).max(lowest).min(1.0));
-        self.learn(backend);
-        Ok(trials)
+        backend.assign(next, &(cell(room.variables) + cell(&self.step)).max(room.lowest).min(1.0));
+        Ok(())
     }
 
     /// Takes the step that is best for the multipliers. Returns the constraints' models there.
@@ -212,10 +182,9 @@ impl<B: Backend> Asymptotes<B> {
         Ok(all)
     }
 
-    /// A variable that turns gets less reach, and one that keeps its direction more.
-    fn learn(&mut self, backend: &mut B) {
-        let (step, [least, most]) = (|| cell(&self.step), self.range);
-        let [slower, faster] = self.pace;
+    /// After a move, gives a variable that has turned less reach, and one that has not more.
+    pub fn adapt(&mut self, backend: &mut B, [slower, faster]: [f64; 2], [least, most]: [f64; 2]) {
+        let step = || cell(&self.step);
         let factor = (step() * current()).less(0.0) * (slower - faster) + faster;
         let reach = (current().max(current() * -1.0) * factor).max(least).min(most);
         backend.assign(&mut self.reach, &(reach * (constant(1.0) - step().less(0.0) * 2.0)));
@@ -227,10 +196,11 @@ impl<B: Backend> Asymptotes<B> {
     }
 }
 
-struct Room<'a, A> {
-    variables: &'a A,
-    lowest: f64,
-    limit: f64,
+/// Variables stay between `lowest` and 1, and change by at most `limit`.
+pub struct Room<'a, A> {
+    pub variables: &'a A,
+    pub lowest: f64,
+    pub limit: f64,
 }
 
 impl<A> Room<'_, A> {

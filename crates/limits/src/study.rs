@@ -2,6 +2,7 @@
 
 use osteon_core::backend::Backend;
 use osteon_core::design::Design;
+use osteon_core::design::continuation::Continuation;
 use osteon_core::design::projection::Projection;
 use osteon_core::error::Result;
 use osteon_core::formula::constant;
@@ -16,8 +17,13 @@ use osteon_geometry::part::Walls;
 
 use crate::analyses::Analyses;
 use crate::gauges::Gauges;
-use crate::knob::knob;
+use crate::pace::limits_stress;
 use crate::update::MovingAsymptotes;
+
+/// The iterations in which the field takes shape, and the most of the cap that they may take.
+const LENGTH: f64 = 140.0;
+const STRESS_LENGTH: f64 = 180.0;
+const FIELD_SHARE: f64 = 0.6;
 
 /// Also hands the back end back.
 pub fn optimise<B: Backend>(
@@ -52,18 +58,16 @@ pub fn optimise<B: Backend>(
 
 /// Gives a design under limits an even density, and a continuation that leaves time for the part.
 fn start<B: Backend>(backend: &mut B, model: &Model, design: &mut Design<B>) {
-    let limits_stress = model.limits.iter().any(|limit| limit.quantity.is_stress());
-    let length = if limits_stress { knob("LEN", 200.0) } else { knob("LEN0", 140.0) };
-    let length = length.min(0.6 * model.solver.max_iterations as f64);
-    design.continuation.rise = [knob("RISE", 0.25) * length, length];
-    design.continuation.penalty[0] =
-        design.continuation.penalty[0].max(if limits_stress { knob("P0", 3.0) } else { 1.0 });
-    design.continuation.sharpness[0] = design.continuation.sharpness[0].min(knob("B0", 4.0));
+    // A field under a linear law can meet a stress limit in grey, and forms no members.
+    let (length, penalty) = if limits_stress(model) { (STRESS_LENGTH, 3.0) } else { (LENGTH, 1.0) };
+    let length = length.min(FIELD_SHARE * model.solver.max_iterations as f64);
+    let Continuation { rise, penalty: [first, last], .. } = &mut design.continuation;
+    (*rise, *first) = ([0.25 * length, length], first.max(last.min(penalty)));
     design.sharpen(0);
     let full = model.mass_of(design.counted_cells * model.grid.cell_volume());
     let masses = model.limits.iter().filter(|limit| limit.quantity == Quantity::Mass);
     let density = match model.objective {
-        Objective::Mass => knob("X0", 0.5),
+        Objective::Mass => 0.5,
         _ => masses.map(|limit| limit.bound / full).fold(model.design.volume_fraction, f64::min),
     };
     let level = Projection::new(design.sharpness, design.lowest).undo(density);

@@ -1,7 +1,8 @@
 //! Keeps the members of a part as thick as the filter's radius, which is two cells by default.
 //!
 //! The filter bounds how sharply the level field can bend. So a member is thick enough if that
-//! field is high enough along its middle (Zhou and others 2015).
+//! field is high enough along its middle (Zhou and others 2015). Gaps that are too narrow for the
+//! grid to show their stress are filled.
 
 use osteon_core::backend::{Backend, Reduction};
 use osteon_core::checkpoint::State;
@@ -21,13 +22,22 @@ const MIDDLE: [f64; 2] = [0.65, 0.85];
 const SAFE: f64 = 0.1;
 /// A cell is on a crest if none around it is higher by more than this.
 const CREST: f64 = 0.03;
+/// A rib's crest has at least so many cells that are about as high around it. A bar's has three.
+const RIB: usize = 6;
+/// The level that a crack is filled to.
+const FILLED: f64 = 0.6;
+/// A field's fainter members are left out of the part.
+const FAINT: f64 = 0.3;
+/// In cells of material, per square of the level that is lacking.
+const PENALTY: f64 = 1000.0;
 const MAX_THICKENINGS: usize = 40;
 
 pub struct Thickness<B: Backend> {
     /// Per cell, the level that it would need in the middle of a member.
     needs: Vec<f64>,
-    /// That level on the cells that are in such a middle, else 0.
+    /// That level on the cells that are in such a middle, [`FILLED`] in cracks, else 0.
     targets: B::Array,
+    pub gradient: B::Array,
 }
 
 impl<B: Backend> Thickness<B> {
@@ -40,19 +50,9 @@ impl<B: Backend> Thickness<B> {
             backend.convolve(&stencil, &mut inside);
             whole *= stencil.taps.iter().map(|tap| tap.1).sum::<f64>();
         }
-        let need = |inside: f64| (knob_middle() * whole / inside).min(MIDDLE[1]);
-        let first = need(whole);
-        let needs = backend
-            .read_cells(&inside)?
-            .into_iter()
-            .map(|it| (first * whole / it).min(MIDDLE[1]))
-            .collect();
-        Ok(Self { needs, targets: backend.cells() })
-    }
-
-    /// By how much the level is too low in each cell.
-    pub fn lack<'a>(&'a self, level: &'a B::Array) -> Formula<'a, B::Array> {
-        (cell(&self.targets) - cell(level)).max(0.0)
+        let need = |inside: f64| (MIDDLE[0] * whole / inside).min(MIDDLE[1]);
+        let needs = backend.read_cells(&inside)?.into_iter().map(need).collect();
+        Ok(Self { needs, targets: backend.cells(), gradient: backend.cells() })
     }
 
     /// Thickens a field's thin members and joins its pieces, so that a part can be cut from it.
@@ -64,15 +64,18 @@ impl<B: Backend> Thickness<B> {
         floors: &[f64],
     ) -> Result<()> {
         let mut density = backend.read_cells(&design.density)?;
-        let mut cores =
-            ligaments::find(model, &density, knob("FAINT", 0.3), &|cell| density[cell] > 0.95);
+        let mut cores = ligaments::find(model, &density, FAINT, &|cell| density[cell] > 0.95);
         cores.iter().for_each(|&cell| density[cell] = 1.0);
         cores.extend(struts::join(model, &density, floors));
-        self.aim_at(backend, cores.into_iter().filter(|&it| model.states[it] != CellState::Void));
+        self.aim_at(
+            backend,
+            cores.into_iter().filter(|&it| model.states[it] != CellState::Void),
+            &[],
+        );
         let (mut lacks, mut most) = (backend.cells(), backend.scalars(1));
         for _ in 0..MAX_THICKENINGS {
             let Some(level) = &design.level else { break };
-            backend.assign(&mut lacks, &self.lack(level));
+            backend.assign(&mut lacks, &lack(&self.targets, level));
             backend.reduce(Reduction::Largest, &cell(&lacks), &mut most);
             if backend.read_scalars(&[&most])?[0][0] < 0.02 {
                 break;
@@ -93,13 +96,23 @@ impl<B: Backend> Thickness<B> {
         [level, floors]: [&[f64]; 2],
         shares: &[f32],
     ) {
-        self.aim_at(backend, middles(model, &self.needs, [level, floors], shares).into_iter());
+        let middles = middles(model, &self.needs, [level, floors], shares);
+        self.aim_at(backend, middles.into_iter(), &cracks(model, [level, floors]));
     }
 
-    fn aim_at(&mut self, backend: &mut B, cells: impl Iterator<Item = usize>) {
+    fn aim_at(&mut self, backend: &mut B, middles: impl Iterator<Item = usize>, cracks: &[usize]) {
         let mut targets = vec![0.0; self.needs.len()];
-        cells.for_each(|cell| targets[cell] = self.needs[cell]);
+        cracks.iter().for_each(|&cell| targets[cell] = FILLED);
+        middles.for_each(|cell| targets[cell] = self.needs[cell]);
         backend.write_cells(&mut self.targets, &targets);
+    }
+
+    /// Sets the gradient of a penalty on what the level lacks, where a cell costs `price`.
+    pub fn differentiate(&mut self, backend: &mut B, design: &Design<B>, price: f64) {
+        let Some(level) = &design.level else { return };
+        let weight = -knob("THICK", PENALTY) * price.min(100.0);
+        backend.assign(&mut self.gradient, &(lack(&self.targets, level) * weight));
+        design.pull_back_from_level(backend, &mut self.gradient);
     }
 
     pub fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
@@ -107,8 +120,9 @@ impl<B: Backend> Thickness<B> {
     }
 }
 
-fn knob_middle() -> f64 {
-    knob("MIDDLE", MIDDLE[0])
+/// By how much the level is too low in each cell.
+fn lack<'a, A>(targets: &'a A, level: &'a A) -> Formula<'a, A> {
+    (cell(targets) - cell(level)).max(0.0)
 }
 
 fn middles(
@@ -129,11 +143,36 @@ fn middles(
     let heights: Vec<f64> = (0..level.len()).map(height).collect();
     let is_safe = |cell: usize| heights[cell] >= 1.0 + SAFE;
     let mut cells = ligaments::find(model, &heights, 0.1, &is_safe);
-    let steps = || Shape([3; 3]).points().map(|steps| steps.map(|step| step as isize - 1));
     let is_crest = |&cell: &usize| {
-        let mut around = steps().filter_map(|steps| shape.shifted(shape.point(cell), steps));
-        around.all(|at| heights[shape.index(at)] <= heights[cell] + CREST)
+        let rises = || around(shape, cell, 1).map(|it| heights[it] - heights[cell]);
+        rises().all(|rise| rise <= CREST)
+            && rises().filter(|&rise| rise > -2.0 * CREST).count() >= RIB
     };
-    cells.extend((0..level.len()).filter(|&it| heights[it] > 0.0 && !is_safe(it)).filter(is_crest));
+    let thin = (0..level.len()).filter(|&it| heights[it] > 0.0 && !is_safe(it));
+    cells.extend(thin.filter(|_| model.grid.dimension == 3).filter(is_crest));
     cells
+}
+
+/// The cells of cracks and pinholes: near the surface's level, but far from any that is well under it.
+fn cracks(model: &Model, [level, floors]: [&[f64]; 2]) -> Vec<usize> {
+    let (shape, dimension) = (model.grid.cell_shape(), model.grid.dimension);
+    let is_open =
+        |cell: usize| level[cell] < 1.0 - MIDDLE[0] || model.states[cell] == CellState::Void;
+    let is_crack = |&cell: &usize| {
+        let (at, reach) = (shape.point(cell), if level[cell] > 0.5 { 2 } else { 1 });
+        let is_inner =
+            (0..dimension).all(|a| at[a] > 0 && at[a] + 1 < shape.0[a] || shape.0[a] < 3);
+        is_inner && !around(shape, cell, 1).chain(around(shape, cell, reach)).any(is_open)
+    };
+    let near = |&cell: &usize| level[cell] < FILLED && floors[cell] < 1.0 && !is_open(cell);
+    (0..level.len()).filter(near).filter(is_crack).collect()
+}
+
+/// The cells within some steps of one along each axis, and itself.
+fn around(shape: Shape, cell: usize, reach: usize) -> impl Iterator<Item = usize> {
+    let at = shape.point(cell);
+    let [x, y, z] =
+        [0, 1, 2].map(|a| at[a].saturating_sub(reach)..(at[a] + reach + 1).min(shape.0[a]));
+    let rows = x.flat_map(move |x| y.clone().map(move |y| shape.index([x, y, 0])));
+    rows.flat_map(move |row| z.clone().map(move |z| row + z))
 }

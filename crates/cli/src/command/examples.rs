@@ -15,6 +15,7 @@ const EXAMPLES: &[(&str, &str)] = bundle!(
     "mbb",
     "bridge",
     "l-bracket",
+    "l-stress",
     "mast",
     "arch",
     "beam",

@@ -19,7 +19,7 @@ use osteon_eig::grid::buckling::Buckling;
 use osteon_eig::grid::{Eigenvalues, Modal};
 use osteon_eig::optimise::Need;
 use osteon_limits::Analyses;
-use osteon_limits::response::InverseFactors;
+use osteon_limits::response::{Displacement, InverseFactors, Overstress};
 
 type Block = <Reference as Storage>::Block;
 type At<'a> = (&'a Design<Reference>, &'a Statics<Reference>);
@@ -92,6 +92,14 @@ fn check<A: Analysis<Reference>, R: Response<Reference, A> + 'static>(
     }
     design.tie(backend, &mut start);
     design.tie(backend, &mut direction);
+    if !model.limits.is_empty() && model.design.robust {
+        // As on a part, with some cells at either end of their ramps.
+        let mut random = |low: f64, high: f64| {
+            Vec::from_iter(start.iter().map(|_| low + (high - low) * rng.f64()))
+        };
+        let ramps = [random(0.0, 0.3), random(0.5, 1.5), random(0.15, 0.2), random(0.8, 1.0)];
+        design.set_surface(backend, &ramps);
+    }
     let (analysis, objective) = (analysis(backend, model), Box::new(response(backend, model)));
     let mut formulation = Formulation::new(design, analysis, objective);
     let [mut gradient, mut gain, mut cost] = [(); 3].map(|()| backend.cells());
@@ -168,5 +176,38 @@ fn buckling_factors_pass_finite_differences() {
             ..Analyses::new(backend, &model)
         };
         check(&model, rng, analyses, |_, _| InverseFactors);
+    }
+}
+
+#[test]
+fn stresses_and_displacements_pass_finite_differences_on_fields_and_on_parts() {
+    use Feature::{LoadCases, PassiveCells, Robust, SelfWeight, Sharpness, Symmetry};
+    let rng = &mut Rng::with_seed(16);
+    let sets = [
+        &[][..],
+        &[LoadCases, SelfWeight, Symmetry],
+        &[PassiveCells, Sharpness],
+        &[Robust, LoadCases],
+    ];
+    for (counts, set) in [&[6, 3][..], &[5, 2, 2]].iter().flat_map(|it| sets.map(|set| (it, set))) {
+        let mut model = features::model(counts, set);
+        model.grid.cell_size = [0.7, 0.9, 1.3];
+        for direction in [None, Some([0.6, -0.8, 0.0])] {
+            let places = Some(model.held.iter().map(|_| rng.bool()).collect());
+            let limit = Limit::new(Quantity::Displacement(direction), 1.0, model.cases.len());
+            model.limits = vec![Limit { places, ..limit }];
+            check(&model, rng, Statics::new, |on, model| {
+                Displacement::new(on, model, &model.limits[0])
+            });
+        }
+        // The ceiling on a cell's pressure is met at one of these, and not at the other.
+        for bound in [3.0, 100.0] {
+            model.limits = vec![Limit::new(Quantity::Stress, bound, model.cases.len())];
+            let notches = Vec::from_iter(model.states.iter().map(|_| 1.0 + rng.f32()));
+            check(&model, rng, Statics::new, |backend, model| {
+                let statics = Statics::new(backend, model);
+                Overstress::new(backend, model, &statics, &notches)
+            });
+        }
     }
 }

@@ -16,19 +16,25 @@ use osteon_core::model::Model;
 use osteon_core::response::Response;
 use osteon_core::sums::over_cells;
 
-use crate::knob::knob;
+use crate::notches::{EDGE, NOTCH};
 
-/// A faint cell may have this many times the limit, times its density (Cheng and Guo 1997).
+/// Of the stress in a faint cell, its density over this counts (Cheng and Guo 1997).
 const RELAXATION: f64 = 0.2;
+/// The share from which a part's cell counts in full, so that it holds when it reaches one half.
+const COUNTING: f64 = 0.48;
 
 pub struct Overstress<B: Backend> {
     cases: Vec<Case<B>>,
-    /// A factor on each cell's stress, while the design is a field.
+    /// A factor on each cell's stress.
     notches: B::Array,
     /// `R`, with volumes in cells.
     pub penalty: f64,
     /// The share of its limit that a cell is held to.
     pub aim: f64,
+    /// The share of the derivative through a cell's own density that the gradient has, away from
+    /// notches. That part cuts overstressed cells away, which removes useless members from a grey
+    /// field. At a crisp edge it only hides the stress, and keeps the member from growing.
+    pub hiding: f64,
     /// No cell is worth more material than this, so that a hopeless one does not drown the rest.
     ceiling: f64,
     /// How much of each cell's stress counts, and a spare array.
@@ -45,13 +51,8 @@ struct Case<B: Backend> {
 }
 
 impl<B: Backend> Overstress<B> {
-    /// `notches` has a factor on each cell's stress. Returns nothing if no stress is limited.
-    pub fn new(
-        backend: &mut B,
-        model: &Model,
-        statics: &Statics<B>,
-        notches: &[f32],
-    ) -> Option<Self> {
+    /// `notches` has a factor on each cell's stress.
+    pub fn new(backend: &mut B, model: &Model, statics: &Statics<B>, notches: &[f32]) -> Self {
         let strength = model.material.yield_strength.unwrap_or(0.0);
         let allowed =
             |it: &Limit| if it.quantity.is_least() { strength / it.bound } else { it.bound };
@@ -75,30 +76,30 @@ impl<B: Backend> Overstress<B> {
         }
         let mut factors = backend.cells();
         backend.write_cells(&mut factors, &Vec::from_iter(notches.iter().copied().map(f64::from)));
-        (!cases.is_empty()).then(|| Self {
+        Self {
             cases,
             notches: factors,
             penalty: 1.0,
             aim: 1.0,
-            ceiling: model.counted_cells() as f64 * knob("CEIL", 1.0),
+            hiding: 1.0,
+            ceiling: model.counted_cells() as f64,
             scratch: [(); 2].map(|()| backend.cells()).into(),
-        })
+        }
+    }
+
+    /// The factor on a cell's stress. A part's notches have been rounded, or cannot be.
+    fn factor(&self, design: &Design<B>) -> Formula<'_, B::Array> {
+        cell(&self.notches).min(if design.has_surface() { EDGE.into() } else { f64::from(NOTCH) })
     }
 
     /// Works out the stresses, which all other methods use.
-    pub fn measure(&self, backend: &mut B, design: &Design<B>, statics: &Statics<B>) {
+    fn measure(&self, backend: &mut B, design: &Design<B>, statics: &Statics<B>) {
         let density = || cell(&design.density);
-        let counted = match design.has_surface() {
-            // A cell counts from one half on, and must be within its limit when it gets there.
-            true => {
-                (density() / knob("COUNT", 0.45)).min(1.0)
-                    * ((cell(&self.notches) - 1.0) * knob("NOTCH2", 0.0) + 1.0)
-            }
-            false => {
-                cell(&self.notches) * density()
-                    / (density() * (1.0 - knob("EPS", 0.2)) + knob("EPS", 0.2))
-            }
-        };
+        let counted = self.factor(design)
+            * match design.has_surface() {
+                true => (density() / COUNTING).min(1.0),
+                false => density() / (density() * (1.0 - RELAXATION) + RELAXATION),
+            };
         backend.assign(&mut self.scratch.borrow_mut()[0], &counted);
         for case in &self.cases {
             let usage = &mut *case.usage.borrow_mut();
@@ -126,7 +127,7 @@ impl<B: Backend> Overstress<B> {
     }
 
     /// The sum of the terms, for the stresses that were measured last.
-    pub fn sum(&self, backend: &mut B) -> Result<f64> {
+    fn sum(&self, backend: &mut B) -> Result<f64> {
         let counted = &self.scratch.borrow()[0];
         let usages: Vec<_> = self.cases.iter().map(|case| case.usage.borrow()).collect();
         let terms = self.cases.iter().zip(&usages).map(|(case, usage)| {
@@ -200,7 +201,6 @@ impl<B: Backend> Response<B, Statics<B>> for Overstress<B> {
         Some(load)
     }
 
-    /// On a part it is zero: to cut away a cell would hide its stress, but not lower it.
     fn gradient(
         &self,
         backend: &mut B,
@@ -215,29 +215,14 @@ impl<B: Backend> Response<B, Statics<B>> for Overstress<B> {
             let pressure = self.pressure(cell(&case.multipliers), [counted, usage]);
             backend.assign(gradient, &(current() + pressure * cell(usage)));
         }
-        let at_notch = || (cell(&self.notches) - 1.0).min(1.0);
-        if design.has_surface() {
-            let count = knob("COUNT", 0.45);
-            let slope = cell(&design.density).less(count) * (weights[0] / count / self.aim);
-            return backend.assign(
-                gradient,
-                &(current()
-                    * slope
-                    * at_notch().max(knob("FPRIME", 0.0))
-                    * ((cell(&self.notches) - 1.0) * knob("NOTCH2", 0.0) + 1.0)),
-            );
-        }
-        let eps = knob("EPS", 0.2);
-        let share = knob("FP0", 1.0)
-            + (knob("FP1", 0.0) - knob("FP0", 1.0)) * (design.progress * knob("FPS", 2.0)).min(1.0);
-        let divisor = (cell(&design.density) * (1.0 - eps) + eps).power(2.0);
-        backend.assign(
-            gradient,
-            &(current()
-                * at_notch().max(share)
-                * cell(&self.notches)
-                * (weights[0] * eps / self.aim)
-                / divisor),
-        );
+        let density = cell(&design.density);
+        let slope = match design.has_surface() {
+            true => density.less(COUNTING) / COUNTING,
+            false => constant(RELAXATION) / (density * (1.0 - RELAXATION) + RELAXATION).power(2.0),
+        };
+        let share =
+            ((cell(&self.notches) - f64::from(EDGE)) / f64::from(NOTCH - EDGE)).max(self.hiding);
+        let slope = slope * share * self.factor(design) * (weights[0] / self.aim);
+        backend.assign(gradient, &(current() * slope));
     }
 }
