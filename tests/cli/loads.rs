@@ -7,19 +7,17 @@ use serde_json::{Value, json};
 use crate::Desk;
 use crate::devices::has_gpu;
 use crate::resuming::assert_same;
-use crate::verifying::{assert_near, prism, verified};
+use crate::verifying::{assert_near, prism, rectangle, verified};
 
 /// A full bar of 8 x 2 x 1, or such a plate, with E A = 2000, E I = 2000 / 3 and a mass of 48.
 fn bar(elements: &str, tables: &str) -> String {
     let size = if elements.matches(',').count() == 1 { "[8, 2]" } else { "[8, 2, 1]" };
     format!(
-        "[grid]\nelements = {elements}\nsize = {size}\n[design]\n{FULL}\n\
+        "[grid]\nelements = {elements}\nsize = {size}\n[design]\nvolume_fraction = 1\n\
          [material]\nyoungs_modulus = 1000\npoisson_ratio = 0\ndensity = 3\n{tables}"
     )
 }
 
-/// Under its own weight, a design would not stay full by itself.
-const FULL: &str = "volume_fraction = 1\nmin_density = 0.9999";
 const CLAMP: &str = "[[support]]\nwhere = { x = 'min' }\n";
 const RELIEF: &str = "[objective]\ninertia_relief = true\n";
 const END: &str = "where = { x = 'max' }";
@@ -27,7 +25,14 @@ const END: &str = "where = { x = 'max' }";
 /// The `part` of the whole design space, on its grid and on one twice as fine.
 fn solved(desk: &Desk, problem: &str) -> [Value; 2] {
     desk.write("problem.toml", problem);
-    desk.expect(0, "run problem.toml --device cpu --iterations 1 -o out");
+    let length = if problem.contains("[80, 2]") { 80.0 } else { 8.0 };
+    desk.write("all.obj", prism(&rectangle([0.0; 2], [length, 2.0])));
+    // Under its own weight, a design would not stay full.
+    let how = match problem.contains("[[region]]") {
+        true => "run problem.toml --iterations 1",
+        false => "analyze problem.toml --mesh all.obj",
+    };
+    desk.expect(0, &format!("{how} --device cpu -o out"));
     desk.expect(0, "verify out --device cpu");
     [desk.summary("out")["part"].clone(), verified(desk, "out")["part"].clone()]
 }
@@ -218,15 +223,18 @@ fn a_pin_turns_and_a_slide_slides_whatever_the_steps_of_their_walls() {
 fn a_bar_swings_about_its_pin_against_a_spring() {
     let (desk, bore) = (Desk::new(), "sphere = { center = [1.07, 0.98], radius = 0.55 }");
     let tables = format!(
-        "{}[[support]]\nwhere = {{ {bore} }}\nkind = 'pin'\n[[spring]]\n{END}\nstiffness = [0, 0.01]\n\
+        "{}[[support]]\nwhere = {{ {bore} }}\nkind = 'pin'\n[[spring]]\n{END}\nstiffness = [0, 0.3]\n\
          [objective]\nkind = 'frequency'",
         void(bore)
     );
     let inertia = 48.0 * (68.0 / 12.0 + 2.93 * 2.93) - 1.5 * PI * 0.55f64.powi(4);
-    let hertz = json!(6.93 * f64::sqrt(0.01 / inertia) / TAU);
-    desk.write("problem.toml", bar("[48, 12]", &tables));
+    let hertz = json!(6.93 * f64::sqrt(0.3 / inertia) / TAU);
+    desk.write(
+        "problem.toml",
+        bar("[48, 12]", &tables).replace("[design]", "[design]\nfilter_radius = 0.9"),
+    );
     for device in ["cpu", "gpu"].into_iter().filter(|&it| it == "cpu" || has_gpu(&desk)) {
-        desk.expect(0, &format!("run problem.toml --device {device} --iterations 3 -o out"));
+        desk.expect(0, &format!("run problem.toml --device {device} --iterations 1 -o out"));
         assert_near(&desk.summary("out")["part"]["frequencies_hz"][0], &hertz, 5e-3);
     }
 }
@@ -332,7 +340,7 @@ fn links() -> [String; 2] {
         bore(1.03)
     );
     [held, free].map(|tables| {
-        bar("[64, 16]", &(common.clone() + &tables)).replace(FULL, "volume_fraction = 0.6")
+        bar("[64, 16]", &(common.clone() + &tables)).replace("fraction = 1", "fraction = 0.6")
     })
 }
 

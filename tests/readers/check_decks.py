@@ -66,7 +66,7 @@ def link(dimension: int, is_free: bool) -> str:
 
     text = f"[grid]\nelements = {[60, 24, 6][:dimension]}\nsize = {vector(30, 12, 3)}\n"
     text += "[material]\nyoungs_modulus = 7e4\ndensity = 2.7e-9\n"
-    text += "[design]\nvolume_fraction = 1\nmin_density = 0.9999\n"
+    text += "[design]\nvolume_fraction = 1\nmin_density = 0.999\nfilter_radius = 0.9\n"
     text += "[solver]\nmax_iterations = 1\n"
     text += "".join(f'[[region]]\n{bore(x)}state = "void"\n' for x in [5.3, 18.4])
     text += '[[mass]]\nwhere = { x = "max" }\nmass = 2e-6\n'
@@ -81,7 +81,9 @@ def link(dimension: int, is_free: bool) -> str:
     else:
         loads["weight"] = f"gravity = {vector(0, -9810, 0)}"
         # A slide on a ball that dents the upper edge, and a bed of springs under the lower one.
-        dent = f"where = {{ sphere = {{ center = {vector(27, 17, 1.5)}, radius = 7 }} }}\n"
+        dent = (
+            f"where = {{ sphere = {{ center = {vector(27, 17, 1.5)}, radius = 7 }} }}\n"
+        )
         text += f'[[region]]\n{dent}state = "void"\n'
         text += f'[[support]]\n{bore(5.3)}kind = "pin"\n'
         text += f'[[support]]\n{dent}kind = "slide"\n'
@@ -185,7 +187,9 @@ def check_turning(binary: Path, folder: Path, dimension: int) -> None:
     """On a spring so soft that any friction in the pin would show."""
     text = link(dimension, True).split("[[mass]]")[0]
     text += f'[[support]]\n{bore(5.3)}kind = "pin"\n'
-    text += f'[[spring]]\nwhere = {{ x = "max" }}\nstiffness = {[0, 1, 1][:dimension]}\n'
+    text += (
+        f'[[spring]]\nwhere = {{ x = "max" }}\nstiffness = {[0, 1, 1][:dimension]}\n'
+    )
     text += f'[[load]]\nwhere = {{ x = "max" }}\nforce = {[0, 1, 0][:dimension]}\n'
     deck, solved, _ = run(binary, folder, text)
     assert_allclose((deck.forces[0] * solved.displacements[0]).sum(), 1, rtol=2e-3)

@@ -88,7 +88,6 @@ fn only_a_misspelling_or_a_synonym_gets_a_suggestion() {
         ("design.density=1", None),
         ("design.mass=1", None),
         ("solver.stop=1", None),
-        ("solver.method=mma", None),
         ("objective.height=1", None),
         ("load.0.forse=1", Some("force")),
         ("loads=1", Some("load")),

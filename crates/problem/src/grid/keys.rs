@@ -4,7 +4,7 @@ use osteon_core::eigen::{EigenMethod, EigenSettings};
 use osteon_core::limit::Quantity;
 use osteon_core::model::{DesignRules, FilterKind, Method, Objective, SolverSettings};
 
-use super::load_keys::load;
+use super::load_keys::{KEEP_ONE, load};
 use super::spec::{Fill, GridProblem, GridSpec, Load, Region};
 use super::{cell_size, limit_keys};
 use crate::file::{Document, ProblemError, Value};
@@ -14,7 +14,6 @@ use crate::ranges::{Checked, refuse};
 use crate::selection::place;
 use crate::{material, solver, structure};
 
-pub(super) const KEEP_ONE: &str = "keep one of the two";
 /// The default of format 2, and of a robust design.
 const SHARPNESS: f64 = 32.0;
 /// The least default cap of format 2.

@@ -1,11 +1,11 @@
 //! The keys of a `[[load]]`.
 
-use super::keys::KEEP_ONE;
 use super::spec::{DEFAULT_CASE, Force, Load, Wrench};
 use crate::keys::*;
 use crate::mesh_keys::MeshFile;
 use crate::selection;
 
+pub(super) const KEEP_ONE: &str = "keep one of the two";
 /// What needs a `where`.
 const PLACED: [&str; 7] =
     ["force", "force_per_node", "pressure", "bearing", "moment", "at", "where"];

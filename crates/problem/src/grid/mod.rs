@@ -20,6 +20,7 @@ mod refine;
 mod regions;
 mod resolve;
 mod rigid;
+mod round;
 mod select;
 pub mod spec;
 mod spread;

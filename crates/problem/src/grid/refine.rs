@@ -147,9 +147,7 @@ impl Refiner<'_> {
         let again = self.fine.as_ref().filter(|_| self.meets_void(&marked(coarse)));
         let again =
             again.and_then(|fine| held(&pinned(&stated.place, self.coarse.grid)?, fine).ok());
-        let is_same = |fine: &model::Support| {
-            fine.walls.len() == coarse.walls.len() && self.is_near(&marked(fine), &marked(coarse))
-        };
+        let is_same = |fine: &model::Support| self.is_near(&marked(fine), &marked(coarse));
         Ok(again.filter(is_same).unwrap_or_else(|| {
             let carried = |wall: &Wall| {
                 let normals = self.carry_over(&wall.normals).into_iter();

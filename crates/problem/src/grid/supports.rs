@@ -117,6 +117,7 @@ fn pin(key: &str, place: &Selection, contact: &Contact) -> Checked<(Vec<Wall>, S
             walls.push(wall);
         }
     }
+    names.dedup();
     if walls.is_empty() {
         return surface::no_bore(key, "a pin");
     }

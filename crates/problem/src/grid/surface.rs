@@ -9,7 +9,6 @@ use std::collections::BTreeMap;
 
 use osteon_core::grid::Grid;
 use osteon_core::model::CellState;
-use osteon_core::rigid::wrench;
 use osteon_core::sets::Sets;
 use osteon_core::support::{Round, Wall, gathered};
 use osteon_core::symmetric::Symmetric;
@@ -17,6 +16,7 @@ use osteon_geometry::vector::{Vector, along, cross, difference, distance, dot, m
 use osteon_geometry::walls::{Crossing, Scene, Walls};
 
 use super::contact::{Contact, Face};
+use super::round::{LEAN, Sample, cylinder, fit, revolved, snapped};
 use super::spec::{Fill, Region};
 use super::walls::shape;
 use crate::ranges::{Checked, refuse};
@@ -27,25 +27,10 @@ const SMOOTH: f64 = 0.75;
 const IN_BORE: f64 = 0.3;
 /// Normals that differ by less are those of one plane.
 const FLAT: f64 = 1e-3;
-/// How far the normal of a cylinder's facet may lean along its axis, and all of them on average.
-const LEAN: [f64; 2] = [0.15, 0.03];
-/// How far facets may stray from a round wall: as a share of its radius, and in cells.
-const STRAY: [f64; 2] = [0.09, 0.6];
-/// How far the normals of a surface of revolution may point past its axis: at one facet, and in the
-/// waves around it that an oval or a lobed wall has.
-const PAST: [f64; 2] = [0.33, 0.015];
 /// In cells. A shape that is this near to a wall rests on it.
 const RESTS: f64 = 2e-3;
 /// The pairs of normals that are tried for the axis of a bore.
 const TRIALS: usize = 32;
-
-/// A face, with its point on the true wall and the outward normal there.
-#[derive(Clone, Copy)]
-pub(super) struct Sample {
-    pub face: Face,
-    point: Vector,
-    pub normal: Vector,
-}
 
 /// A cylindrical wall.
 pub(super) struct Bore {
@@ -129,7 +114,7 @@ fn regular(grid: &Grid, patch: &[Sample]) -> Option<Wall> {
     }
     let solid = || Some(patch).filter(|_| grid.dimension == 3);
     let round = cylinder(grid, patch).or_else(|| fit(grid, solid()?, [0.0; 3])).map(|it| it.0);
-    round.or_else(|| revolved(solid()?)).map(|round| wall(grid, patch, Some(round)))
+    round.or_else(|| revolved(grid, solid()?)).map(|round| wall(grid, patch, Some(round)))
 }
 
 /// The samples that the selection's shapes truly touch, if those are most of them.
@@ -189,71 +174,6 @@ fn likely_axes(grid: &Grid, samples: &[Sample]) -> Vec<Vector> {
     let mut axes: Vec<_> = axes.map(fan).collect();
     axes.sort_by(|a, b| b.0.total_cmp(&a.0));
     axes.into_iter().map(|it| it.1).collect()
-}
-
-fn cylinder(grid: &Grid, samples: &[Sample]) -> Option<(Round, f64)> {
-    let least = || Symmetric::of_squares(samples.iter().map(|it| it.normal)).eigen()[2].1;
-    let axis = if grid.dimension == 2 { along(2) } else { snapped(least(), 5e-3) };
-    let leans = || samples.iter().map(|sample| dot(sample.normal, axis));
-    let is_straight = leans().all(|lean| lean.abs() < LEAN[0])
-        && leans().sum::<f64>().abs() < LEAN[1] * samples.len() as f64;
-    fit(grid, samples, axis).filter(|_| is_straight)
-}
-
-/// The centre from which all tangent planes are equally far, and that distance. This is exact for
-/// the facets of a regular polygon too.
-fn fit(grid: &Grid, samples: &[Sample], axis: Vector) -> Option<(Round, f64)> {
-    let middle = mean(samples.iter().map(|sample| sample.point));
-    let (mut squares, mut sums) = (Symmetric::ZERO, [0.0; 4]);
-    for &Sample { point, normal, .. } in samples {
-        let normal = unit(moved(normal, -dot(normal, axis), axis));
-        let (row, height) =
-            ([normal[0], normal[1], normal[2], -1.0], dot(normal, difference(point, middle)));
-        squares.add_square(1.0, row);
-        (0..4).for_each(|at| sums[at] += height * row[at]);
-    }
-    let values = squares.eigen().map(|pair| pair.0);
-    let is_curved = values[if axis == [0.0; 3] { 3 } else { 2 }] > 1e-9 * values[0];
-    let [x, y, z, radius] = squares.inverse(1e-9).times(sums);
-    let round = Round { centre: moved(middle, 1.0, [x, y, z]), axis, has_profile: false };
-    let stray = (STRAY[0] * radius.abs()).min(STRAY[1] * grid.unit_length());
-    let is_on =
-        |it: &Sample| (distance(round.offset(it.point), [0.0; 3]) - radius.abs()).abs() < stray;
-    (is_curved && samples.iter().all(is_on)).then_some((round, radius))
-}
-
-/// The axis of a cone or the like: that of the rotation which moves the wall least along its normals.
-fn revolved(samples: &[Sample]) -> Option<Round> {
-    let middle = mean(samples.iter().map(|sample| sample.point));
-    let size = samples.iter().map(|sample| distance(sample.point, middle)).fold(0.0, f64::max);
-    let row = |it: &Sample| wrench(difference(it.point, middle).map(|part| part / size), it.normal);
-    let [x, y, z, turn @ ..] = Symmetric::of_squares(samples.iter().map(row)).eigen()[5].1;
-    let square = Some(dot(turn, turn)).filter(|&square| square > 0.2)?;
-    let centre = moved(middle, size / square, cross(turn, [x, y, z]));
-    let round = Round { centre, axis: snapped(unit(turn), 5e-3), has_profile: true };
-
-    let (first, mut waves) = (unit(round.offset(samples[0].point)), [[0.0; 2]; 5]);
-    for sample in samples {
-        let outward = unit(round.offset(sample.point));
-        let past =
-            Some(dot(sample.normal, cross(round.axis, outward))).filter(|it| it.abs() < PAST[0])?;
-        let angle = dot(cross(first, outward), round.axis).atan2(dot(first, outward));
-        for (wave, order) in waves.iter_mut().zip(0..) {
-            let (sin, cos) = (f64::from(order) * angle).sin_cos();
-            *wave = [wave[0] + past * cos, wave[1] + past * sin];
-        }
-    }
-    let count = samples.len() as f64;
-    // A narrow strip of any wall could pass for part of a round one.
-    let fan =
-        Symmetric::of_squares(samples.iter().map(|it| unit(round.offset(it.point)))).eigen()[1].0;
-    (fan > 0.15 * count && waves.iter().all(|wave| wave[0].hypot(wave[1]) < PAST[1] * count))
-        .then_some(round)
-}
-
-/// A direction without the parts that are only rounding.
-fn snapped(direction: Vector, least: f64) -> Vector {
-    unit(direction.map(|part| if part.abs() < least { 0.0 } else { part }))
 }
 
 /// The error for a selection with no bore. `what` needs one.
