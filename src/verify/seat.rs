@@ -1,10 +1,9 @@
 //! Keeps supports and loads on the part. A node of a half-full cell may lie outside the surface,
 //! which the run's grid cannot see and a finer one can.
 
-use osteon_core::grid::{Grid, Shape};
+use osteon_core::grid::{Grid, Shape, gathered};
 use osteon_core::model::{Model, Support};
 use osteon_core::part_figures::COUNTS;
-use osteon_core::support::gathered;
 
 type Forces = Vec<(usize, [f64; 3])>;
 

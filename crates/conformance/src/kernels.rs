@@ -41,7 +41,7 @@ pub fn check<B: Backend>(counts: &[usize], seed: u64, make: impl Fn(&Model, &Hie
         let node = rng.usize(..model.held.len());
         model.held[node] |= rng.u8(1..1 << model.grid.dimension);
     }
-    if seed % 3 != 0 {
+    if !seed.is_multiple_of(3) {
         random::tether(&mut model, seed % 3 == 1, &mut rng);
     }
     let hierarchy = Hierarchy::new(&model.grid, |level| level.cells().count() <= 4);

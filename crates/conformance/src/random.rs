@@ -1,9 +1,9 @@
 //! Seeded problems on awkward grids.
 
 use fastrand::Rng;
-use osteon_core::grid::Grid;
+use osteon_core::grid::{Grid, gathered};
 use osteon_core::model::*;
-use osteon_core::support::{combined, gathered};
+use osteon_core::support::combined;
 
 /// Odd, prime, one cell thick and 60:1, with each axis the longest in turn.
 pub const GRIDS: &[&[usize]] = &[

@@ -2,9 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::grid::Grid;
+use crate::grid::{Grid, gathered};
 use crate::model::{CellState, DesignRules, LoadCase, Method, Model, Objective, SolverSettings};
-use crate::support::gathered;
 
 /// An axis with fewer cells keeps them.
 const FEWEST_CELLS: usize = 8;

@@ -7,10 +7,10 @@
 
 use std::array::from_fn;
 
+use crate::grid::gathered;
 use crate::model::{CellState, Model};
 use crate::rigid::{Frame, Screw, freedoms, resultant, velocity, wrench};
 use crate::sums::dot;
-use crate::support::gathered;
 use crate::symmetric::Symmetric;
 
 type Vector = [f64; 3];

@@ -2,6 +2,8 @@
 //!
 //! Outside a back end, cells and nodes are numbered in C order: z fastest, then y, then x.
 
+use std::collections::BTreeMap;
+
 /// A plate (two dimensions) or a solid (three). A plate has one layer of cells and one of nodes
 /// along z, and its thickness is `cell_size[2]`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -81,6 +83,16 @@ impl Grid {
             nodes.index(std::array::from_fn(|axis| cell[axis] + (corner >> axis & 1)))
         })
     }
+}
+
+/// Sums the vectors that are on one node, and sorts the nodes.
+pub fn gathered(vectors: impl Iterator<Item = (usize, [f64; 3])>) -> Vec<(usize, [f64; 3])> {
+    let mut sums = BTreeMap::<usize, [f64; 3]>::new();
+    for (node, vector) in vectors {
+        let sum = sums.entry(node).or_default();
+        (0..3).for_each(|axis| sum[axis] += vector[axis]);
+    }
+    sums.into_iter().collect()
 }
 
 /// The counts of a three-dimensional array in C order.

@@ -3,11 +3,10 @@
 use std::borrow::Cow;
 
 use crate::eigen::EigenSettings;
-use crate::grid::Grid;
+use crate::grid::{Grid, gathered};
 use crate::limit::{Limit, Quantity};
 use crate::measure::{Units, rounded};
 use crate::rigid::{Field, Frame};
-use crate::support::{Normals, Wall, gathered};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Model {
@@ -202,6 +201,27 @@ pub struct Support {
     /// Of a pin or a slide. Their nodes are among `nodes`.
     pub walls: Vec<Wall>,
 }
+
+/// A smooth surface that is held along its normal.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Wall {
+    /// Nodes in rising order, each with a unit normal.
+    pub normals: Vec<(usize, [f64; 3])>,
+    pub round: Option<Round>,
+}
+
+/// The centre line of a cylinder or, with an `axis` of zero, the centre of a sphere.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Round {
+    pub centre: [f64; 3],
+    pub axis: [f64; 3],
+    /// Whether the wall is some other surface of revolution, whose normals lean along the axis.
+    pub has_profile: bool,
+}
+
+/// The directions in which a node is held, beside its axes. They are of unit length or zero, and
+/// at right angles to each other and to those axes.
+pub type Normals = [[f64; 3]; 2];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct RegionBudget {

@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::collections::BTreeMap;
 
 use crate::grid::Grid;
-use crate::model::{Model, Support, without_held};
+use crate::model::{Model, Normals, Round, Support, Wall, without_held};
 use crate::rigid::cross;
 use crate::sums::dot;
 use crate::symmetric::Symmetric;
@@ -15,23 +15,6 @@ type Vector = [f64; 3];
 const DISTINCT: f64 = 5e-3;
 /// A unit vector whose other components are smaller lies along an axis.
 const ALIGNED: f64 = 1e-6;
-
-/// A smooth surface that is held along its normal.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Wall {
-    /// Nodes in rising order, each with a unit normal.
-    pub normals: Vec<(usize, Vector)>,
-    pub round: Option<Round>,
-}
-
-/// The centre line of a cylinder or, with an `axis` of zero, the centre of a sphere.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Round {
-    pub centre: Vector,
-    pub axis: Vector,
-    /// Whether the wall is some other surface of revolution, whose normals lean along the axis.
-    pub has_profile: bool,
-}
 
 impl Round {
     /// From the centre line to a point.
@@ -91,10 +74,6 @@ impl Support {
     }
 }
 
-/// The directions in which a node is held, beside its axes. They are of unit length or zero, and
-/// at right angles to each other and to those axes.
-pub type Normals = [Vector; 2];
-
 /// All that holds a node, as its held axes and what is left of the normals.
 pub fn combined(mut axes: u8, normals: &[Vector]) -> (u8, Normals) {
     loop {
@@ -117,16 +96,6 @@ pub fn tangential(mut vector: Vector, normals: &Normals) -> Vector {
         vector = from_fn(|axis| vector[axis] - along * normal[axis]);
     }
     vector
-}
-
-/// Sums the vectors that are on one node, and sorts the nodes.
-pub fn gathered(vectors: impl Iterator<Item = (usize, Vector)>) -> Vec<(usize, Vector)> {
-    let mut sums = BTreeMap::<usize, Vector>::new();
-    for (node, vector) in vectors {
-        let sum = sums.entry(node).or_default();
-        (0..3).for_each(|axis| sum[axis] += vector[axis]);
-    }
-    sums.into_iter().collect()
 }
 
 impl Model {

@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 
 use crate::backend::ratio;
 use crate::hierarchy::{SPRING_BOUND, SPRING_SHARE};
-use crate::model::Model;
+use crate::model::{Model, Normals};
 use crate::rigid::cross;
 use crate::sums::dot;
-use crate::support::{Normals, tangential};
+use crate::support::tangential;
 
 type Vector = [f64; 3];
 

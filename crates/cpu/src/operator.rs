@@ -26,7 +26,7 @@ pub struct Operator {
 
 pub enum Cells {
     Fine(Box<Fine>),
-    Coarse(Coarse),
+    Coarse(Box<Coarse>),
 }
 
 pub struct Fine {
@@ -207,7 +207,7 @@ impl Operator {
             simd,
             level,
             layout,
-            cells: Cells::Coarse(coarse),
+            cells: Cells::Coarse(Box::new(coarse)),
             inverse_diagonal: Buffer::zeros(layout.field()),
         }
     }

@@ -1,9 +1,9 @@
 //! The weight of the masses on nodes, and inertia relief, which CalculiX does not have.
 
 use osteon_core::free_body::{MASSLESS, add_inertia};
+use osteon_core::grid::gathered;
 use osteon_core::model::Model;
 use osteon_core::rigid::{Frame, resultant, velocity};
-use osteon_core::support::gathered;
 use osteon_core::symmetric::Symmetric;
 use osteon_geometry::vector::{Vector, difference, dot, normal};
 

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use std::io::{Result, Write};
 
 use osteon_core::measure::Units;
-use osteon_core::model::{LoadCase, Model};
-use osteon_core::support::{Normals, combined};
+use osteon_core::model::{LoadCase, Model, Normals};
+use osteon_core::support::combined;
 use osteon_geometry::vector::{Vector, along, dot, moved, unit};
 use osteon_io::results::{SEAL, sealed};
 use osteon_io::signature::DECK_SIGNATURE;

@@ -297,7 +297,10 @@ pub fn objectives() -> [(&'static str, Objective); 4] {
     ]
 }
 
-fn objective() -> Key<(Objective, Vec<(String, f64)>, bool)> {
+/// The kind, the cases' weights, and whether there is inertia relief.
+type Aim = (Objective, Vec<(String, f64)>, bool);
+
+fn objective() -> Key<Aim> {
     let keys = table! {
         /// The quantity
         kind = keyword(objectives()).or(Objective::Compliance),

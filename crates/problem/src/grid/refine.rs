@@ -8,8 +8,7 @@ use std::array::from_fn;
 use std::collections::BTreeSet;
 
 use osteon_core::grid::{Grid, Shape};
-use osteon_core::model::{self, CellState, DesignRules, LoadCase, Model};
-use osteon_core::support::Wall;
+use osteon_core::model::{self, CellState, DesignRules, LoadCase, Model, Wall};
 use osteon_geometry::vector::{Vector, difference, dot, unit};
 
 use super::contact::Contact;

@@ -4,8 +4,8 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 
 use osteon_core::grid::Grid;
+use osteon_core::model::Round;
 use osteon_core::rigid::{Screw, velocity, wrench};
-use osteon_core::support::Round;
 use osteon_core::symmetric::Symmetric;
 use osteon_geometry::vector::{Vector, along, cross, difference, distance, dot, mean, moved, unit};
 

@@ -2,7 +2,7 @@
 
 use osteon_core::error::InputError;
 use osteon_core::model;
-use osteon_core::support::Wall;
+use osteon_core::model::Wall;
 use osteon_core::words::{self, AXES};
 use osteon_geometry::vector::dot;
 

@@ -7,10 +7,9 @@
 use std::array::from_fn;
 use std::collections::BTreeMap;
 
-use osteon_core::grid::Grid;
-use osteon_core::model::CellState;
+use osteon_core::grid::{Grid, gathered};
+use osteon_core::model::{CellState, Round, Wall};
 use osteon_core::sets::Sets;
-use osteon_core::support::{Round, Wall, gathered};
 use osteon_core::symmetric::Symmetric;
 use osteon_geometry::vector::{Vector, along, cross, difference, distance, dot, mean, moved, unit};
 use osteon_geometry::walls::{Crossing, Scene, Walls};

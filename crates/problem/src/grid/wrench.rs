@@ -2,9 +2,8 @@
 
 use std::array::from_fn;
 
-use osteon_core::grid::Grid;
+use osteon_core::grid::{Grid, gathered};
 use osteon_core::rigid::{Screw, resultant, wrench};
-use osteon_core::support::gathered;
 use osteon_core::symmetric::Symmetric;
 use osteon_core::words;
 use osteon_geometry::vector::{Vector, along, cross, difference, distance, dot, moved, unit};
