@@ -5,11 +5,13 @@
 // generate list
 // generate unit_energy
 // generate unit_inertia
-// generate squared_stress
+// generate centre_stress
+// generate peak_stress
 
 const ENERGY = 0u;
 const INERTIA = 1u;
-const STRESS = 3u;
+const CENTRE_STRESS = 3u;
+const PEAK_STRESS = 4u;
 
 struct Params {
     level: Level,
@@ -52,8 +54,10 @@ fn main(here: Invocation) {
             sum += weight.x * unit_energy(c);
         } else if params.measure == INERTIA {
             sum += weight.x * unit_inertia(c);
-        } else if params.measure == STRESS {
-            sum += weight.x * squared_stress(c);
+        } else if params.measure == CENTRE_STRESS {
+            sum += weight.x * centre_stress(c);
+        } else if params.measure == PEAK_STRESS {
+            sum += weight.x * peak_stress(c);
         } else {
             sum += dot(weight.xyz, c[0] + c[1] + c[2] + c[3] + c[4] + c[5] + c[6] + c[7]) / f32(CORNERS);
         }

@@ -1,11 +1,13 @@
 // The derivative of half the weighted sum of the cells' squared von Mises stresses.
 // include sweep
 // include held
-// generate stress_forces
+// generate centre_stress_forces
+// generate peak_stress_forces
 
 struct Params {
     level: Level,
     tiling: Tiling,
+    at_peak: u32,
 }
 
 @group(0) @binding(1) var<storage, read> x: array<f32>;
@@ -19,7 +21,11 @@ fn displacement(column: u32, node: u32) -> vec3f {
 }
 
 fn cell_forces(cell: vec3u, corners: Corners) -> Corners {
-    return stress_forces(weights[flat(params.level.cells, cell)], corners);
+    let weight = weights[flat(params.level.cells, cell)];
+    if params.at_peak == 1u {
+        return peak_stress_forces(weight, corners);
+    }
+    return centre_stress_forces(weight, corners);
 }
 
 fn finished(column: u32, node: u32, own: vec3f, force: vec3f) -> vec3f {

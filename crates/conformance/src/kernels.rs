@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 use osteon_core::backend::{Backend, Factor, Ramp, Reduction};
+use osteon_core::element::uniform::Sampling;
 use osteon_core::formula::{cell, constant, current, scalar};
 use osteon_core::hierarchy::Hierarchy;
 use osteon_core::model::Model;
@@ -178,11 +179,13 @@ impl<'a, B: Backend> Trial<'a, B> {
         self.record_cells("cell energy", &energy);
         self.backend.mutual_energy([&x, &y], &mut energy);
         self.record_cells("mutual energy", &energy);
-        self.backend.cell_stress(&x, 1, &mut energy);
-        self.record_cells("cell stress", &energy);
-        let weights = self.random_stiffness();
-        self.backend.stress_forces(&weights, &x, 1, &mut y);
-        self.record_block("stress forces", ROUNDING, 0, &y);
+        for sampling in Sampling::ALL {
+            self.backend.cell_stress(&x, (1, sampling), &mut energy);
+            self.record_cells("cell stress", &energy);
+            let weights = self.random_stiffness();
+            self.backend.stress_forces(&weights, &x, (1, sampling), &mut y);
+            self.record_block("stress forces", ROUNDING, 0, &y);
+        }
     }
 
     fn blocks(&mut self) {

@@ -3,6 +3,7 @@
 //! Operations are coarse and their results stay on the device, scalars included, so a device may
 //! queue them. Only the `read_` methods wait, and they report any earlier failure.
 
+use crate::element::uniform::Sampling;
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::model::{Model, Tie};
@@ -163,15 +164,15 @@ pub trait Physics: Storage {
     fn cell_energy(&mut self, u: &Self::Block, weights: &[f64], energy: &mut Self::Array);
     /// Per cell, the sum over the columns of `a.K.b` at a stiffness of 1.
     fn mutual_energy(&mut self, a_and_b: [&Self::Block; 2], energy: &mut Self::Array);
-    /// Per cell, the square of a column's von Mises stress at the centre, at a modulus of 1.
-    fn cell_stress(&mut self, u: &Self::Block, column: usize, squares: &mut Self::Array);
+    /// Per cell, the square of a column's von Mises stress at a modulus of 1.
+    fn cell_stress(&mut self, u: &Self::Block, which: (usize, Sampling), squares: &mut Self::Array);
     /// Sets a column of `forces` to the derivative by `u` of half the weighted sum of those
     /// squares. No weight is negative.
     fn stress_forces(
         &mut self,
         weights: &Self::Array,
         u: &Self::Block,
-        column: usize,
+        which: (usize, Sampling),
         forces: &mut Self::Block,
     );
 }

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use osteon_core::backend::{CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage};
 use osteon_core::element::Lame;
-use osteon_core::element::uniform::UniformCell;
+use osteon_core::element::uniform::{Sampling, UniformCell};
 use osteon_core::error::Result;
 use osteon_core::formula::Formula;
 use osteon_core::grid::{Grid, Shape};
@@ -36,7 +36,7 @@ pub struct Cpu {
     links: Vec<Link>,
     direct: Direct,
     mass: full_grid::Mass,
-    von_mises: UniformCell<f32>,
+    von_mises: [UniformCell<f32>; 2],
     /// Working memory of the filter and of body forces.
     padded_cells: Buffer,
     body_cells: Buffer,
@@ -85,12 +85,10 @@ impl Cpu {
             simd,
             grid,
             order,
-            von_mises: UniformCell::von_mises(
-                grid.dimension,
-                lame,
-                operators[0].level.widths([0; 3]),
-            )
-            .map(|value| value as f32),
+            von_mises: Sampling::ALL.map(|sampling| {
+                let widths = operators[0].level.widths([0; 3]);
+                UniformCell::von_mises(grid.dimension, lame, widths, sampling).map(|it| it as f32)
+            }),
             links: operators.windows(2).map(|pair| Link::new(&pair[0], &pair[1])).collect(),
             direct: Direct::new(&operators[operators.len() - 1]),
             operators,
@@ -401,14 +399,25 @@ impl Physics for Cpu {
         stress::mutual_energy(&self.operators[0], &fine.cell, [&a.columns, &b.columns], energy);
     }
 
-    fn cell_stress(&mut self, u: &Block, column: usize, squares: &mut Buffer) {
-        let measure = Measure::Energy(&self.von_mises, 1.0);
+    fn cell_stress(
+        &mut self,
+        u: &Block,
+        (column, sampling): (usize, Sampling),
+        squares: &mut Buffer,
+    ) {
+        let measure = Measure::Energy(&self.von_mises[sampling as usize], 1.0);
         full_grid::measure(&self.operators[0], &u.columns[column..], &[measure], squares);
     }
 
-    fn stress_forces(&mut self, weights: &Buffer, u: &Block, column: usize, forces: &mut Block) {
+    fn stress_forces(
+        &mut self,
+        weights: &Buffer,
+        u: &Block,
+        (column, sampling): (usize, Sampling),
+        forces: &mut Block,
+    ) {
         ghosts::add_ghosts(&self.operators[0].layout, weights, &mut self.body_cells);
-        let cells = (&self.von_mises, &*self.body_cells);
+        let cells = (&self.von_mises[sampling as usize], &*self.body_cells);
         stress::forces(&self.operators[0], cells, &u.columns[column], &mut forces.columns[column]);
     }
 }

@@ -1,6 +1,7 @@
 //! The [`Backend`] trait on the kernels in `shaders/`.
 
 use osteon_core::backend::{CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage};
+use osteon_core::element::uniform::Sampling;
 use osteon_core::error::{Error, Result};
 use osteon_core::formula::Formula;
 use osteon_core::hierarchy::{Hierarchy, Level};
@@ -376,17 +377,28 @@ impl Physics for Gpu {
         self.recorder.dispatch(Kernel::MutualEnergy, params, &[&a.array, &b.array, energy], groups);
     }
 
-    fn cell_stress(&mut self, u: &Block, column: usize, squares: &mut Array) {
+    fn cell_stress(
+        &mut self,
+        u: &Block,
+        (column, sampling): (usize, Sampling),
+        squares: &mut Array,
+    ) {
         let weights = Vec::from_iter((0..=column).map(|at| f64::from(at == column)));
-        self.measure(3, u, &in_x(&weights), squares);
+        self.measure(3 + sampling as usize, u, &in_x(&weights), squares);
     }
 
-    fn stress_forces(&mut self, weights: &Array, u: &Block, column: usize, forces: &mut Block) {
+    fn stress_forces(
+        &mut self,
+        weights: &Array,
+        u: &Block,
+        (column, sampling): (usize, Sampling),
+        forces: &mut Block,
+    ) {
         let (mut params, tiles) = self.levels.all[0].sweep.clone();
         // The tiling ends with the first column.
         params.0.pop();
         let arrays = [&u.array, &forces.array, weights, &self.levels.held];
-        let params = params.counts([column]);
+        let params = params.counts([column, sampling as usize, 0, 0, 0]);
         self.recorder.dispatch(Kernel::StressForces, params, &arrays, Groups(tiles, 1));
     }
 }

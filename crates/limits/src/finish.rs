@@ -18,6 +18,7 @@ use osteon_geometry::part::{Walls, Workshop};
 use crate::analyses::Analyses;
 use crate::assess::assess;
 use crate::gauges::{Constraint, Source};
+use crate::notches::Notches;
 use crate::ramps;
 use crate::reach::Loaded;
 use crate::thickness::Thickness;
@@ -53,7 +54,7 @@ pub struct Usage {
 
 pub struct Finish<'m, B: Backend> {
     model: &'m Model,
-    pub workshop: Workshop<'m>,
+    workshop: Workshop<'m>,
     pub thickness: Thickness<B>,
     floors: Vec<f64>,
     /// The pieces of the design space itself.
@@ -91,6 +92,10 @@ impl<'m, B: Backend> Finish<'m, B> {
             objectives: vec![],
             shortfalls: vec![],
         })
+    }
+
+    pub fn notches(&mut self) -> Notches {
+        Notches::new(self.model, self.workshop.room(), &self.floors)
     }
 
     pub fn begin(&mut self, backend: &mut B, design: &mut Design<B>) -> Result<()> {

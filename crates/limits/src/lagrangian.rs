@@ -11,7 +11,7 @@ use osteon_core::response::Response;
 
 use crate::gauge::adjoints_state;
 use crate::mma::Bound;
-use crate::notches;
+use crate::notches::Notches;
 use crate::pace::Pace;
 use crate::response::Overstress;
 
@@ -21,7 +21,7 @@ const CURVATURE: f64 = 1.5;
 const GROWTH: f64 = 4.0;
 /// The share by which the aim follows a part's peak, and the aim's range.
 const STEERING: f64 = 0.3;
-const AIMS: [f64; 2] = [0.9, 1.05];
+const AIMS: [f64; 2] = [0.9, 1.1];
 
 pub struct Lagrangian<B: Backend> {
     terms: Overstress<B>,
@@ -31,9 +31,8 @@ pub struct Lagrangian<B: Backend> {
 }
 
 impl<B: Backend> Lagrangian<B> {
-    /// `room` has the shares of the design space, or is empty.
-    pub fn new(backend: &mut B, model: &Model, statics: &Statics<B>, room: &[f32]) -> Self {
-        let terms = Overstress::new(backend, model, statics, &notches::factors(model, room));
+    pub fn new(backend: &mut B, model: &Model, statics: &Statics<B>, notches: &Notches) -> Self {
+        let terms = Overstress::new(backend, model, statics, notches);
         Self { terms, adjoints: None, value: 0.0, gradient: backend.cells() }
     }
 
@@ -60,6 +59,10 @@ impl<B: Backend> Lagrangian<B> {
         let size = 2.0 * self.value / CURVATURE + 1e-9;
         let tolerance = 0.05 * size;
         Bound { value: size, gradient: &self.gradient, tolerance, price: GROWTH, softness: size }
+    }
+
+    pub fn cap(&mut self, backend: &mut B, statics: &Statics<B>) {
+        self.terms.cap(backend, statics);
     }
 
     /// Moves the stress that cells are held to, so that the part's peak comes to the `wanted` usage.

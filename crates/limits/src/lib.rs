@@ -7,7 +7,7 @@ mod gauge;
 mod gauges;
 mod lagrangian;
 pub mod mma;
-mod notches;
+pub mod notches;
 mod pace;
 mod proof;
 mod ramps;

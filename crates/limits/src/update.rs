@@ -66,9 +66,9 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
         let finish = (!model.limits.is_empty()).then(|| Finish::new(backend, model, walls, design));
         let mut finish = finish.transpose()?;
         let loaded = finish.as_mut().zip(analyses.statics.as_ref());
-        let stresses = loaded.filter(|_| limits_stress(model)).map(|(finish, statics)| {
-            Lagrangian::new(backend, model, statics, finish.workshop.room())
-        });
+        let stresses = loaded
+            .filter(|_| limits_stress(model))
+            .map(|(finish, statics)| Lagrangian::new(backend, model, statics, &finish.notches()));
         let constraints = gauges.constraints(backend);
         let bounds = constraints.len() + usize::from(stresses.is_some());
         let plateau = if model.design.robust { Plateau::brief } else { Plateau::new };
@@ -191,8 +191,11 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
         let Some(finish) = &mut self.finish else { return Ok((0.0, false)) };
         let (cut, at) = ((cut, self.objective.excess(1.0)), (&problem.design, &problem.analysis));
         let usage = finish.weigh(backend, cut, at, &mut self.constraints)?;
-        if let Some(stresses) = self.stresses.as_mut().filter(|_| finish.age >= Some(STEADY)) {
-            stresses.steer(usage.stress, finish.aim(STRESS_NOISE));
+        if let Some((stresses, statics)) = self.stresses.as_mut().zip(at.1.statics.as_ref()) {
+            stresses.cap(backend, statics);
+            if finish.age >= Some(STEADY) {
+                stresses.steer(usage.stress, finish.aim(STRESS_NOISE));
+            }
         }
         Ok((usage.most, finish.is_done()))
     }

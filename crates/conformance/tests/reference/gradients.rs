@@ -19,6 +19,7 @@ use osteon_eig::grid::buckling::Buckling;
 use osteon_eig::grid::{Eigenvalues, Modal};
 use osteon_eig::optimise::Need;
 use osteon_limits::Analyses;
+use osteon_limits::notches::Notches;
 use osteon_limits::response::{Displacement, InverseFactors, Overstress};
 
 type Block = <Reference as Storage>::Block;
@@ -203,7 +204,8 @@ fn stresses_and_displacements_pass_finite_differences_on_fields_and_on_parts() {
         // The ceiling on a cell's pressure is met at one of these, and not at the other.
         for bound in [3.0, 100.0] {
             model.limits = vec![Limit::new(Quantity::Stress, bound, model.cases.len())];
-            let notches = Vec::from_iter(model.states.iter().map(|_| 1.0 + rng.f32()));
+            let factors = Vec::from_iter(model.states.iter().map(|_| 1.0 + rng.f64()));
+            let notches = Notches { caps: factors.clone(), factors };
             check(&model, rng, Statics::new, |backend, model| {
                 let statics = Statics::new(backend, model);
                 Overstress::new(backend, model, &statics, &notches)

@@ -102,32 +102,27 @@ fn anchors(model: &Model, density: &[f64]) -> Vec<usize> {
 /// Whether the middle cell can go without parting the material, joined through faces, or joining
 /// the void, joined through corners too (Bertrand and Malandain 1994).
 fn is_simple(full: [bool; 27]) -> bool {
-    let steps = |a: usize, b: usize| -> [usize; 3] {
-        from_fn(|axis| BLOCK.point(a)[axis].abs_diff(BLOCK.point(b)[axis]))
+    // Sets of places are bits. These spread one by a step along an axis, both ways.
+    let spread = |set: u32, axis: usize| {
+        let (stride, first) = [(9, 0x1ff), (3, 0x1c0e07), (1, 0x1249249)][axis];
+        set | (set & !(first << (2 * stride))) << stride | (set & !first) >> stride
     };
-    let distance = |a: usize, b: usize| steps(a, b).iter().sum::<usize>();
-    let material = |place: usize| full[place] && (1..=2).contains(&distance(place, MIDDLE));
-    let void = |place: usize| !full[place] && place != MIDDLE;
-    let at_face = |place: usize| distance(place, MIDDLE) == 1;
-    groups(material, at_face, |a, b| distance(a, b) == 1) == 1
-        && groups(void, |_| true, |a, b| steps(a, b).iter().all(|&step| step <= 1)) == 1
+    let through_faces = |set| spread(set, 0) | spread(set, 1) | spread(set, 2);
+    let through_corners = |set| (0..3).fold(set, spread);
+    let (middle, full) = (1 << MIDDLE, (0..27).fold(0, |set, at| set | u32::from(full[at]) << at));
+    let (faces, all) = (through_faces(middle) & !middle, through_corners(middle) & !middle);
+    let material = full & through_faces(faces) & all;
+    is_one_group(material, material & faces, through_faces)
+        && is_one_group(all & !full, all & !full, through_corners)
 }
 
-/// How many connected groups of a block's members have a seed.
-fn groups(
-    is_member: impl Fn(usize) -> bool,
-    is_seed: impl Fn(usize) -> bool,
-    touch: impl Fn(usize, usize) -> bool,
-) -> usize {
-    let (mut left, mut count): (Vec<usize>, _) = ((0..27).filter(|&it| is_member(it)).collect(), 0);
-    while let Some(seed) = left.iter().position(|&place| is_seed(place)) {
-        let mut front = vec![left.swap_remove(seed)];
-        while let Some(place) = front.pop() {
-            front.extend(left.extract_if(.., |other| touch(place, *other)));
-        }
-        count += 1;
+/// Whether there are seeds, and all are connected through members.
+fn is_one_group(members: u32, seeds: u32, spread: impl Fn(u32) -> u32) -> bool {
+    let mut group = seeds & seeds.wrapping_neg();
+    while spread(group) & members != group {
+        group = spread(group) & members;
     }
-    count
+    seeds != 0 && seeds & !group == 0
 }
 
 #[cfg(test)]

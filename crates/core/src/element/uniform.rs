@@ -17,6 +17,26 @@ pub struct UniformCell<T> {
     pub diagonal: [T; 3],
 }
 
+/// Which stress stands for a cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sampling {
+    /// That at its centre.
+    Centre,
+    /// That too, with the variation across the cell added in squares. At a notch this is about
+    /// what a finer grid finds, and elsewhere it is hardly more than that at the centre.
+    Peak,
+}
+
+impl Sampling {
+    pub const ALL: [Self; 2] = [Self::Centre, Self::Peak];
+
+    /// The weight of the energy that the strain's variation has without Lamé's first constant.
+    pub fn variation(self, lame: Lame, widths: [f64; 3]) -> f64 {
+        let variances = std::env::var("K_GAMMA").map_or(5.0, |it| it.parse().unwrap());
+        f64::from(self == Self::Peak) * variances * 3.0 * lame.mu / widths.iter().product::<f64>()
+    }
+}
+
 impl UniformCell<f64> {
     pub fn new(dimension: usize, lame: Lame, widths: [f64; 3]) -> Self {
         match dimension {
@@ -25,14 +45,18 @@ impl UniformCell<f64> {
         }
     }
 
-    /// The cell whose energy is the square of the von Mises stress at its centre.
-    pub fn von_mises(dimension: usize, Lame { lambda, mu }: Lame, widths: [f64; 3]) -> Self {
+    /// The cell whose energy is the square of a von Mises stress.
+    pub fn von_mises(dimension: usize, lame: Lame, widths: [f64; 3], sampling: Sampling) -> Self {
+        let Lame { lambda, mu } = lame;
+        let varying = Self::new(dimension, Lame { lambda: 0.0, mu }, widths);
+        let weight = sampling.variation(lame, widths);
         let slopes = widths.map(|width| slope(dimension, width));
         // The normal stress along `k` from a unit strain along `i`. A plate has none along z.
         let normal =
             |k: usize, i: usize| f64::from(k < dimension) * (lambda + 2.0 * mu * f64::from(k == i));
         let difference = |k: usize, i: usize| normal(k, i) - normal((k + 1) % 3, i);
-        let mut coupling = [[[0.0; 3]; 8]; 3];
+        // The modes of constant strain are then replaced.
+        let mut coupling = varying.map(|value| weight * value).coupling;
         for i in 0..dimension {
             for j in 0..dimension {
                 let products = (0..3).map(|k| difference(k, i) * difference(k, j));

@@ -1,6 +1,7 @@
 //! Dense cell matrices, by the textbook's route.
 
 use crate::element::Lame;
+use crate::element::uniform::Sampling;
 use crate::sums::dot;
 
 /// Rows and columns are numbered `corner * dimension + component`.
@@ -54,25 +55,32 @@ pub fn box_stiffness(dimension: usize, lame: Lame, widths: [f64; 3]) -> Matrix {
     matrix
 }
 
-/// The matrix whose quadratic form is the square of the von Mises stress at a box's centre.
-pub fn box_von_mises(dimension: usize, lame: Lame, widths: [f64; 3]) -> Matrix {
+/// The matrix whose quadratic form is the square of a box's von Mises stress.
+pub fn box_von_mises(dimension: usize, lame: Lame, widths: [f64; 3], sampling: Sampling) -> Matrix {
     let size = dimension << dimension;
-    let deviator = |unknown: usize| -> Vec<f64> {
+    let strain = |unknown: usize| -> [f64; 9] {
         let (corner, component) = (unknown / dimension, unknown % dimension);
         let gradient = |i: usize, j: usize| match i == component && j < dimension {
-            true => 2.0 * side(corner, j) / widths[j] / f64::from(1 << dimension),
+            true => side(corner, j) / widths[j] / f64::from(1 << dimension),
             false => 0.0,
         };
-        let stress = |i: usize, j: usize| {
-            let pressure = lame.lambda * gradient(component, component);
-            lame.mu * (gradient(i, j) + gradient(j, i))
-                + pressure * f64::from(i == j && i < dimension)
-        };
-        let mean = (0..3).map(|i| stress(i, i)).sum::<f64>() / 3.0;
-        (0..9).map(|at| stress(at / 3, at % 3) - mean * f64::from(at % 4 == 0)).collect()
+        std::array::from_fn(|at| gradient(at / 3, at % 3) + gradient(at % 3, at / 3))
     };
-    let deviators: Vec<_> = (0..size).map(deviator).collect();
-    deviators.iter().map(|a| deviators.iter().map(|b| 1.5 * dot(a, b)).collect()).collect()
+    let deviator = |strain: [f64; 9]| -> [f64; 9] {
+        let pressure = lame.lambda * (strain[0] + strain[4] + strain[8]);
+        let is_normal = |at: usize| f64::from(at.is_multiple_of(4) && at / 4 < dimension);
+        let stress = |at: usize| 2.0 * lame.mu * strain[at] + pressure * is_normal(at);
+        let mean = (stress(0) + stress(4) + stress(8)) / 3.0;
+        std::array::from_fn(|at| stress(at) - mean * f64::from(at % 4 == 0))
+    };
+    let whole = box_stiffness(dimension, Lame { lambda: 0.0, ..lame }, widths);
+    let entry = |row: usize, column: usize| {
+        let (a, b) = (strain(row), strain(column));
+        let even = 2.0 * lame.mu * dot(&a, &b) * widths.iter().product::<f64>();
+        1.5 * dot(&deviator(a), &deviator(b))
+            + sampling.variation(lame, widths) * (whole[row][column] - even)
+    };
+    (0..size).map(|row| (0..size).map(|column| entry(row, column)).collect()).collect()
 }
 
 /// The consistent mass matrix of a box whose mass is 1.

@@ -14,6 +14,7 @@ use self::operator::{Column, Operator, for_each_link};
 use crate::backend::{CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage, ratio};
 use crate::banded::{Banded, LostPivot, Numbering};
 use crate::element::Lame;
+use crate::element::uniform::Sampling;
 use crate::error::Result;
 use crate::formula::Formula;
 use crate::grid::{Grid, Shape};
@@ -399,14 +400,25 @@ impl Physics for Reference {
         *energy = self.cell_shape().points().map(sum).collect();
     }
 
-    fn cell_stress(&mut self, u: &Block, column: usize, squares: &mut Vec<f64>) {
+    fn cell_stress(
+        &mut self,
+        u: &Block,
+        (column, sampling): (usize, Sampling),
+        squares: &mut Vec<f64>,
+    ) {
         let (level, u) = (&self.levels[0], &u.columns[column]);
-        let form = Operator::von_mises(level, self.lame, &[]);
+        let form = Operator::von_mises(level, self.lame, sampling, &[]);
         *squares = level.cells().points().map(|at| form.unit_energy(level, at, [u; 2])).collect();
     }
 
-    fn stress_forces(&mut self, weights: &Vec<f64>, u: &Block, column: usize, forces: &mut Block) {
-        let form = Operator::von_mises(&self.levels[0], self.lame, weights);
+    fn stress_forces(
+        &mut self,
+        weights: &Vec<f64>,
+        u: &Block,
+        (column, sampling): (usize, Sampling),
+        forces: &mut Block,
+    ) {
+        let form = Operator::von_mises(&self.levels[0], self.lame, sampling, weights);
         forces.columns[column] = form.product(&self.levels[0], &u.columns[column]);
         self.hold(0, &mut forces.columns[column]);
     }

@@ -2,6 +2,7 @@
 
 use super::matrix::{self, Matrix};
 use crate::element::Lame;
+use crate::element::uniform::Sampling;
 use crate::grid::Shape;
 use crate::hierarchy::Level;
 use crate::sums::dot;
@@ -44,10 +45,15 @@ impl Operator {
     }
 
     /// The operator whose energy is the weighted sum of the squared von Mises stresses.
-    pub fn von_mises(level: &Level, lame: Lame, weights: &[f64]) -> Self {
+    pub fn von_mises(level: &Level, lame: Lame, sampling: Sampling, weights: &[f64]) -> Self {
         Self {
             cells: weights.iter().map(|&weight| (weight, 0)).collect(),
-            matrices: vec![matrix::box_von_mises(level.dimension, lame, level.widths([0; 3]))],
+            matrices: vec![matrix::box_von_mises(
+                level.dimension,
+                lame,
+                level.widths([0; 3]),
+                sampling,
+            )],
             springs: [(); 2].map(|()| vec![[0.0; 3]; level.nodes().count()]),
             ..Self::default()
         }

@@ -2,7 +2,7 @@
 
 use osteon_core::element::geometric::GeometricCell;
 use osteon_core::element::moments::{self, Moments};
-use osteon_core::element::uniform::{UniformCell, inertial_forces, modal_product};
+use osteon_core::element::uniform::{Sampling, UniformCell, inertial_forces, modal_product};
 use osteon_core::element::{Corners, Lame, Lane, to_corners, to_modes};
 
 use super::symbol::{Symbol, Trace};
@@ -12,7 +12,8 @@ pub fn function<const D: usize>(lame: Lame, widths: [f64; 3], name: &str) -> Str
     let trace = &Trace::default();
     let zero = trace.zero();
     let cell = UniformCell::new(D, lame, widths);
-    let von_mises = UniformCell::von_mises(D, lame, widths);
+    let sampling = if name.starts_with("peak") { Sampling::Peak } else { Sampling::Centre };
+    let von_mises = UniformCell::von_mises(D, lame, widths, sampling);
     let lift = |value| zero.constant(value);
     let number = |name: &str| trace.name(name.into());
     let vector = |name: &str| std::array::from_fn(|axis| trace.name(format!("{name}[{axis}]")));
@@ -32,10 +33,10 @@ pub fn function<const D: usize>(lame: Lame, widths: [f64; 3], name: &str) -> Str
             let energy = modal_product::<_, D>(&forces, &named_modes::<D>(trace, "v"));
             ("u: Corners, v: Corners", "f32", energy.to_string())
         }
-        "squared_stress" => {
+        "centre_stress" | "peak_stress" => {
             ("u: Corners", "f32", von_mises.energy::<_, D>(lift, lift(1.0), &modes()).to_string())
         }
-        "stress_forces" => {
+        "centre_stress_forces" | "peak_stress_forces" => {
             let forces = von_mises.forces::<_, D>(lift, number("weight"), &modes());
             ("weight: f32, u: Corners", "Corners", corners::<D>(forces))
         }

@@ -9,6 +9,7 @@ use osteon_core::analysis::Statics;
 use osteon_core::backend::{Backend, Reduction};
 use osteon_core::checkpoint::State;
 use osteon_core::design::Design;
+use osteon_core::element::uniform::Sampling;
 use osteon_core::error::Result;
 use osteon_core::formula::{Formula, cell, constant, current};
 use osteon_core::limit::Limit;
@@ -16,7 +17,7 @@ use osteon_core::model::Model;
 use osteon_core::response::Response;
 use osteon_core::sums::over_cells;
 
-use crate::notches::{EDGE, NOTCH};
+use crate::notches::{NOTCH, Notches};
 
 /// Of the stress in a faint cell, its density over this counts (Cheng and Guo 1997).
 const RELAXATION: f64 = 0.2;
@@ -25,8 +26,9 @@ const COUNTING: f64 = 0.48;
 
 pub struct Overstress<B: Backend> {
     cases: Vec<Case<B>>,
-    /// A factor on each cell's stress.
-    notches: B::Array,
+    /// As in [`Notches`].
+    factors: B::Array,
+    caps: B::Array,
     /// `R`, with volumes in cells.
     pub penalty: f64,
     /// The share of its limit that a cell is held to.
@@ -44,6 +46,8 @@ pub struct Overstress<B: Backend> {
 struct Case<B: Backend> {
     column: usize,
     /// One over the stress that is allowed, or 0.
+    stated: B::Array,
+    /// The same, less what a part's cell has of variation over its cap.
     strictness: B::Array,
     multipliers: B::Array,
     /// The solid's stress over that which is allowed.
@@ -51,8 +55,7 @@ struct Case<B: Backend> {
 }
 
 impl<B: Backend> Overstress<B> {
-    /// `notches` has a factor on each cell's stress.
-    pub fn new(backend: &mut B, model: &Model, statics: &Statics<B>, notches: &[f32]) -> Self {
+    pub fn new(backend: &mut B, model: &Model, statics: &Statics<B>, notches: &Notches) -> Self {
         let strength = model.material.yield_strength.unwrap_or(0.0);
         let allowed =
             |it: &Limit| if it.quantity.is_least() { strength / it.bound } else { it.bound };
@@ -68,17 +71,23 @@ impl<B: Backend> Overstress<B> {
                 (units.stress_unit / least).min(1e8)
             };
             if !limits.is_empty() {
-                let [mut strictness, multipliers, usage] = [(); 3].map(|()| backend.cells());
+                let [mut stated, mut strictness, multipliers, usage] =
+                    [(); 4].map(|()| backend.cells());
                 let values = Vec::from_iter((0..model.states.len()).map(of_cell));
                 backend.write_cells(&mut strictness, &values);
-                cases.push(Case { column, strictness, multipliers, usage: usage.into() });
+                backend.write_cells(&mut stated, &values);
+                cases.push(Case { column, stated, strictness, multipliers, usage: usage.into() });
             }
         }
-        let mut factors = backend.cells();
-        backend.write_cells(&mut factors, &Vec::from_iter(notches.iter().copied().map(f64::from)));
+        let [factors, caps] = [&notches.factors, &notches.caps].map(|values| {
+            let mut cells = backend.cells();
+            backend.write_cells(&mut cells, values);
+            cells
+        });
         Self {
             cases,
-            notches: factors,
+            factors,
+            caps,
             penalty: 1.0,
             aim: 1.0,
             hiding: 1.0,
@@ -87,9 +96,20 @@ impl<B: Backend> Overstress<B> {
         }
     }
 
-    /// The factor on a cell's stress. A part's notches have been rounded, or cannot be.
+    /// After a part has been cut and solved, applies the caps.
+    pub fn cap(&mut self, backend: &mut B, statics: &Statics<B>) {
+        let [centre, peak] = self.scratch.get_mut();
+        for Case { column, stated, strictness, .. } in &mut self.cases {
+            backend.cell_stress(&statics.displacements, (*column, Sampling::Centre), centre);
+            backend.cell_stress(&statics.displacements, (*column, Sampling::Peak), peak);
+            let ratio = (cell(&*centre).max(1e-30) / cell(&*peak).max(1e-30)).min(1.0).sqrt();
+            backend.assign(strictness, &(cell(&*stated) * (ratio * cell(&self.caps)).min(1.0)));
+        }
+    }
+
+    /// The factor on a cell's stress. On a part, the sampling finds the notches.
     fn factor(&self, design: &Design<B>) -> Formula<'_, B::Array> {
-        cell(&self.notches).min(if design.has_surface() { EDGE.into() } else { f64::from(NOTCH) })
+        if design.has_surface() { constant(1.0) } else { cell(&self.factors) }
     }
 
     /// Works out the stresses, which all other methods use.
@@ -103,7 +123,7 @@ impl<B: Backend> Overstress<B> {
         backend.assign(&mut self.scratch.borrow_mut()[0], &counted);
         for case in &self.cases {
             let usage = &mut *case.usage.borrow_mut();
-            backend.cell_stress(&statics.displacements, case.column, usage);
+            backend.cell_stress(&statics.displacements, (case.column, sampling(design)), usage);
             backend.assign(usage, &(current().max(0.0).sqrt() * cell(&case.strictness)));
         }
     }
@@ -162,9 +182,15 @@ impl<B: Backend> Overstress<B> {
 
     pub fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
         state.number("stress.aim", &mut self.aim)?;
-        let mut cases = self.cases.iter_mut();
-        cases.try_for_each(|case| state.cells("stress.multipliers", backend, &mut case.multipliers))
+        self.cases.iter_mut().try_for_each(|case| {
+            state.cells("stress.strictness", backend, &mut case.strictness)?;
+            state.cells("stress.multipliers", backend, &mut case.multipliers)
+        })
     }
+}
+
+fn sampling<B: Backend>(design: &Design<B>) -> Sampling {
+    if design.has_surface() { Sampling::Peak } else { Sampling::Centre }
 }
 
 impl<B: Backend> Response<B, Statics<B>> for Overstress<B> {
@@ -186,7 +212,7 @@ impl<B: Backend> Response<B, Statics<B>> for Overstress<B> {
     fn adjoint_load(
         &self,
         backend: &mut B,
-        (_, statics): (&Design<B>, &Statics<B>),
+        (design, statics): (&Design<B>, &Statics<B>),
         weights: &[f64],
     ) -> Option<B::Block> {
         let [counted, spare] = &mut *self.scratch.borrow_mut();
@@ -196,7 +222,12 @@ impl<B: Backend> Response<B, Statics<B>> for Overstress<B> {
             let slope = cell(&*counted) * cell(&case.strictness).power(2.0) / cell(usage).max(1e-6);
             let pressure = self.pressure(cell(&case.multipliers), [counted, usage]);
             backend.assign(spare, &(pressure * slope * (weights[0] / self.aim)));
-            backend.stress_forces(spare, &statics.displacements, case.column, &mut load);
+            backend.stress_forces(
+                spare,
+                &statics.displacements,
+                (case.column, sampling(design)),
+                &mut load,
+            );
         }
         Some(load)
     }
@@ -220,8 +251,7 @@ impl<B: Backend> Response<B, Statics<B>> for Overstress<B> {
             true => density.less(COUNTING) / COUNTING,
             false => constant(RELAXATION) / (density * (1.0 - RELAXATION) + RELAXATION).power(2.0),
         };
-        let share =
-            ((cell(&self.notches) - f64::from(EDGE)) / f64::from(NOTCH - EDGE)).max(self.hiding);
+        let share = ((cell(&self.factors) - 1.0) / (NOTCH - 1.0)).max(self.hiding);
         let slope = slope * share * self.factor(design) * (weights[0] / self.aim);
         backend.assign(gradient, &(current() * slope));
     }
