@@ -169,7 +169,7 @@ impl<'m, B: Backend> Finish<'m, B> {
                 Source::Limit(index) => (of_limit(index).unwrap_or(gauge.usage), self.margin),
             };
             if gauge.usage > 0.0 && usage > 0.0 {
-                gauge.calibration = usage / gauge.usage;
+                gauge.calibrate(usage);
             }
             (most, excess) = (most.max(usage), excess.max(usage + margin - 1.0));
         }

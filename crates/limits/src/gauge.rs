@@ -16,6 +16,8 @@ const LEARNING: f64 = 0.15;
 const MOST_LEANING: f64 = 6.0;
 /// A value with less weight is left out of the gradient.
 const NEGLIGIBLE: f64 = 1e-4;
+/// A cut that is further from what was expected shows a jump, and no trend.
+const MOST_DRIFT: f64 = 0.1;
 
 /// How several values become one.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,6 +44,10 @@ pub struct Gauge<B: Backend> {
     pub calibration: f64,
     /// The gauge's own, at the last reading. It is 0 if no value counts.
     pub usage: f64,
+    /// The usage that the part would have had, at the reading before the last.
+    expected: f64,
+    /// The logarithm of how much more than that the last cuts have used.
+    drift: f64,
     /// The derivative of the usage's logarithm by each value.
     slopes: Vec<f64>,
     adjoints: Option<B::Block>,
@@ -57,6 +63,8 @@ impl<B: Backend> Gauge<B> {
             blend,
             calibration: 1.0,
             usage: 0.0,
+            expected: 0.0,
+            drift: 0.0,
             slopes: vec![],
             adjoints: None,
             gradient: backend.cells(),
@@ -69,6 +77,7 @@ impl<B: Backend> Gauge<B> {
         response: &dyn Response<B, A>,
         (design, analysis): (&Design<B>, &A),
     ) -> Result<()> {
+        self.expected = self.usage * self.calibration;
         let values = response.values(backend, design, analysis)?;
         let peaks = response.peaks().unwrap_or_else(|| values.clone());
         let usage = |(peak, scale): (&f64, &f64)| match peak * scale {
@@ -107,9 +116,17 @@ impl<B: Backend> Gauge<B> {
         Ok(())
     }
 
+    /// Takes the usage of a part that has just been cut and read. Between cuts the optimiser gains
+    /// from the errors of the shares' ramps, so each cut uses more than was expected.
+    pub fn calibrate(&mut self, usage: f64) {
+        self.calibration = usage / self.usage;
+        let surprise = (usage / self.expected).ln().clamp(-MOST_DRIFT, MOST_DRIFT);
+        self.drift = (0.5 * (self.drift + surprise)).max(0.0);
+    }
+
     /// The logarithm of the usage that the part would have, over `aim`.
     pub fn excess(&self, aim: f64) -> f64 {
-        (self.usage * self.calibration / aim).max(1e-30).ln()
+        (self.usage * self.calibration / aim).max(1e-30).ln() + self.drift
     }
 
     /// Sets the gradient to that of the logarithm, times a factor. Overwrites `spare`.
@@ -135,6 +152,8 @@ impl<B: Backend> Gauge<B> {
     pub fn state(&mut self, backend: &mut B, state: &mut State, shape: [usize; 2]) -> Result<()> {
         state.finite("gauge.leanings", &mut self.leanings)?;
         state.number("gauge.calibration", &mut self.calibration)?;
+        state.number("gauge.usage", &mut self.usage)?;
+        state.number("gauge.drift", &mut self.drift)?;
         adjoints_state(backend, state, &mut self.adjoints, shape)
     }
 }
