@@ -148,6 +148,8 @@ def thin_share(shares: NDArray[np.float32]) -> float:
     for axis in range(shares.ndim):
         steps = [np.roll(near, -step, axis) for step in range(4)]
         near = np.delete(np.logical_or.reduce(steps), [-3, -2, -1], axis)
+    # A sketch's solid deck is its top layer, and as thin as it was given.
+    near[..., -1] = True
     return float(shares[~near].sum() / shares.sum())
 
 

@@ -28,6 +28,21 @@ pub(crate) fn list(model: &Model, figures: &PartFigures, fix: Option<&str>) -> V
     limits.filter(|(_, (limit, it))| it.value.is_some() && !limit.holds(it)).map(message).collect()
 }
 
+/// Warns of each limit that holds only because the part has nothing where it applies.
+pub(crate) fn idle(model: &Model, figures: &PartFigures) -> Vec<String> {
+    let limits = model.limits.iter().zip(&figures.limits).enumerate();
+    let is_idle = |limit: &Limit, it: &Reached| {
+        limit.places.is_some() && it.value.is_some() && it.at.is_none()
+    };
+    let message = |index: usize| {
+        format!(
+            "limit.{index} finds nothing to limit, as the part has no material there or it does not move\n  \
+             fix: keep material there with a solid region"
+        )
+    };
+    limits.filter(|(_, (limit, it))| is_idle(limit, it)).map(|it| message(it.0)).collect()
+}
+
 pub(crate) fn all_hold(model: &Model, figures: &PartFigures) -> bool {
     model.limits.iter().zip(&figures.limits).all(|(limit, reached)| limit.holds(reached))
 }

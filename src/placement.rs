@@ -14,7 +14,8 @@ use crate::Device;
 const LEAST_CELLS: usize = 250_000;
 
 fn suits_a_gpu(model: &Model) -> bool {
-    let columns = model.eigen_settings().map_or(model.cases.len(), most_columns);
+    let columns =
+        osteon_core::vibration::settings(model).as_ref().map_or(model.cases.len(), most_columns);
     model.grid.cell_count() * (columns + buckling_columns(model)) >= LEAST_CELLS
 }
 

@@ -41,7 +41,7 @@ pub(crate) fn judge(grid: &Grid, report: &mut Report, figures: &PartFigures) -> 
     if !holds && report.status != Status::Interrupted {
         report.status = Status::Infeasible;
     }
-    [faults, breaches].concat()
+    [faults, breaches, breaches::idle(model, figures)].concat()
 }
 
 fn judge_body(grid: &Grid, report: &mut Report, figures: &PartFigures) -> Vec<String> {

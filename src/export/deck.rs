@@ -1,5 +1,6 @@
 //! A part as a deck for CalculiX.
 
+use std::f64::consts::TAU;
 use std::path::Path;
 
 use osteon_core::model::Model;
@@ -56,7 +57,7 @@ pub(super) fn write(
 /// the modes that are nearest to 1 rad/s, which are the lowest only if none is far below that.
 fn pace(folder: &Path, model: &Model) -> Result<Option<f64>, Error> {
     let (grid, material) = (&model.grid, &model.material);
-    if model.eigen_settings().is_none() {
+    if !model.vibrates() {
         // A rod that is one cell thick and spans the box is as slow as a part gets.
         let span: f64 = (0..grid.dimension).map(|a| grid.cells[a] as f64 * grid.cell_size[a]).sum();
         let slowest = |density: f64| {
@@ -72,9 +73,11 @@ fn pace(folder: &Path, model: &Model) -> Result<Option<f64>, Error> {
     let text = std::fs::read(folder.join(SUMMARY)).unwrap_or_default();
     let summary: serde_json::Value = serde_json::from_slice(&text).unwrap_or_default();
     let stated = [&summary["objective"], &summary["solid_design"]["objective"]];
-    let eigenvalues = stated.into_iter().filter_map(|value| value.as_f64()).filter(|&it| it > 0.0);
+    let stated = stated.into_iter().filter(|_| model.eigen_settings().is_some());
+    let limited = summary["part"]["frequencies_hz"][0].as_f64().map(|hertz| (TAU * hertz).powi(2));
+    let eigenvalues = stated.filter_map(|it| it.as_f64()).chain(limited).filter(|&it| it > 0.0);
     let lowest = eigenvalues.reduce(f64::min).ok_or_else(|| {
-        wrong(folder, &format!("{SUMMARY} has no objective; run the problem again"))
+        wrong(folder, &format!("{SUMMARY} has no frequency; run the problem again"))
     })?;
     Ok(Some(if lowest >= 1.0 { 1.0 } else { 10f64.powf((4.0 / lowest).sqrt().log10().ceil()) }))
 }

@@ -41,7 +41,7 @@ fn a_fault_in_the_arguments_names_them() {
     let desk = Desk::new();
     for (status, arguments, words) in [
         (2, "run absent.toml", "absent.toml: cannot read"),
-        (2, "run bar.toml --method mma", "--method mma: solver.method: unknown value"),
+        (2, "run bar.toml --method sqp", "--method sqp: solver.method: unknown value"),
         (2, "run bar.toml --iterations 0", "--iterations 0: "),
         (2, "run bar.toml --threads 0", "threads: 0"),
         (2, "run bar.toml --set design.penalty=nan", "--set design.penalty=nan: "),

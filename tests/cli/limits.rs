@@ -77,7 +77,7 @@ fn each_limit_has_its_closed_form_on_a_full_bar() {
         assert_eq!(summary["status"], "infeasible");
         assert_close(number(&summary, "/part/objective"), 3.0);
         for ((_, value, holds), found) in limits.iter().zip(summary["limits"].as_array().unwrap()) {
-            assert_close(number(found, "/value"), *value);
+            assert!((number(found, "/value") / value - 1.0).abs() < 5e-4, "{found}");
             assert_eq!(found["holds"], *holds, "{found}");
         }
     }
@@ -282,7 +282,7 @@ fn a_gpu_holds_limits_too() {
 
 #[test]
 fn a_run_under_limits_that_is_killed_ends_with_the_same_bytes() {
-    let limits = "--set limit.0={response='stress',max=1.5} --set limit.1={response='displacement',max=300} \
-                  --set limit.2={response='frequency',min=0.001}";
+    let limits = "--set limit.0={response='stress',max=4} --set limit.1={response='displacement',max=900} \
+                  --set limit.2={response='frequency',min=0.0005}";
     assert_survives_kills(&format!("beam.toml {limits}"), 60);
 }

@@ -1,6 +1,6 @@
 //! The blocks of a grid's modes, of vibration and of buckling.
 
-use crate::eigen::EigenSettings;
+use crate::eigen::{EigenMethod, EigenSettings};
 use crate::model::Model;
 
 /// The width of the block whose modes are reported.
@@ -9,6 +9,12 @@ pub const FINAL_COLUMNS: usize = 6;
 pub const BUCKLING_COLUMNS: usize = 6;
 /// The eigensolver keeps as many vectors for a column as this many load cases do.
 const CASES_PER_COLUMN: f64 = 2.6;
+
+/// Those of the objective or, if the frequency is only limited, the default ones.
+pub fn settings(model: &Model) -> Option<EigenSettings> {
+    let of_limit = || model.vibrates().then(|| EigenSettings::for_grid(EigenMethod::Criteria));
+    model.eigen_settings().cloned().or_else(of_limit)
+}
 
 /// The columns of the blocks that the optimiser solves for. The last only speeds up the rest.
 pub fn block_width(solver: &EigenSettings, dimension: usize) -> usize {

@@ -1,8 +1,9 @@
 //! How much memory a run takes.
 
 use osteon_core::grid::Grid;
-use osteon_core::model::{Model, Objective};
-use osteon_core::vibration::{buckling_equivalent, equivalent_cases};
+use osteon_core::limit::Quantity;
+use osteon_core::model::{Method, Model, Objective};
+use osteon_core::vibration::{self, buckling_equivalent, equivalent_cases};
 
 /// The program itself, its threads, and the pictures.
 const FIXED_BYTES: f64 = 32e6;
@@ -10,7 +11,8 @@ const FIXED_BYTES: f64 = 32e6;
 /// The peak of a whole run in bytes, final solve and files included.
 pub fn memory_needed(model: &Model) -> u64 {
     let Model { grid, cases, budgets, design, .. } = model;
-    let cases = model.eigen_settings().map_or(cases.len(), equivalent_cases);
+    let modes = vibration::settings(model).as_ref().map_or(0, equivalent_cases);
+    let (limited, cases) = (limited_arrays(model), cases.len() + modes);
     let when = |condition: bool, count: usize| if condition { count } else { 0 };
     let gravity = model.has_gravity();
     let is_uneven = model.inertia_relief || model.cases.iter().any(|case| case.spin.is_some());
@@ -18,6 +20,7 @@ pub fn memory_needed(model: &Model) -> u64 {
     let cell_arrays = when(design.sharpness > 0.0, 2)
         // Three on the device, and six in f64 on the host while the members are secured.
         + when(design.robust, 15)
+        + limited
         + when(!budgets.is_empty(), budgets.len() + 6)
         + when(gravity, 3 + grid.dimension * cases)
         + when(is_uneven, grid.dimension + 1)
@@ -30,6 +33,21 @@ pub fn memory_needed(model: &Model) -> u64 {
         4.0 * cell_arrays as f64,
         when(gravity, 32) as f64,
     )
+}
+
+/// The arrays of cells that the method of moving asymptotes and the limits add.
+fn limited_arrays(model: &Model) -> usize {
+    let (dimension, cases) = (model.grid.dimension, model.cases.len());
+    let adjoints = 2 * dimension * cases;
+    let stresses = model.limits.iter().any(|limit| limit.quantity.is_stress());
+    let each = model.limits.iter().map(|limit| match limit.quantity {
+        Quantity::Displacement(_) => 4 + dimension + adjoints,
+        _ => 1,
+    });
+    // Nine on the device, and those in f64 on the host while a part is cut and weighed.
+    let finish = if model.limits.is_empty() { 0 } else { 9 + 24 };
+    let moving = if model.solver.method == Method::Mma { 10 + model.budgets.len() } else { 0 };
+    moving + finish + each.sum::<usize>() + if stresses { 5 + 4 * cases + adjoints } else { 0 }
 }
 
 /// The same for the plainest problem on a grid, which is known before its cells are.

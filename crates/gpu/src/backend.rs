@@ -58,7 +58,10 @@ impl Gpu {
     /// Refuses a problem above the device's limits, without allocating.
     pub fn check_limits(context: &Context, model: &Model) -> Result<()> {
         let grid = &model.grid;
-        let modes = model.eigen_settings().map_or(1, most_columns).max(buckling_columns(model));
+        let modes = osteon_core::vibration::settings(model)
+            .as_ref()
+            .map_or(1, most_columns)
+            .max(buckling_columns(model));
         let modes = if model.inertia_relief { freedoms(grid.dimension).len() } else { modes };
         let block = grid.dimension * grid.node_count() * model.cases.len().max(modes);
         // Stretched cells merge along fewer axes, and then their moments outgrow a block.

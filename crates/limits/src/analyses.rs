@@ -4,13 +4,13 @@ use osteon_core::analysis::{Accuracy, Analysis, Convergence, Statics};
 use osteon_core::backend::Backend;
 use osteon_core::checkpoint::State;
 use osteon_core::design::Design;
-use osteon_core::eigen::{EigenMethod, EigenSettings};
 use osteon_core::error::{Error, Result};
 use osteon_core::model::{Model, Objective};
 use osteon_core::monitor::Monitor;
 use osteon_core::report::Report;
 use osteon_core::response::Response;
 use osteon_core::solver::conjugate_gradient::Goal;
+use osteon_core::vibration;
 use osteon_eig::grid::buckling::Buckling;
 use osteon_eig::grid::{EPSILON, Modal};
 use osteon_eig::optimise::Need;
@@ -37,14 +37,13 @@ pub struct Analyses<'m, B: Backend> {
 
 impl<'m, B: Backend> Analyses<'m, B> {
     pub fn new(backend: &mut B, model: &'m Model) -> Self {
-        let settings = EigenSettings::for_grid(EigenMethod::Criteria);
         let mut statics = (!model.cases.is_empty()).then(|| Statics::new(backend, model));
         statics.iter_mut().for_each(|statics| statics.adjoint_goal = ADJOINT);
         Self {
             statics,
             is_close: false,
             usual: if limits_stress(model) { ROUGH } else { USUAL },
-            modal: model.vibrates().then(|| {
+            modal: vibration::settings(model).map(|settings| {
                 let mut modal = Modal::new(backend, model, &settings, EPSILON);
                 modal.need = Need::Count(modal.solver.width() - 1);
                 modal

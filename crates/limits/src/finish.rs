@@ -18,7 +18,7 @@ use osteon_geometry::part::{Walls, Workshop};
 use crate::analyses::Analyses;
 use crate::assess::assess;
 use crate::gauges::{Constraint, Source};
-use crate::notches::Notches;
+use crate::notches::{NOTCH, Notches};
 use crate::ramps;
 use crate::reach::Loaded;
 use crate::thickness::Thickness;
@@ -27,9 +27,13 @@ use crate::thickness::Thickness;
 const MARGIN: f64 = 1e-3;
 /// The tightest limit should be used this far.
 const USED: f64 = 0.975;
-/// The cuts over which the objective must have stood still.
-const WINDOW: usize = 3;
-/// How far it may move in them, in tolerances.
+/// What counts against a part that does not, as a share of the objective.
+const UNUSED: f64 = 0.02;
+/// The cuts over which the best part must have gained little.
+const WINDOW: usize = 4;
+/// A part that is this far over a limit will not get there by small gains.
+const HOPELESS: f64 = 0.25;
+/// How much it may gain in them at first, in tolerances.
 const ALLOWANCE: f64 = 30.0;
 /// The fewest iterations on the part.
 const PATIENCE: f64 = 48.0;
@@ -65,9 +69,8 @@ pub struct Finish<'m, B: Backend> {
     /// The variables of the best part, and its shortfall, objective and usage.
     best: B::Array,
     record: [f64; 3],
-    /// The logarithm of the objective at each cut, and the best part's shortfall then.
-    objectives: Vec<f64>,
-    shortfalls: Vec<f64>,
+    /// For each cut its objective, and the shortfall and the objective of the best part then.
+    cuts: Vec<[f64; 3]>,
 }
 
 impl<'m, B: Backend> Finish<'m, B> {
@@ -89,18 +92,23 @@ impl<'m, B: Backend> Finish<'m, B> {
             margin: MARGIN,
             best: backend.cells(),
             record: [f64::INFINITY; 3],
-            objectives: vec![],
-            shortfalls: vec![],
+            cuts: vec![],
         })
     }
 
+    /// From now on the part keeps clear of those that the field rounds off.
     pub fn notches(&mut self) -> Notches {
-        Notches::new(self.model, self.workshop.room(), &self.floors)
+        let notches = Notches::new(self.model, self.workshop.room(), &self.floors);
+        let is_corner = |&cell: &usize| notches.factors[cell] == NOTCH;
+        self.thickness.corners = (0..self.floors.len()).filter(is_corner).collect();
+        notches
     }
 
     pub fn begin(&mut self, backend: &mut B, design: &mut Design<B>) -> Result<()> {
         self.age = Some(0);
-        self.thickness.secure(backend, self.model, design, &self.floors)
+        self.thickness.secure(backend, self.model, design, &self.floors)?;
+        design.sharpness = design.rules.sharpness;
+        Ok(())
     }
 
     /// The iterations between two cuts. A solid's cut costs more.
@@ -173,32 +181,43 @@ impl<'m, B: Backend> Finish<'m, B> {
             }
             (most, excess) = (most.max(usage), excess.max(usage + margin - 1.0));
         }
+        let objective = objective + if most < USED { UNUSED } else { 0.0 };
         let shortfall = excess.max(0.0) + f64::from(!cut.is_whole);
-        if [shortfall, objective] < [self.record[0], self.record[1]] || self.objectives.is_empty() {
+        if [shortfall, objective] < [self.record[0], self.record[1]] || self.cuts.is_empty() {
             self.record = [shortfall, objective, most];
             backend.assign(&mut self.best, &cell(&design.variables));
         }
-        self.objectives.push(objective);
-        self.shortfalls.push(self.record[0]);
+        self.cuts.push([objective, self.record[0], self.record[1]]);
         Ok(Usage { most, stress })
     }
 
-    /// Whether further iterations would gain too little. A run gets more of them while its best
-    /// part leaves its limits unused, and more again while it has none that holds.
+    /// Whether further iterations would gain too little. The longer a run has been on the part, the
+    /// more they must gain. It gets more of them while its best part leaves its limits unused or
+    /// lies far from the last ones, and more again while it has none that holds.
     pub fn is_done(&self) -> bool {
-        let (age, allowed) =
-            (self.age.unwrap_or(0) as f64, ALLOWANCE * self.model.solver.tolerance);
-        let Some(first) = self.objectives.len().checked_sub(WINDOW + 1) else { return false };
-        let (recent, [shortfall, best, usage]) = (&self.objectives[first..], self.record);
-        let last = recent[WINDOW];
-        let is_flat = recent.iter().all(|it| (it - last).abs() < allowed);
-        if shortfall > 0.0 {
-            let is_stuck = self.shortfalls[first] - shortfall < allowed * (1.0 + shortfall);
-            return is_stuck
-                && age >= if is_flat && shortfall > 0.1 { 2.0 } else { 5.0 } * PATIENCE;
-        }
-        let is_near = usage >= USED && best - last < 3.0 * allowed;
-        is_flat && age >= if is_near { PATIENCE } else { 3.0 * PATIENCE }
+        let (age, [shortfall, best, usage]) = (self.age.unwrap_or(0) as f64, self.record);
+        let allowed =
+            ALLOWANCE * self.model.solver.tolerance * (1.0 + (age / (2.0 * PATIENCE)).powi(2));
+        let Some(first) = self.cuts.len().checked_sub(WINDOW + 1) else { return false };
+        let (recent, [_, old_shortfall, old_best]) = (&self.cuts[first..], self.cuts[first]);
+        let strays = |by: f64| recent.iter().any(|[objective, ..]| (objective - best).abs() >= by);
+        let patience = if shortfall > 0.0 {
+            let is_hopeless = shortfall > HOPELESS && old_shortfall - shortfall < allowed;
+            if is_hopeless {
+                3.0
+            } else if old_shortfall - shortfall < 0.1 * allowed {
+                6.0
+            } else {
+                f64::INFINITY
+            }
+        } else if old_shortfall > 0.0 || old_best - best >= allowed {
+            f64::INFINITY
+        } else if usage < USED || strays(3.0 * allowed) {
+            4.0
+        } else {
+            1.0
+        };
+        allowed > 0.0 && age >= patience * PATIENCE
     }
 
     /// Analyses the best part as the result will be. If that was believed to hold and does not, it
@@ -223,8 +242,7 @@ impl<'m, B: Backend> Finish<'m, B> {
         if excess > 0.0 {
             self.margin += excess.min(0.05) + MARGIN;
             self.record[0] = excess;
-            self.objectives.drain(1..);
-            self.shortfalls.drain(1..);
+            self.cuts.truncate(1);
         }
         Ok(excess <= 0.0)
     }
@@ -236,7 +254,7 @@ impl<'m, B: Backend> Finish<'m, B> {
 
     /// Gives the design the variables of the best part, and the density that it is cut from.
     pub fn end(&mut self, backend: &mut B, design: &mut Design<B>) {
-        if !self.objectives.is_empty() {
+        if !self.cuts.is_empty() {
             std::mem::swap(&mut design.variables, &mut self.best);
         }
         design.drop_surface(backend);
@@ -251,11 +269,9 @@ impl<'m, B: Backend> Finish<'m, B> {
         }
         state.number("finish.margin", &mut self.margin)?;
         state.numbers("finish.record", &mut self.record)?;
-        state.list("finish.objectives", &mut self.objectives)?;
-        state.list("finish.shortfalls", &mut self.shortfalls)?;
-        if self.objectives.len() != self.shortfalls.len() {
-            return Err(State::unfit("finish.shortfalls"));
-        }
+        let mut cuts = self.cuts.concat();
+        state.matrix("finish.cuts", 3, &mut cuts)?;
+        self.cuts = cuts.as_chunks().0.to_vec();
         state.cells("finish.best", backend, &mut self.best)?;
         self.thickness.state(backend, state)
     }

@@ -19,6 +19,8 @@ use crate::response::Overstress;
 const CURVATURE: f64 = 1.5;
 /// The most by which a move may expect their gradient to grow.
 const GROWTH: f64 = 4.0;
+/// The usage from which a peak counts against a part.
+const NOTCHED: f64 = 1.03;
 /// The share by which the aim follows a part's peak, and the aim's range.
 const STEERING: f64 = 0.3;
 const AIMS: [f64; 2] = [0.9, 1.1];
@@ -49,7 +51,8 @@ impl<B: Backend> Lagrangian<B> {
         (terms.penalty, terms.hiding) = (pace.penalty, pace.hiding);
         *value = terms.values(backend, design, statics)?[0];
         differentiate(backend, (&*terms, adjoints), (design, statics), &[1.0], [gradient, spare])?;
-        Ok(terms.learn(backend, pace.rate))
+        terms.learn(backend, pace.rate);
+        Ok(terms.most(backend))
     }
 
     /// The terms as one square, whose multiplier is 1 where nothing moves. A move then stops where
@@ -61,8 +64,20 @@ impl<B: Backend> Lagrangian<B> {
         Bound { value: size, gradient: &self.gradient, tolerance, price: GROWTH, softness: size }
     }
 
-    pub fn cap(&mut self, backend: &mut B, statics: &Statics<B>) {
+    /// Takes a part that has just been cut and solved. Returns what its notches count against it,
+    /// as a share of the objective, so that the best part is not one that only hides them.
+    pub fn sample(
+        &mut self,
+        backend: &mut B,
+        design: &Design<B>,
+        statics: &Statics<B>,
+    ) -> Result<f64> {
         self.terms.cap(backend, statics);
+        self.terms.measure(backend, design, statics);
+        let most = self.terms.most(backend);
+        let most =
+            backend.read_scalars(&Vec::from_iter(&most))?.concat().into_iter().fold(0.0, f64::max);
+        Ok((most / self.terms.aim - NOTCHED).clamp(0.0, 1.0))
     }
 
     /// Moves the stress that cells are held to, so that the part's peak comes to the `wanted` usage.

@@ -3,6 +3,7 @@
 mod analyses;
 mod assess;
 mod finish;
+mod gaps;
 mod gauge;
 mod gauges;
 mod lagrangian;
@@ -21,4 +22,3 @@ pub use analyses::{Analyses, analyze};
 pub use assess::assess;
 pub use proof::{Proof, disprove};
 pub use study::optimise;
-mod knob;

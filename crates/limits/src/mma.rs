@@ -190,6 +190,14 @@ impl<B: Backend> Asymptotes<B> {
         backend.assign(&mut self.reach, &(reach * (constant(1.0) - step().less(0.0) * 2.0)));
     }
 
+    /// Evens the reaches out by `blur`, in which the shortest count most.
+    pub fn smooth(&mut self, backend: &mut B, most: f64, blur: impl FnOnce(&mut B, &mut B::Array)) {
+        backend.assign(&mut self.give, &(constant(1.0) / size(&self.reach)));
+        blur(backend, &mut self.give);
+        let sign = constant(1.0) - current().less(0.0) * 2.0;
+        backend.assign(&mut self.reach, &(sign / cell(&self.give).max(most.recip())));
+    }
+
     pub fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
         state.cells("mma.reach", backend, &mut self.reach)?;
         state.finite("mma.multipliers", &mut self.multipliers)

@@ -12,7 +12,7 @@ pub const NOTCH: f64 = 2.0;
 /// notch at all, and to be a full one. A right angle has 0.25.
 const CLOSURE: [f64; 2] = [0.14, 0.22];
 /// The caps of a cell that is designed, and of one at a support, whose edge stays sharp.
-const CAPS: [f64; 2] = [1.5, 1.2];
+const CAPS: [f64; 2] = [2.0, 1.2];
 
 pub struct Notches {
     /// On each cell's stress in a field.
@@ -25,7 +25,7 @@ impl Notches {
     /// `room` has the shares of the design space, or is empty. A cell with a full floor is given.
     pub fn new(model: &Model, room: &[f32], floors: &[f64]) -> Self {
         let is_free = |cell: usize| model.states[cell] == CellState::Free && floors[cell] < 1.0;
-        let cap = |cell| if is_free(cell) { crate::knob::knob("CAP", CAPS[0]) } else { 1.0 };
+        let cap = |cell| if is_free(cell) { CAPS[0] } else { 1.0 };
         let mut caps: Vec<f64> = (0..floors.len()).map(cap).collect();
         for cell in model.held_nodes().flat_map(|node| model.grid.cells_at(node)) {
             caps[cell] = caps[cell].min(CAPS[1]);

@@ -2,8 +2,6 @@
 
 use osteon_core::model::Model;
 
-use crate::knob::knob;
-
 /// The settings of one iteration.
 pub struct Pace {
     /// The largest change of a variable.
@@ -20,6 +18,9 @@ pub struct Pace {
     pub rate: f64,
     /// See [`crate::response::Overstress::hiding`].
     pub hiding: f64,
+    /// The share of the way that the variables move to the part's shares. That keeps the level steep
+    /// and the surface smooth, where the stresses would shape it cell by cell.
+    pub fairing: f64,
 }
 
 impl Pace {
@@ -32,9 +33,10 @@ impl Pace {
             adaptation: [0.7, 1.2],
             least_reach: if is_stressed { 0.1 } else { 0.01 },
             softness: 0.1,
-            penalty: knob("R0", 20.0) * knob("RF", 7.5).powf(progress),
+            penalty: 20.0 * 7.5f64.powf(progress),
             rate: 0.1,
             hiding: (1.0 - 2.5 * progress).max(0.0),
+            fairing: 0.0,
         }
     }
 
@@ -42,7 +44,7 @@ impl Pace {
     /// two cuts, and ever less, so that it comes to rest.
     pub fn of_part(model: &Model, age: usize) -> Self {
         let (is_stressed, age) = (limits_stress(model), age as f64);
-        let move_limit = (0.05 * 0.98f64.powf(age)).max(knob("MOVE3", 0.012));
+        let move_limit = (0.05 * 0.98f64.powf(age)).max(0.012);
         Self {
             move_limit: move_limit.min(model.solver.move_limit.unwrap_or(1.0)),
             adaptation: if is_stressed { [0.45, 1.1] } else { [0.7, 1.2] },
@@ -51,6 +53,7 @@ impl Pace {
             penalty: (600.0 * 1.03f64.powf(age)).min(4000.0),
             rate: 0.07,
             hiding: 0.0,
+            fairing: if is_stressed { 0.35 * move_limit } else { 0.0 },
         }
     }
 }

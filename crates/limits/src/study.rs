@@ -24,6 +24,8 @@ use crate::update::MovingAsymptotes;
 const LENGTH: f64 = 140.0;
 const STRESS_LENGTH: f64 = 180.0;
 const FIELD_SHARE: f64 = 0.6;
+/// A sharper field would favour members a cell thick, which the part would have to double.
+const FIELD_SHARPNESS: f64 = 8.0;
 
 /// Also hands the back end back.
 pub fn optimise<B: Backend>(
@@ -61,8 +63,9 @@ fn start<B: Backend>(backend: &mut B, model: &Model, design: &mut Design<B>) {
     // A field under a linear law can meet a stress limit in grey, and forms no members.
     let (length, penalty) = if limits_stress(model) { (STRESS_LENGTH, 3.0) } else { (LENGTH, 1.0) };
     let length = length.min(FIELD_SHARE * model.solver.max_iterations as f64);
-    let Continuation { rise, penalty: [first, last], .. } = &mut design.continuation;
+    let Continuation { rise, penalty: [first, last], sharpness, .. } = &mut design.continuation;
     (*rise, *first) = ([0.25 * length, length], first.max(last.min(penalty)));
+    sharpness[1] = sharpness[1].min(FIELD_SHARPNESS);
     design.sharpen(0);
     let full = model.mass_of(design.counted_cells * model.grid.cell_volume());
     let masses = model.limits.iter().filter(|limit| limit.quantity == Quantity::Mass);

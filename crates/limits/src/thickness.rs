@@ -9,35 +9,40 @@ use osteon_core::checkpoint::State;
 use osteon_core::design::{Design, ligaments, struts};
 use osteon_core::error::Result;
 use osteon_core::formula::{Formula, cell, current};
-use osteon_core::grid::Shape;
 use osteon_core::model::{CellState, Model};
 use osteon_core::stencil::Stencil;
 
-use crate::knob::knob;
+use crate::gaps::{self, around};
+use crate::pace::limits_stress;
 
 /// The level in the middle of a member that is thick enough. One along a wall needs more, up to
 /// the second figure, because the filter leaves out what lies beyond the wall.
-const MIDDLE: [f64; 2] = [0.65, 0.85];
+const MIDDLE: [f64; 2] = [0.66, 0.85];
 /// A cell whose level is this much over its need cannot get too thin before the next cut.
 const SAFE: f64 = 0.1;
 /// A cell is on a crest if none around it is higher by more than this.
 const CREST: f64 = 0.03;
+/// A cell beside the ridge may be lower than it by this much.
+const OFF_RIDGE: f64 = 0.04;
+/// The level that a corner is kept under, if it is under the second.
+const CLEARED: [f64; 2] = [0.35, 0.6];
 /// A rib's crest has at least so many cells that are about as high around it. A bar's has three.
 const RIB: usize = 6;
-/// The level that a crack is filled to.
-const FILLED: f64 = 0.6;
 /// A field's fainter members are left out of the part.
 const FAINT: f64 = 0.3;
 /// In cells of material, per square of the level that is lacking.
-const PENALTY: f64 = 1000.0;
+const PENALTY: f64 = 500.0;
 const MAX_THICKENINGS: usize = 40;
 
 pub struct Thickness<B: Backend> {
     /// Per cell, the level that it would need in the middle of a member.
     needs: Vec<f64>,
-    /// That level on the cells that are in such a middle, [`FILLED`] in cracks, else 0.
+    /// That level on the cells that are in such a middle, [`gaps::FILLED`] in gaps, else 0.
+    /// A negative one is the most that a level may be.
     targets: B::Array,
     pub gradient: B::Array,
+    /// The cells at inner corners of the design space. Those that the part has left stay clear.
+    pub corners: Vec<usize>,
 }
 
 impl<B: Backend> Thickness<B> {
@@ -52,7 +57,7 @@ impl<B: Backend> Thickness<B> {
         }
         let need = |inside: f64| (MIDDLE[0] * whole / inside).min(MIDDLE[1]);
         let needs = backend.read_cells(&inside)?.into_iter().map(need).collect();
-        Ok(Self { needs, targets: backend.cells(), gradient: backend.cells() })
+        Ok(Self { needs, targets: backend.cells(), gradient: backend.cells(), corners: vec![] })
     }
 
     /// Thickens a field's thin members and joins its pieces, so that a part can be cut from it.
@@ -67,11 +72,10 @@ impl<B: Backend> Thickness<B> {
         let mut cores = ligaments::find(model, &density, FAINT, &|cell| density[cell] > 0.95);
         cores.iter().for_each(|&cell| density[cell] = 1.0);
         cores.extend(struts::join(model, &density, floors));
-        self.aim_at(
-            backend,
-            cores.into_iter().filter(|&it| model.states[it] != CellState::Void),
-            &[],
-        );
+        let mut targets = vec![0.0; floors.len()];
+        let open = cores.into_iter().filter(|&it| model.states[it] != CellState::Void);
+        open.for_each(|cell| targets[cell] = self.needs[cell] - OFF_RIDGE);
+        backend.write_cells(&mut self.targets, &targets);
         let (mut lacks, mut most) = (backend.cells(), backend.scalars(1));
         for _ in 0..MAX_THICKENINGS {
             let Some(level) = &design.level else { break };
@@ -81,7 +85,7 @@ impl<B: Backend> Thickness<B> {
                 break;
             }
             design.pull_back_from_level(backend, &mut lacks);
-            backend.assign(&mut design.variables, &(current() + cell(&lacks) * 2.0).min(1.0));
+            backend.assign(&mut design.variables, &(current() + cell(&lacks) * 1.5).min(1.0));
             design.update_density(backend);
         }
         Ok(())
@@ -96,21 +100,26 @@ impl<B: Backend> Thickness<B> {
         [level, floors]: [&[f64]; 2],
         shares: &[f32],
     ) {
-        let middles = middles(model, &self.needs, [level, floors], shares);
-        self.aim_at(backend, middles.into_iter(), &cracks(model, [level, floors]));
-    }
-
-    fn aim_at(&mut self, backend: &mut B, middles: impl Iterator<Item = usize>, cracks: &[usize]) {
-        let mut targets = vec![0.0; self.needs.len()];
-        cracks.iter().for_each(|&cell| targets[cell] = FILLED);
-        middles.for_each(|cell| targets[cell] = self.needs[cell]);
+        let (shape, mut targets) = (model.grid.cell_shape(), vec![0.0; level.len()]);
+        let cracks =
+            if limits_stress(model) { gaps::cracks(model, [level, floors]) } else { vec![] };
+        for cell in cracks.into_iter().chain(gaps::bridged(model, [level, floors], shares)) {
+            targets[cell] = gaps::FILLED;
+        }
+        let is_clear = |&&cell: &&usize| level[cell] < CLEARED[1];
+        self.corners.iter().filter(is_clear).for_each(|&cell| targets[cell] = -CLEARED[0]);
+        for cell in middles(model, &self.needs, [level, floors], shares) {
+            // A path through faces steps off the ridge of a slanting member.
+            let highest = shape.neighbours(cell).map(|it| level[it]).fold(level[cell], f64::max);
+            targets[cell] = self.needs[cell] - (highest - level[cell]).min(OFF_RIDGE);
+        }
         backend.write_cells(&mut self.targets, &targets);
     }
 
     /// Sets the gradient of a penalty on what the level lacks, where a cell costs `price`.
     pub fn differentiate(&mut self, backend: &mut B, design: &Design<B>, price: f64) {
         let Some(level) = &design.level else { return };
-        let weight = -knob("THICK", PENALTY) * price.min(100.0);
+        let weight = -PENALTY * price.min(100.0);
         backend.assign(&mut self.gradient, &(lack(&self.targets, level) * weight));
         design.pull_back_from_level(backend, &mut self.gradient);
     }
@@ -120,9 +129,10 @@ impl<B: Backend> Thickness<B> {
     }
 }
 
-/// By how much the level is too low in each cell.
+/// By how much the level is too low in each cell, or minus that by which it is too high.
 fn lack<'a, A>(targets: &'a A, level: &'a A) -> Formula<'a, A> {
     (cell(targets) - cell(level)).max(0.0)
+        - cell(targets).less(0.0) * (cell(targets) + cell(level)).max(0.0)
 }
 
 fn middles(
@@ -151,28 +161,4 @@ fn middles(
     let thin = (0..level.len()).filter(|&it| heights[it] > 0.0 && !is_safe(it));
     cells.extend(thin.filter(|_| model.grid.dimension == 3).filter(is_crest));
     cells
-}
-
-/// The cells of cracks and pinholes: near the surface's level, but far from any that is well under it.
-fn cracks(model: &Model, [level, floors]: [&[f64]; 2]) -> Vec<usize> {
-    let (shape, dimension) = (model.grid.cell_shape(), model.grid.dimension);
-    let is_open =
-        |cell: usize| level[cell] < 1.0 - MIDDLE[0] || model.states[cell] == CellState::Void;
-    let is_crack = |&cell: &usize| {
-        let (at, reach) = (shape.point(cell), if level[cell] > 0.5 { 2 } else { 1 });
-        let is_inner =
-            (0..dimension).all(|a| at[a] > 0 && at[a] + 1 < shape.0[a] || shape.0[a] < 3);
-        is_inner && !around(shape, cell, 1).chain(around(shape, cell, reach)).any(is_open)
-    };
-    let near = |&cell: &usize| level[cell] < FILLED && floors[cell] < 1.0 && !is_open(cell);
-    (0..level.len()).filter(near).filter(is_crack).collect()
-}
-
-/// The cells within some steps of one along each axis, and itself.
-fn around(shape: Shape, cell: usize, reach: usize) -> impl Iterator<Item = usize> {
-    let at = shape.point(cell);
-    let [x, y, z] =
-        [0, 1, 2].map(|a| at[a].saturating_sub(reach)..(at[a] + reach + 1).min(shape.0[a]));
-    let rows = x.flat_map(move |x| y.clone().map(move |y| shape.index([x, y, 0])));
-    rows.flat_map(move |row| z.clone().map(move |z| row + z))
 }

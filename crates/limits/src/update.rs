@@ -177,7 +177,15 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
         self.asymptotes.plan(backend, &room, &terms, &bounds, &mut self.next)?;
         let range = [pace.least_reach * limit, (4.0 * limit).min(1.0)];
         self.asymptotes.adapt(backend, pace.adaptation, range);
-        backend.assign(&mut self.next, &design.on_free(current()));
+        if self.stresses.is_some() {
+            // Neighbours with unlike reaches would make an even push into a wavy surface.
+            self.asymptotes.smooth(backend, range[1], |on, it| design.pull_back_from_level(on, it));
+        }
+        let faired = current() * (1.0 - pace.fairing) + cell(&design.density) * pace.fairing;
+        backend.assign(&mut self.next, &design.on_free(faired.max(design.lowest)));
+        if pace.fairing > 0.0 {
+            design.tie(backend, &mut self.next);
+        }
         Ok(())
     }
 
@@ -189,13 +197,14 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
         cut: &Cut,
     ) -> Result<(f64, bool)> {
         let Some(finish) = &mut self.finish else { return Ok((0.0, false)) };
-        let (cut, at) = ((cut, self.objective.excess(1.0)), (&problem.design, &problem.analysis));
+        let at @ (design, analyses) = (&problem.design, &problem.analysis);
+        let stresses = self.stresses.as_mut().zip(analyses.statics.as_ref());
+        let notches =
+            stresses.map_or(Ok(0.0), |(it, statics)| it.sample(backend, design, statics))?;
+        let cut = (cut, self.objective.excess(1.0) + notches);
         let usage = finish.weigh(backend, cut, at, &mut self.constraints)?;
-        if let Some((stresses, statics)) = self.stresses.as_mut().zip(at.1.statics.as_ref()) {
-            stresses.cap(backend, statics);
-            if finish.age >= Some(STEADY) {
-                stresses.steer(usage.stress, finish.aim(STRESS_NOISE));
-            }
+        if let Some(stresses) = self.stresses.as_mut().filter(|_| finish.age >= Some(STEADY)) {
+            stresses.steer(usage.stress, finish.aim(STRESS_NOISE));
         }
         Ok((usage.most, finish.is_done()))
     }
@@ -248,7 +257,7 @@ impl<'m, B: Backend> Update<B, Analyses<'m, B>> for MovingAsymptotes<'m, B> {
             Some(finish) if is_done => {
                 is_done = finish.confirms(backend, design, &mut self.next)?
             }
-            Some(finish) if finish.age.is_none() && is_sharp => {
+            Some(finish) if finish.age.is_none() && design.progress == 1.0 => {
                 finish.begin(backend, design)?;
                 self.asymptotes.reset(backend, REACHES[1]);
             }

@@ -79,7 +79,7 @@ fn check<A: Analysis<Reference>, R: Response<Reference, A> + 'static>(
     analysis: impl Fn(&mut Reference, &Model) -> A,
     response: impl Fn(&mut Reference, &Model) -> R,
 ) -> bool {
-    const STEP: f64 = 1e-4;
+    const STEP: f64 = 3e-5;
     let backend = &mut Reference::new(model);
     let mut design = Design::new(backend, model);
     design.sharpness = model.design.sharpness;
@@ -202,7 +202,7 @@ fn stresses_and_displacements_pass_finite_differences_on_fields_and_on_parts() {
             });
         }
         // The ceiling on a cell's pressure is met at one of these, and not at the other.
-        for bound in [3.0, 100.0] {
+        for bound in [0.003, 0.5] {
             model.limits = vec![Limit::new(Quantity::Stress, bound, model.cases.len())];
             let factors = Vec::from_iter(model.states.iter().map(|_| 1.0 + rng.f64()));
             let notches = Notches { caps: factors.clone(), factors };

@@ -17,6 +17,9 @@ pub struct UniformCell<T> {
     pub diagonal: [T; 3],
 }
 
+/// How often the variance of the stress across a cell is added to the square of a peak.
+const VARIANCES: f64 = 20.0;
+
 /// Which stress stands for a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sampling {
@@ -32,8 +35,7 @@ impl Sampling {
 
     /// The weight of the energy that the strain's variation has without Lamé's first constant.
     pub fn variation(self, lame: Lame, widths: [f64; 3]) -> f64 {
-        let variances = std::env::var("K_GAMMA").map_or(5.0, |it| it.parse().unwrap());
-        f64::from(self == Self::Peak) * variances * 3.0 * lame.mu / widths.iter().product::<f64>()
+        f64::from(self == Self::Peak) * VARIANCES * 3.0 * lame.mu / widths.iter().product::<f64>()
     }
 }
 

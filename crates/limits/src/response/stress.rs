@@ -113,7 +113,7 @@ impl<B: Backend> Overstress<B> {
     }
 
     /// Works out the stresses, which all other methods use.
-    fn measure(&self, backend: &mut B, design: &Design<B>, statics: &Statics<B>) {
+    pub fn measure(&self, backend: &mut B, design: &Design<B>, statics: &Statics<B>) {
         let density = || cell(&design.density);
         let counted = self.factor(design)
             * match design.has_surface() {
@@ -158,26 +158,28 @@ impl<B: Backend> Overstress<B> {
         Ok(over_cells(backend, terms)?.iter().sum())
     }
 
-    /// Moves the multipliers this share of the way to what the stresses ask for. Writes each
-    /// case's largest usage of a limit to a scalar.
-    pub fn learn(&mut self, backend: &mut B, rate: f64) -> Vec<B::Array> {
-        let (mut cases, mut peaks) = (std::mem::take(&mut self.cases), vec![]);
+    /// Moves the multipliers this share of the way to what the stresses ask for.
+    pub fn learn(&mut self, backend: &mut B, rate: f64) {
+        let mut cases = std::mem::take(&mut self.cases);
         let counted = &self.scratch.borrow()[0];
         for Case { multipliers, usage, .. } in &mut cases {
             let pressure = self.pressure(current(), [counted, usage.get_mut()]);
             // Without the cut, a fading multiplier would reach the numbers that are slow.
             let next = (pressure * rate + current() * (1.0 - rate) - 1e-12).max(0.0);
             backend.assign(multipliers, &next);
-            let mut peak = backend.scalars(1);
-            backend.reduce(
-                Reduction::Largest,
-                &(cell(counted) * cell(&*usage.get_mut())),
-                &mut peak,
-            );
-            peaks.push(peak);
         }
         self.cases = cases;
-        peaks
+    }
+
+    /// A scalar for each case, with its largest usage of a limit as it was measured last.
+    pub fn most(&self, backend: &mut B) -> Vec<B::Array> {
+        let counted = &self.scratch.borrow()[0];
+        let of_case = |case: &Case<B>| {
+            let (mut most, usage) = (backend.scalars(1), case.usage.borrow());
+            backend.reduce(Reduction::Largest, &(cell(counted) * cell(&*usage)), &mut most);
+            most
+        };
+        self.cases.iter().map(of_case).collect()
     }
 
     pub fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
