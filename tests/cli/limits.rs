@@ -284,5 +284,5 @@ fn a_gpu_holds_limits_too() {
 fn a_run_under_limits_that_is_killed_ends_with_the_same_bytes() {
     let limits = "--set limit.0={response='stress',max=4} --set limit.1={response='displacement',max=900} \
                   --set limit.2={response='frequency',min=0.0005}";
-    assert_survives_kills(&format!("beam.toml {limits}"), 60);
+    assert_survives_kills(&format!("beam.toml --set design.volume_fraction=0.7 {limits}"), 60);
 }

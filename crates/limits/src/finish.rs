@@ -18,7 +18,7 @@ use osteon_geometry::part::{Walls, Workshop};
 use crate::analyses::Analyses;
 use crate::assess::assess;
 use crate::gauges::{Constraint, Source};
-use crate::notches::{NOTCH, Notches};
+use crate::notches::{CAPS, NOTCH, Notches};
 use crate::ramps;
 use crate::reach::Loaded;
 use crate::thickness::Thickness;
@@ -96,10 +96,10 @@ impl<'m, B: Backend> Finish<'m, B> {
         })
     }
 
-    /// From now on the part keeps clear of those that the field rounds off.
+    /// From now on the part keeps clear of the sharpest, unless a support is there.
     pub fn notches(&mut self) -> Notches {
         let notches = Notches::new(self.model, self.workshop.room(), &self.floors);
-        let is_corner = |&cell: &usize| notches.factors[cell] == NOTCH;
+        let is_corner = |&cell: &usize| notches.factors[cell] == NOTCH && notches.caps[cell] == CAPS[0];
         self.thickness.corners = (0..self.floors.len()).filter(is_corner).collect();
         notches
     }

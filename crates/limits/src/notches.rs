@@ -12,7 +12,7 @@ pub const NOTCH: f64 = 2.0;
 /// notch at all, and to be a full one. A right angle has 0.25.
 const CLOSURE: [f64; 2] = [0.14, 0.22];
 /// The caps of a cell that is designed, and of one at a support, whose edge stays sharp.
-const CAPS: [f64; 2] = [2.0, 1.2];
+pub const CAPS: [f64; 2] = [2.0, 1.2];
 
 pub struct Notches {
     /// On each cell's stress in a field.

@@ -24,8 +24,10 @@ const SAFE: f64 = 0.1;
 const CREST: f64 = 0.03;
 /// A cell beside the ridge may be lower than it by this much.
 const OFF_RIDGE: f64 = 0.04;
-/// The level that a corner is kept under, if it is under the second.
-const CLEARED: [f64; 2] = [0.35, 0.6];
+/// The level that a corner is kept under.
+const CLEARED: f64 = 0.35;
+/// Makes up for what the fairing under a stress limit takes from a thin member.
+const FAIRED: f64 = 0.03;
 /// A rib's crest has at least so many cells that are about as high around it. A bar's has three.
 const RIB: usize = 6;
 /// A field's fainter members are left out of the part.
@@ -41,7 +43,7 @@ pub struct Thickness<B: Backend> {
     /// A negative one is the most that a level may be.
     targets: B::Array,
     pub gradient: B::Array,
-    /// The cells at inner corners of the design space. Those that the part has left stay clear.
+    /// The cells at inner corners of the design space, which the part keeps clear of.
     pub corners: Vec<usize>,
 }
 
@@ -55,7 +57,8 @@ impl<B: Backend> Thickness<B> {
             backend.convolve(&stencil, &mut inside);
             whole *= stencil.taps.iter().map(|tap| tap.1).sum::<f64>();
         }
-        let need = |inside: f64| (MIDDLE[0] * whole / inside).min(MIDDLE[1]);
+        let more = if limits_stress(model) { FAIRED } else { 0.0 };
+        let need = |inside: f64| (MIDDLE[0] * whole / inside).min(MIDDLE[1]) + more;
         let needs = backend.read_cells(&inside)?.into_iter().map(need).collect();
         Ok(Self { needs, targets: backend.cells(), gradient: backend.cells(), corners: vec![] })
     }
@@ -106,8 +109,7 @@ impl<B: Backend> Thickness<B> {
         for cell in cracks.into_iter().chain(gaps::bridged(model, [level, floors], shares)) {
             targets[cell] = gaps::FILLED;
         }
-        let is_clear = |&&cell: &&usize| level[cell] < CLEARED[1];
-        self.corners.iter().filter(is_clear).for_each(|&cell| targets[cell] = -CLEARED[0]);
+        self.corners.iter().for_each(|&cell| targets[cell] = -CLEARED);
         for cell in middles(model, &self.needs, [level, floors], shares) {
             // A path through faces steps off the ridge of a slanting member.
             let highest = shape.neighbours(cell).map(|it| level[it]).fold(level[cell], f64::max);
