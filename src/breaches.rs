@@ -16,9 +16,8 @@ pub(crate) fn list(model: &Model, figures: &PartFigures, fix: Option<&str>) -> V
     let message = |(index, (limit, reached)): (usize, (&Limit, &Reached))| {
         let (name, side) = (limit.quantity.name(), limit.quantity.side());
         let words = reached_words(model, limit, reached);
-        let fix = singular(model, limit, reached)
-            .or(fix)
-            .map_or_else(|| advice(model, limit, reached), String::from);
+        let mut fix = fix.map_or_else(|| advice(model, limit, reached), String::from);
+        fix.extend(singular(model, limit, reached));
         let bound = model.say(limit, limit.bound);
         format!(
             "limit.{index} does not hold: the {name} is {words}, and its {side} is {bound}\n  fix: {fix}"
@@ -47,20 +46,30 @@ pub(crate) fn all_hold(model: &Model, figures: &PartFigures) -> bool {
     model.limits.iter().zip(&figures.limits).all(|(limit, reached)| limit.holds(reached))
 }
 
-/// Under limits, a budget is one too.
-pub(crate) fn over_budget(model: &Model, figures: &PartFigures) -> Option<String> {
-    let (used, budget) = (figures.volume_fraction, model.design.volume_fraction);
-    (budget < 1.0 && used > budget).then(|| {
-        format!(
-            "the part takes {} of the design space, and design.volume_fraction is {}\n  \
-             fix: raise that, or use a finer grid, as no member is thinner than two cells",
-            rounded(used),
-            rounded(budget)
+/// Under limits, each budget is one too.
+pub(crate) fn over_budget(model: &Model, figures: &PartFigures, shares: &[f32]) -> Vec<String> {
+    let whole = ("design".into(), figures.volume_fraction, model.design.volume_fraction);
+    let regions = model.budgets.iter().map(|budget| {
+        let sum: f64 = budget.cells.iter().map(|&cell| f64::from(shares[cell as usize])).sum();
+        (
+            format!("region.{}", budget.region),
+            sum / budget.cells.len() as f64,
+            budget.volume_fraction,
         )
-    })
+    });
+    let message = |(table, used, budget): (String, f64, f64)| {
+        format!(
+            "{table}.volume_fraction is {}, and the part takes {} of that space\n  \
+             fix: raise it, or use a finer grid, as no member is thinner than two cells",
+            rounded(budget),
+            rounded(used)
+        )
+    };
+    let all = [whole].into_iter().chain(regions);
+    all.filter(|&(_, used, budget)| budget < 1.0 && used > budget).map(message).collect()
 }
 
-/// The advice for a stress that peaks at a load or a support.
+/// More advice, for a stress that peaks at a load or a support.
 fn singular(model: &Model, limit: &Limit, reached: &Reached) -> Option<&'static str> {
     let (at, grid) = (reached.at.filter(|_| limit.quantity.is_stress())?, &model.grid);
     let is_near = |node: usize| {
@@ -69,13 +78,13 @@ fn singular(model: &Model, limit: &Limit, reached: &Reached) -> Option<&'static 
     };
     if model.cases[reached.case?].forces.iter().any(|force| is_near(force.0)) {
         Some(
-            "that is at a load, and the stress at a point load grows without bound: \
-             spread the load over more area, leave the place out with `except`, or relax the limit",
+            "; the place is at a load, where the stress at a point grows without bound, \
+             so spread the load over more area or leave the place out with `except`",
         )
     } else {
         model.held_nodes().any(is_near).then_some(
-            "that is at a support, and the stress at a support's edge grows without bound: \
-             hold more area, leave the place out with `except`, or relax the limit",
+            "; the place is at a support, at whose edge the stress grows without bound, \
+             so hold more area or leave the place out with `except`",
         )
     }
 }
@@ -94,6 +103,7 @@ fn advice(model: &Model, limit: &Limit, reached: &Reached) -> String {
             "enlarge the solid region there, or leave it out with `except`"
         }
         _ if model.design.volume_fraction < 1.0 => "raise design.volume_fraction",
+        _ if !model.budgets.is_empty() => "raise the regions' volume_fraction",
         _ if model.objective != Objective::Mass => "allow more mass",
         quantity if quantity.is_stress() => "enlarge the design space there",
         _ => "enlarge the design space, or use a stiffer material",

@@ -57,6 +57,6 @@ fn deliver<B: Backend>(
     monitor.begin("solving the part", 0);
     let part = part::cut(&grid.model, &grid.walls, &report.density, None);
     let figures = assess(backend, &grid.model, part.on_grid(), Some(&report), &mut |_, _| {})?;
-    let faults = soundness::judge(grid, &mut report, &figures);
+    let faults = soundness::judge(grid, &mut report, &figures, &part.shares);
     Ok((report, Delivery { part, figures, faults }))
 }

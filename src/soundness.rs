@@ -23,7 +23,12 @@ const REFINEMENT: [f64; 2] = [2.0, 32.0];
 const GREY: f64 = 0.1;
 
 /// Lists a part's faults. If a robust run ends with any, or a limit fails, it becomes infeasible.
-pub(crate) fn judge(grid: &Grid, report: &mut Report, figures: &PartFigures) -> Vec<String> {
+pub(crate) fn judge(
+    grid: &Grid,
+    report: &mut Report,
+    figures: &PartFigures,
+    shares: &[f32],
+) -> Vec<String> {
     let model = &grid.model;
     let fix = match report.status {
         _ if report.history.is_empty() => Some("strengthen the design there, or relax the limit"),
@@ -32,10 +37,9 @@ pub(crate) fn judge(grid: &Grid, report: &mut Report, figures: &PartFigures) -> 
         _ => None,
     };
     let mut breaches = breaches::list(model, figures, fix);
-    let is_run = !report.history.is_empty();
-    breaches.extend(
-        breaches::over_budget(model, figures).filter(|_| is_run && !model.limits.is_empty()),
-    );
+    if !report.history.is_empty() && !model.limits.is_empty() {
+        breaches.extend(breaches::over_budget(model, figures, shares));
+    }
     let faults = judge_body(grid, report, figures);
     let holds = breaches.is_empty() && breaches::all_hold(model, figures);
     if !holds && report.status != Status::Interrupted {

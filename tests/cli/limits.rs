@@ -286,3 +286,66 @@ fn a_run_under_limits_that_is_killed_ends_with_the_same_bytes() {
                   --set limit.2={response='frequency',min=0.0005}";
     assert_survives_kills(&format!("beam.toml --set design.volume_fraction=0.7 {limits}"), 60);
 }
+
+#[test]
+fn a_link_keeps_an_eye_round_its_pin_and_reaches_the_slide_that_stops_it_turning() {
+    let desk = Desk::new();
+    let bore = |x: usize| format!("where.sphere = {{ center = [{x}, 15], radius = 5 }}");
+    let (pin, load) = (bore(12), bore(48));
+    let link = format!(
+        "[grid]\nelements = [60, 30]\n[[region]]\n{pin}\nstate = 'void'\n[[region]]\n{load}\nstate = 'void'
+[[support]]\n{pin}\nkind = 'pin'\n[[support]]\nwhere = {{ x = [50, 56], y = 'max' }}\nkind = 'slide'
+[[load]]\n{load}\nbearing = [1, 0]\n{LEAST_MASS}"
+    );
+    holds(&desk, &(link + &limit("stress", "max = 0.5")), "");
+    let shares = array(&desk, "o/part.npy");
+    assert!(shares[6 * 30 + 15] > 0.5 && (49..57).any(|x| shares[x * 30 + 29] > 0.0));
+}
+
+#[test]
+fn a_displacement_limit_holds_under_a_moment_and_fails_on_a_whole_part() {
+    let desk = Desk::new();
+    let turned = ARM.replace("force = [0, -1]", "moment = 10");
+    let (summary, usage) =
+        holds(&desk, &[&*turned, LEAST_MASS, &limit("displacement", "max = 25")].concat(), "");
+    assert!(usage > 0.9 && number(&summary, "/part/volume_fraction") < 0.35, "{summary}");
+    // The full space would hold this, but the budget does not.
+    desk.write(
+        "p.toml",
+        [ARM, "[design]\nvolume_fraction = 0.3\n", &limit("displacement", "max = 60")].concat(),
+    );
+    let ran = desk.expect(3, "run p.toml --device cpu -o o");
+    assert!(
+        ran.stderr.contains("limit.0 does not hold") && ran.stderr.contains("raise design"),
+        "{}",
+        ran.stderr
+    );
+    let summary = desk.summary("o");
+    assert!(
+        number(&summary, "/part/volume_fraction") <= 0.3 && usages(&summary)[0] < 2.0,
+        "{summary}"
+    );
+}
+
+#[test]
+fn a_region_that_the_members_overfill_is_named() {
+    let desk = Desk::new();
+    let region = "[[region]]\nwhere.x = [20, 40]\nvolume_fraction = 0.01\n";
+    desk.write("p.toml", [ARM, region, LEAST_MASS, &limit("compliance", "max = 1e5")].concat());
+    assert!(
+        desk.expect(3, "run p.toml --device cpu")
+            .stderr
+            .contains("region.0.volume_fraction is 0.01")
+    );
+}
+
+#[test]
+fn a_short_run_that_is_resumed_takes_up_its_field_again() {
+    let desk = Desk::new();
+    let (whole, _) =
+        holds(&desk, &[ARM, LEAST_MASS, &limit("compliance", "max = 90")].concat(), "");
+    desk.command("run p.toml --device cpu --iterations 8").output().unwrap();
+    desk.expect(0, "resume p.out --device cpu --iterations 800");
+    let ratio = number(&desk.summary("p.out"), "/part/volume") / number(&whole, "/part/volume");
+    assert!(ratio < 1.05, "{ratio}");
+}

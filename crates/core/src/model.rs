@@ -200,6 +200,7 @@ pub struct Support {
     pub axes: u8,
     /// Of a pin or a slide. Their nodes are among `nodes`.
     pub walls: Vec<Wall>,
+    pub is_pin: bool,
 }
 
 /// A smooth surface that is held along its normal.

@@ -51,7 +51,7 @@ impl Wall {
 
 impl Support {
     pub fn new(nodes: Vec<usize>, axes: u8) -> Self {
-        Self { nodes, axes, walls: vec![] }
+        Self { nodes, axes, walls: vec![], is_pin: false }
     }
 
     /// The directions in which it holds a node.
@@ -70,7 +70,7 @@ impl Support {
         nodes.sort_unstable();
         nodes.dedup();
         let wall = |wall: &Wall| wall.on(grid, wall.normals.iter().map(|it| (to(it.0), it.1)));
-        Self { nodes, axes: self.axes, walls: self.walls.iter().map(wall).collect() }
+        Self { nodes, walls: self.walls.iter().map(wall).collect(), ..*self }
     }
 }
 

@@ -64,7 +64,7 @@ const SYMBOLS: &[Family] = &[
     ([1, 1, -2], &[(1e-3, "mN"), (1.0, "N newton newtons"), (10.0, "daN"), (1e3, "kN"), (1e6, "MN"),
         (1e9, "GN"), (STANDARD_GRAVITY, "kgf"), (1e3 * STANDARD_GRAVITY, "tf"),
         (POUND_FORCE, "lbf lb lbs"), (1e3 * POUND_FORCE, "kip kips klbf")]),
-    ([2, 1, -2], &[(1e-3, "Nmm"), (1.0, "Nm"), (1e3, "kNm")]),
+    ([2, 1, -2], &[(1e-3, "Nmm mJ"), (1.0, "Nm J"), (1e3, "kNm kJ")]),
     ([-1, 1, -2], &[(1e-3, "mPa"), (1.0, "Pa"), (1e2, "hPa mbar"), (1e3, "kPa"), (1e5, "bar"),
         (1e6, "MPa Mpa MPA"), (1e9, "GPa"), (101_325.0, "atm"), (PSI / 144.0, "psf"), (PSI, "psi"),
         (1e3 * PSI, "ksi kpsi"), (1e6 * PSI, "Msi Mpsi")]),

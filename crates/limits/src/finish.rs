@@ -17,8 +17,9 @@ use osteon_geometry::part::{Walls, Workshop};
 
 use crate::analyses::Analyses;
 use crate::assess::assess;
+use crate::footing::feet;
 use crate::gauges::{Constraint, Source};
-use crate::notches::{CAPS, NOTCH, Notches};
+use crate::notches::Notches;
 use crate::ramps;
 use crate::reach::Loaded;
 use crate::thickness::Thickness;
@@ -29,6 +30,11 @@ const MARGIN: f64 = 1e-3;
 const USED: f64 = 0.975;
 /// What counts against a part that does not, as a share of the objective.
 const UNUSED: f64 = 0.02;
+/// What a member's level lacks beyond this counts against a part too.
+const THIN: f64 = 0.08;
+/// If no part holds, the best keeps its budgets rather than its limits, and is whole above all.
+const BUDGET_FIRST: f64 = 20.0;
+const BROKEN: f64 = 1e3;
 /// The cuts over which the best part must have gained little.
 const WINDOW: usize = 4;
 /// A part that is this far over a limit will not get there by small gains.
@@ -46,6 +52,8 @@ pub struct Cut {
     regions: Vec<f64>,
     mass: f64,
     is_whole: bool,
+    /// Of the level, in its thinnest member.
+    lack: f64,
 }
 
 /// How much a part uses of its limits.
@@ -96,12 +104,15 @@ impl<'m, B: Backend> Finish<'m, B> {
         })
     }
 
-    /// From now on the part keeps clear of the sharpest, unless a support is there.
     pub fn notches(&mut self) -> Notches {
-        let notches = Notches::new(self.model, self.workshop.room(), &self.floors);
-        let is_corner = |&cell: &usize| notches.factors[cell] == NOTCH && notches.caps[cell] == CAPS[0];
-        self.thickness.corners = (0..self.floors.len()).filter(is_corner).collect();
-        notches
+        Notches::new(self.model, self.workshop.room(), &self.floors)
+    }
+
+    /// Takes up the field again, for a run that was resumed with time for more of it.
+    pub fn reopen(&mut self, backend: &mut B, design: &mut Design<B>) {
+        (self.age, self.record, self.cuts) = (None, [f64::INFINITY; 3], vec![]);
+        (design.rules, design.progress, design.sharpness) = (self.model.design.clone(), 0.0, 0.0);
+        design.drop_surface(backend);
     }
 
     pub fn begin(&mut self, backend: &mut B, design: &mut Design<B>) -> Result<()> {
@@ -131,12 +142,19 @@ impl<'m, B: Backend> Finish<'m, B> {
     ) -> Result<Cut> {
         backend.enter("cuts");
         let model = self.model;
-        let density = field(backend, design, &design.variables, spare)?;
-        let part = self.workshop.cut(&density, None);
+        let mut density = field(backend, design, &design.variables, spare)?;
+        let mut part = self.workshop.cut(&density, None);
+        // A surface that only moves would never join again what has come apart.
+        if !self.is_whole(&part.shares) {
+            design.drop_surface(backend);
+            self.thickness.secure(backend, model, design, &self.floors)?;
+            density = field(backend, design, &design.variables, spare)?;
+            part = self.workshop.cut(&density, None);
+        }
         let level = backend.read_cells(design.level.as_ref().unwrap_or(&design.density))?;
         let (fields, shares) = ([&*level, &self.floors], part.shares);
         design.set_surface(backend, &ramps::fit(model, fields, [&shares, self.workshop.room()]));
-        self.thickness.follow(backend, model, fields, &shares);
+        let lack = self.thickness.follow(backend, model, fields, &shares);
 
         let volume = shares.iter().copied().map(f64::from).sum::<f64>() * model.grid.cell_volume();
         let fraction = model.volume_fraction(&density).max(volume / part.space_volume);
@@ -150,10 +168,18 @@ impl<'m, B: Backend> Finish<'m, B> {
             budget: fraction / model.design.volume_fraction,
             regions: regions.collect(),
             mass: model.mass_of(volume),
-            is_whole: sets::bodies(model.grid.cell_shape(), |it| shares[it] >= COUNTS).1
-                <= self.pieces,
+            is_whole: self.is_whole(&shares),
+            lack,
             shares,
         })
+    }
+
+    /// Whether a part is in one piece, has all its pads, and is held.
+    fn is_whole(&self, shares: &[f32]) -> bool {
+        let (model, counts) = (self.model, |cell: usize| shares[cell] >= COUNTS);
+        sets::bodies(model.grid.cell_shape(), counts).1 <= self.pieces
+            && model.loaded_nodes().all(|node| model.grid.cells_at(node).any(|it| shares[it] > 0.0))
+            && feet(model, |cell| shares[cell] > 0.0).is_empty()
     }
 
     /// Takes a cut that has been solved and read by the gauges. Calibrates those, and keeps the
@@ -170,19 +196,21 @@ impl<'m, B: Backend> Finish<'m, B> {
         let stresses = (0..reached.len()).filter(|&it| model.limits[it].quantity.is_stress());
         let stress = stresses.filter_map(of_limit).fold(0.0, f64::max);
         let (mut most, mut excess) = (stress, stress + self.margin - 1.0);
-        for Constraint { source, gauge, .. } in constraints {
+        for Constraint { source, gauge, is_volume, .. } in constraints {
             let (usage, margin) = match *source {
                 Source::Budget => (cut.budget, 1e-6),
                 Source::Region(index) => (cut.regions[index], 1e-6),
                 Source::Limit(index) => (of_limit(index).unwrap_or(gauge.usage), self.margin),
             };
+            let weight = if *is_volume { BUDGET_FIRST } else { 1.0 };
             if gauge.usage > 0.0 && usage > 0.0 {
                 gauge.calibrate(usage);
             }
-            (most, excess) = (most.max(usage), excess.max(usage + margin - 1.0));
+            (most, excess) = (most.max(usage), excess.max(weight * (usage + margin - 1.0)));
         }
-        let objective = objective + if most < USED { UNUSED } else { 0.0 };
-        let shortfall = excess.max(0.0) + f64::from(!cut.is_whole);
+        let thinness = (cut.lack - THIN).max(0.0);
+        let objective = objective + thinness + if most < USED { UNUSED } else { 0.0 };
+        let shortfall = excess.max(0.0) + if cut.is_whole { 0.0 } else { BROKEN };
         if [shortfall, objective] < [self.record[0], self.record[1]] || self.cuts.is_empty() {
             self.record = [shortfall, objective, most];
             backend.assign(&mut self.best, &cell(&design.variables));

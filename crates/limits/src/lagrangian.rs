@@ -23,7 +23,7 @@ const GROWTH: f64 = 4.0;
 const NOTCHED: f64 = 1.03;
 /// The share by which the aim follows a part's peak, and the aim's range.
 const STEERING: f64 = 0.3;
-const AIMS: [f64; 2] = [0.9, 1.1];
+const AIMS: [f64; 2] = [0.9, 1.5];
 
 pub struct Lagrangian<B: Backend> {
     terms: Overstress<B>,
@@ -82,7 +82,7 @@ impl<B: Backend> Lagrangian<B> {
 
     /// Moves the stress that cells are held to, so that the part's peak comes to the `wanted` usage.
     pub fn steer(&mut self, usage: f64, wanted: f64) {
-        if (0.9..1.1).contains(&usage) {
+        if (0.5..1.1).contains(&usage) {
             let aim = self.terms.aim * (wanted / usage).powf(STEERING);
             self.terms.aim = aim.clamp(AIMS[0], AIMS[1]);
         }

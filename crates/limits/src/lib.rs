@@ -3,6 +3,7 @@
 mod analyses;
 mod assess;
 mod finish;
+mod footing;
 mod gaps;
 mod gauge;
 mod gauges;

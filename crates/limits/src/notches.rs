@@ -12,7 +12,7 @@ pub const NOTCH: f64 = 2.0;
 /// notch at all, and to be a full one. A right angle has 0.25.
 const CLOSURE: [f64; 2] = [0.14, 0.22];
 /// The caps of a cell that is designed, and of one at a support, whose edge stays sharp.
-pub const CAPS: [f64; 2] = [2.0, 1.2];
+const CAPS: [f64; 2] = [2.0, 1.2];
 
 pub struct Notches {
     /// On each cell's stress in a field.
@@ -38,6 +38,12 @@ impl Notches {
             }
         }
         Self { factors, caps }
+    }
+
+    /// The cells at the sharpest corners, unless a support is there.
+    pub fn corners(&self) -> Vec<usize> {
+        let is_corner = |&cell: &usize| self.factors[cell] == NOTCH && self.caps[cell] == CAPS[0];
+        (0..self.caps.len()).filter(is_corner).collect()
     }
 }
 

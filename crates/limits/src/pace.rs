@@ -1,5 +1,6 @@
 //! How boldly a run moves, and how hard it presses on the stresses, from start to end.
 
+use osteon_core::limit::Quantity;
 use osteon_core::model::Model;
 
 /// The settings of one iteration.
@@ -33,7 +34,7 @@ impl Pace {
             adaptation: [0.7, 1.2],
             least_reach: if is_stressed { 0.1 } else { 0.01 },
             // Stiffness lays the members out better than stress does.
-            softness: 0.1 + 0.4 * (1.0 - 3.0 * progress).max(0.0),
+            softness: softness(model, 0.1 + 0.4 * (1.0 - 3.0 * progress).max(0.0)),
             penalty: 5.0 * 30f64.powf(progress),
             rate: 0.1,
             hiding: (1.0 - 2.5 * progress).max(0.0),
@@ -50,13 +51,20 @@ impl Pace {
             move_limit: move_limit.min(model.solver.move_limit.unwrap_or(1.0)),
             adaptation: if is_stressed { [0.45, 1.1] } else { [0.7, 1.2] },
             least_reach: if is_stressed { 0.1 } else { 0.01 },
-            softness: 0.005,
+            softness: softness(model, 0.005),
             penalty: (600.0 * 1.03f64.powf(age)).min(4000.0),
             rate: 0.07,
             hiding: 0.0,
             fairing: if is_stressed { 0.35 * move_limit } else { 0.0 },
         }
     }
+}
+
+/// A displacement can also be kept small by a mechanism whose motions cancel, which no real part
+/// would keep up. Stiffness then counts for more.
+fn softness(model: &Model, usual: f64) -> f64 {
+    let is_moved = model.limits.iter().any(|it| matches!(it.quantity, Quantity::Displacement(_)));
+    if is_moved { (10.0 * usual).min(0.5) } else { usual }
 }
 
 pub fn limits_stress(model: &Model) -> bool {

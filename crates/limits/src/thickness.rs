@@ -1,4 +1,4 @@
-//! Keeps the members of a part as thick as the filter's radius, which is two cells by default.
+//! Keeps the members of a part as thick as the filter's radius, and two cells at least.
 //!
 //! The filter bounds how sharply the level field can bend. So a member is thick enough if that
 //! field is high enough along its middle (Zhou and others 2015). Gaps that are too narrow for the
@@ -12,12 +12,13 @@ use osteon_core::formula::{Formula, cell, current};
 use osteon_core::model::{CellState, Model};
 use osteon_core::stencil::Stencil;
 
+use crate::footing::feet;
 use crate::gaps::{self, around};
 use crate::pace::limits_stress;
 
 /// The level in the middle of a member that is thick enough. One along a wall needs more, up to
 /// the second figure, because the filter leaves out what lies beyond the wall.
-const MIDDLE: [f64; 2] = [0.66, 0.85];
+const MIDDLE: [f64; 2] = [0.66, 0.91];
 /// A cell whose level is this much over its need cannot get too thin before the next cut.
 const SAFE: f64 = 0.1;
 /// A cell is on a crest if none around it is higher by more than this.
@@ -26,8 +27,9 @@ const CREST: f64 = 0.03;
 const OFF_RIDGE: f64 = 0.04;
 /// The level that a corner is kept under.
 const CLEARED: f64 = 0.35;
-/// Makes up for what the fairing under a stress limit takes from a thin member.
-const FAIRED: f64 = 0.03;
+/// Makes up for what the fairing under a stress limit takes from a thin member, on a plate
+/// and in a solid.
+const FAIRED: [f64; 2] = [0.03, 0.06];
 /// A rib's crest has at least so many cells that are about as high around it. A bar's has three.
 const RIB: usize = 6;
 /// A field's fainter members are left out of the part.
@@ -57,8 +59,9 @@ impl<B: Backend> Thickness<B> {
             backend.convolve(&stencil, &mut inside);
             whole *= stencil.taps.iter().map(|tap| tap.1).sum::<f64>();
         }
-        let more = if limits_stress(model) { FAIRED } else { 0.0 };
-        let need = |inside: f64| (MIDDLE[0] * whole / inside).min(MIDDLE[1]) + more;
+        let more = if limits_stress(model) { FAIRED[model.grid.dimension - 2] } else { 0.0 };
+        let middle = MIDDLE[0].max(level_of_two_cells(model)) + more;
+        let need = |inside: f64| (middle * whole / inside).min(MIDDLE[1]);
         let needs = backend.read_cells(&inside)?.into_iter().map(need).collect();
         Ok(Self { needs, targets: backend.cells(), gradient: backend.cells(), corners: vec![] })
     }
@@ -74,7 +77,9 @@ impl<B: Backend> Thickness<B> {
         let mut density = backend.read_cells(&design.density)?;
         let mut cores = ligaments::find(model, &density, FAINT, &|cell| density[cell] > 0.95);
         cores.iter().for_each(|&cell| density[cell] = 1.0);
-        cores.extend(struts::join(model, &density, floors));
+        let (feet, mut kept) = (feet(model, |cell| density[cell] > 0.5), floors.to_vec());
+        feet.iter().for_each(|&foot| (density[foot], kept[foot]) = (1.0, 1.0));
+        cores.extend(feet.into_iter().chain(struts::join(model, &density, &kept)));
         let mut targets = vec![0.0; floors.len()];
         let open = cores.into_iter().filter(|&it| model.states[it] != CellState::Void);
         open.for_each(|cell| targets[cell] = self.needs[cell] - OFF_RIDGE);
@@ -95,14 +100,14 @@ impl<B: Backend> Thickness<B> {
     }
 
     /// Finds the middles of a part's thin members: the cells that hold it together, and the crests
-    /// of its ribs.
+    /// of its ribs. Returns the most that the level lacks there.
     pub fn follow(
         &mut self,
         backend: &mut B,
         model: &Model,
         [level, floors]: [&[f64]; 2],
         shares: &[f32],
-    ) {
+    ) -> f64 {
         let (shape, mut targets) = (model.grid.cell_shape(), vec![0.0; level.len()]);
         let cracks =
             if limits_stress(model) { gaps::cracks(model, [level, floors]) } else { vec![] };
@@ -110,18 +115,21 @@ impl<B: Backend> Thickness<B> {
             targets[cell] = gaps::FILLED;
         }
         self.corners.iter().for_each(|&cell| targets[cell] = -CLEARED);
+        let mut most = 0.0f64;
         for cell in middles(model, &self.needs, [level, floors], shares) {
             // A path through faces steps off the ridge of a slanting member.
             let highest = shape.neighbours(cell).map(|it| level[it]).fold(level[cell], f64::max);
             targets[cell] = self.needs[cell] - (highest - level[cell]).min(OFF_RIDGE);
+            most = most.max(targets[cell] - level[cell]);
         }
         backend.write_cells(&mut self.targets, &targets);
+        most
     }
 
     /// Sets the gradient of a penalty on what the level lacks, where a cell costs `price`.
     pub fn differentiate(&mut self, backend: &mut B, design: &Design<B>, price: f64) {
         let Some(level) = &design.level else { return };
-        let weight = -PENALTY * price.min(100.0);
+        let weight = -PENALTY * price.min(1e3);
         backend.assign(&mut self.gradient, &(lack(&self.targets, level) * weight));
         design.pull_back_from_level(backend, &mut self.gradient);
     }
@@ -129,6 +137,19 @@ impl<B: Backend> Thickness<B> {
     pub fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
         state.cells("thickness", backend, &mut self.targets)
     }
+}
+
+/// The level in a wall two cells thick, which a narrow filter leaves high.
+fn level_of_two_cells(model: &Model) -> f64 {
+    let stencils = Stencil::of_filter(&model.design, &model.grid);
+    let across = |axis: usize| {
+        let share = |Stencil { taps }: &Stencil| {
+            let within = taps.iter().filter(|tap| (0..=1).contains(&tap.0[axis]));
+            within.map(|tap| tap.1).sum::<f64>() / taps.iter().map(|tap| tap.1).sum::<f64>()
+        };
+        stencils.iter().map(share).product::<f64>()
+    };
+    (0..model.grid.dimension).map(across).fold(1.0, f64::min)
 }
 
 /// By how much the level is too low in each cell, or minus that by which it is too high.

@@ -28,7 +28,7 @@ use crate::mma::{Asymptotes, Bound, Room};
 use crate::pace::{Pace, limits_stress};
 
 /// The most that a limit is worth, and a budget, in volumes of the design.
-const PRICES: [f64; 2] = [1e3, 1e6];
+const PRICES: [f64; 2] = [1e2, 1e5];
 /// How far under its bound a limit is aimed, and a budget: each moves by less between two cuts.
 const NOISE: [f64; 2] = [2e-3, 5e-4];
 const STRESS_NOISE: f64 = 0.01;
@@ -38,6 +38,10 @@ const TOLERANCE: f64 = 5e-5;
 const STEADY: usize = 24;
 /// How often modes are sought afresh.
 const AUDIT_INTERVAL: usize = 40;
+/// A move after which a limit is missed by this much more was too bold for its model. The next are
+/// halved, and then grow by the first of `TRUST`, from no less than its second.
+const SURPRISE: f64 = 0.05;
+const TRUST: [f64; 2] = [1.05, 0.1];
 /// The variables' first reach, and that when the part is first cut.
 const REACHES: [f64; 2] = [0.2, 0.05];
 
@@ -53,6 +57,8 @@ pub struct MovingAsymptotes<'m, B: Backend> {
     finish: Option<Finish<'m, B>>,
     plateau: Plateau,
     asymptotes: Asymptotes<B>,
+    /// The share of the move limit that is used.
+    trust: f64,
     next: B::Array,
 }
 
@@ -66,9 +72,11 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
         let finish = (!model.limits.is_empty()).then(|| Finish::new(backend, model, walls, design));
         let mut finish = finish.transpose()?;
         let loaded = finish.as_mut().zip(analyses.statics.as_ref());
-        let stresses = loaded
-            .filter(|_| limits_stress(model))
-            .map(|(finish, statics)| Lagrangian::new(backend, model, statics, &finish.notches()));
+        let stresses = loaded.filter(|_| limits_stress(model)).map(|(finish, statics)| {
+            let notches = finish.notches();
+            finish.thickness.corners = notches.corners();
+            Lagrangian::new(backend, model, statics, &notches)
+        });
         let constraints = gauges.constraints(backend);
         let bounds = constraints.len() + usize::from(stresses.is_some());
         let plateau = if model.design.robust { Plateau::brief } else { Plateau::new };
@@ -81,12 +89,19 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
             finish,
             plateau: plateau(model.solver.tolerance),
             asymptotes: Asymptotes::new(backend, bounds, REACHES[0]),
+            trust: 1.0,
             next: backend.cells(),
         })
     }
 
     fn age(&self) -> Option<usize> {
         self.finish.as_ref().and_then(|finish| finish.age)
+    }
+
+    /// Of the limits that need material.
+    fn worst_excess(&self) -> f64 {
+        let needing = self.constraints.iter().filter(|it| !it.is_volume);
+        needing.map(|it| it.gauge.excess(1.0)).fold(f64::NEG_INFINITY, f64::max)
     }
 
     /// Solves the design, after cutting its part if that is due, and reads the gauges.
@@ -172,7 +187,7 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
         let mut terms = vec![&self.objective.gradient];
         terms.extend(self.softness.iter().map(|it| &it.1.gradient));
         terms.extend(finish.filter(|_| design.has_surface()).map(|it| &it.thickness.gradient));
-        let limit = design.move_limit(pace.move_limit);
+        let limit = self.trust * design.move_limit(pace.move_limit);
         let room = Room { variables: &design.variables, lowest: design.lowest, limit };
         self.asymptotes.plan(backend, &room, &terms, &bounds, &mut self.next)?;
         let range = [pace.least_reach * limit, (4.0 * limit).min(1.0)];
@@ -224,8 +239,18 @@ impl<'m, B: Backend> Update<B, Analyses<'m, B>> for MovingAsymptotes<'m, B> {
         _: &mut Budgets<B>,
         iteration: usize,
     ) -> Result<Step> {
+        let has_time = problem.design.continuation.progress(iteration) < 1.0;
+        if let Some(finish) = self.finish.as_mut().filter(|it| it.age.is_some() && has_time) {
+            finish.reopen(backend, &mut problem.design);
+        }
         let is_sharp = problem.design.sharpen(iteration);
+        let before = self.worst_excess();
         let (solved, cut) = self.evaluate(backend, problem, iteration)?;
+        if cut.is_none() && iteration > 1 {
+            let is_surprised = self.worst_excess() > before.max(0.0) + SURPRISE;
+            let [factor, least] = TRUST;
+            self.trust = (self.trust * if is_surprised { 0.5 } else { factor }).clamp(least, 1.0);
+        }
         let weighed = cut.map(|cut| self.weigh(backend, problem, &cut)).transpose()?;
         let pace = match self.age() {
             Some(age) => Pace::of_part(self.model, age),
@@ -285,6 +310,7 @@ impl<'m, B: Backend> Update<B, Analyses<'m, B>> for MovingAsymptotes<'m, B> {
         }
         self.stresses.iter_mut().try_for_each(|it| it.state(backend, state, shape))?;
         self.finish.iter_mut().try_for_each(|finish| finish.state(backend, state))?;
+        state.number("trust", &mut self.trust)?;
         self.asymptotes.state(backend, state)?;
         self.plateau.state(state)
     }

@@ -89,12 +89,15 @@ fn solid(model: &Model) -> Vec<f64> {
     model.states.iter().map(|&state| f64::from(state == CellState::Solid)).collect()
 }
 
-/// 1 on the solid regions, and on the free cells at each load or mass that lies on none of them.
+/// 1 on the solid regions, and on the free cells at each load, mass or pin that lies on none of them.
 fn under_loads(model: &Model) -> Vec<f64> {
     let (grid, mut floors) = (&model.grid, solid(model));
     let is_bare =
         |&node: &usize| grid.cells_at(node).all(|cell| model.states[cell] != CellState::Solid);
-    let cells = model.loaded_nodes().filter(is_bare).flat_map(|node| grid.cells_at(node));
+    // A pin is modelled as pulling too, which is true only of an eye that goes all round it.
+    let pins = model.supports.iter().filter(|support| support.is_pin).flat_map(|it| &it.nodes);
+    let nodes = model.loaded_nodes().chain(pins.copied());
+    let cells = nodes.filter(is_bare).flat_map(|node| grid.cells_at(node));
     let mut cells: Vec<usize> = cells.collect();
     if !model.limits.is_empty() {
         // Under limits nothing is thinner than two cells.

@@ -154,7 +154,7 @@ impl Refiner<'_> {
             };
             let walls: Vec<_> = coarse.walls.iter().map(carried).collect();
             let nodes = BTreeSet::from_iter(walls.iter().flat_map(|it| &it.normals).map(|it| it.0));
-            model::Support { nodes: nodes.into_iter().collect(), axes: coarse.axes, walls }
+            model::Support { nodes: nodes.into_iter().collect(), walls, ..*coarse }
         }))
     }
 

@@ -75,7 +75,8 @@ pub(super) fn held(
         on_material = Tally { count: 0, ..all };
     }
     picks.supports.push(on_material.pick(grid, Piece::NODE, effect));
-    Ok(model::Support { nodes, axes: axes.iter().map(|axis| 1 << axis).sum(), walls })
+    let is_pin = support.kind == Some(Joint::Pin);
+    Ok(model::Support { nodes, axes: axes.iter().map(|axis| 1 << axis).sum(), walls, is_pin })
 }
 
 fn picked(

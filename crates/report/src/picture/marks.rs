@@ -59,10 +59,11 @@ pub fn entries(model: &Model) -> Vec<Entry> {
 
 /// Lines that give the totals of the cases, the springs and the masses.
 pub fn totals(model: &Model, of_cases: &[[String; 2]]) -> Vec<Entry> {
-    let cases = of_cases.iter().zip(CASE_COLOURS.iter().cycle());
+    let cases = of_cases.iter().zip(CASE_COLOURS.iter().cycle()).zip(&model.cases);
     let mut lines: Vec<_> = cases
-        .map(|([force, moment], &colour)| {
-            (Symbol::Arrow(colour), format!("{force}, {moment} about the origin"))
+        .map(|(([force, moment], &colour), case)| {
+            let more = if case.has_gravity() { ", beside its own weight" } else { "" };
+            (Symbol::Arrow(colour), format!("{force}, {moment} about the origin{more}"))
         })
         .collect();
     if !model.springs.is_empty() && !model.inertia_relief {
