@@ -35,7 +35,7 @@ impl Pace {
             least_reach: if is_stressed { 0.1 } else { 0.01 },
             // Stiffness lays the members out better than stress does.
             softness: softness(model, 0.1 + 0.4 * (1.0 - 3.0 * progress).max(0.0)),
-            penalty: 5.0 * 30f64.powf(progress),
+            penalty: 20.0 * 7.5f64.powf(progress),
             rate: 0.1,
             hiding: (1.0 - 2.5 * progress).max(0.0),
             fairing: 0.0,

@@ -25,7 +25,7 @@ const LENGTH: f64 = 140.0;
 const STRESS_LENGTH: f64 = 180.0;
 const FIELD_SHARE: f64 = 0.6;
 /// The first density under least mass. From a lighter one, the first hot cells decide the layout.
-const START: f64 = 0.8;
+const START: f64 = 0.65;
 /// A sharper field would favour members a cell thick, which the part would have to double.
 const FIELD_SHARPNESS: f64 = 8.0;
 
@@ -63,7 +63,7 @@ pub fn optimise<B: Backend>(
 /// Gives a design under limits an even density, and a continuation that leaves time for the part.
 fn start<B: Backend>(backend: &mut B, model: &Model, design: &mut Design<B>) {
     // A field under a linear law can meet a stress limit in grey, and forms no members.
-    let (length, penalty) = if limits_stress(model) { (STRESS_LENGTH, 2.5) } else { (LENGTH, 1.0) };
+    let (length, penalty) = if limits_stress(model) { (STRESS_LENGTH, 3.0) } else { (LENGTH, 1.0) };
     let length = length.min(FIELD_SHARE * model.solver.max_iterations as f64);
     let Continuation { rise, penalty: [first, last], sharpness, .. } = &mut design.continuation;
     (*rise, *first) = ([0.25 * length, length], first.max(last.min(penalty)));

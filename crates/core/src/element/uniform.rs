@@ -18,7 +18,7 @@ pub struct UniformCell<T> {
 }
 
 /// How often the variance of the stress across a cell is added to the square of a peak.
-const VARIANCES: f64 = 30.0;
+const VARIANCES: f64 = 20.0;
 
 /// Which stress stands for a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
