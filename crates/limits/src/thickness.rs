@@ -16,9 +16,10 @@ use crate::footing::feet;
 use crate::gaps::{self, around};
 use crate::pace::limits_stress;
 
-/// The level in the middle of a member that is thick enough. One along a wall needs more, up to
-/// the second figure, because the filter leaves out what lies beyond the wall.
-const MIDDLE: [f64; 2] = [0.66, 0.91];
+/// The level in the middle of a member that is thick enough, on a plate and in a solid.
+const MIDDLE: [f64; 2] = [0.66, 0.75];
+/// A member along a wall needs more, up to this, because the filter leaves out what lies beyond.
+const AT_WALL: f64 = 0.91;
 /// A cell whose level is this much over its need cannot get too thin before the next cut.
 const SAFE: f64 = 0.1;
 /// A cell is on a crest if none around it is higher by more than this.
@@ -27,9 +28,8 @@ const CREST: f64 = 0.03;
 const OFF_RIDGE: f64 = 0.04;
 /// The level that a corner is kept under.
 const CLEARED: f64 = 0.35;
-/// Makes up for what the fairing under a stress limit takes from a thin member, on a plate
-/// and in a solid.
-const FAIRED: [f64; 2] = [0.03, 0.06];
+/// Makes up for what the fairing under a stress limit takes from a thin member.
+const FAIRED: f64 = 0.03;
 /// A rib's crest has at least so many cells that are about as high around it. A bar's has three.
 const RIB: usize = 6;
 /// A field's fainter members are left out of the part.
@@ -59,9 +59,9 @@ impl<B: Backend> Thickness<B> {
             backend.convolve(&stencil, &mut inside);
             whole *= stencil.taps.iter().map(|tap| tap.1).sum::<f64>();
         }
-        let more = if limits_stress(model) { FAIRED[model.grid.dimension - 2] } else { 0.0 };
-        let middle = MIDDLE[0].max(level_of_two_cells(model)) + more;
-        let need = |inside: f64| (middle * whole / inside).min(MIDDLE[1]);
+        let more = if limits_stress(model) { FAIRED } else { 0.0 };
+        let middle = MIDDLE[model.grid.dimension - 2].max(level_of_two_cells(model)) + more;
+        let need = |inside: f64| (middle * whole / inside).min(AT_WALL);
         let needs = backend.read_cells(&inside)?.into_iter().map(need).collect();
         Ok(Self { needs, targets: backend.cells(), gradient: backend.cells(), corners: vec![] })
     }
