@@ -32,11 +32,14 @@ macro_rules! kernels {
 }
 
 kernels! {
+    Accumulate "accumulate",
     ApplyCoarse "apply_coarse",
     ApplyFine "apply_fine",
     ApplyGeometric "apply_geometric",
     ApplyMass "apply_mass",
     BodyForce "body_force",
+    BuildDown "build_down",
+    BuildUp "build_up",
     CellAssign "cell_assign",
     CellGeometric "cell_geometric",
     CellMeasure "cell_measure",
@@ -51,6 +54,7 @@ kernels! {
     FineDiagonal "fine_diagonal",
     FirstSweep "first_sweep",
     FirstSweepTethers "first_sweep_tethers",
+    Gather "gather",
     GeometricLoad "geometric_load",
     Guide "guide",
     Mix "mix",
@@ -81,6 +85,7 @@ const SHARED: &[(&str, &str)] = shared!(
     "around",
     "breakpoints",
     "dispatch",
+    "footings",
     "level",
     "held",
     "places",
@@ -99,7 +104,7 @@ impl Kernel {
     /// The binding of a whole field that it both reads and writes.
     pub fn updated_binding(self) -> Option<usize> {
         match self {
-            Self::Combine | Self::Mix | Self::Tie => Some(1),
+            Self::Accumulate | Self::Combine | Self::Mix | Self::Tie => Some(1),
             Self::Prolong => Some(2),
             _ => None,
         }

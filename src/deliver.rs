@@ -7,7 +7,7 @@ use osteon_core::monitor::Monitor;
 use osteon_core::report::{Report, Status};
 use osteon_core::run::Control;
 use osteon_core::stiffest;
-use osteon_geometry::part;
+use osteon_geometry::{part, rules};
 use osteon_limits::assess;
 use osteon_report::delivery::Delivery;
 
@@ -56,7 +56,8 @@ fn deliver<B: Backend>(
 ) -> Result<Delivered> {
     monitor.begin("solving the part", 0);
     let part = part::cut(&grid.model, &grid.walls, &report.density, None);
-    let figures = assess(backend, &grid.model, part.on_grid(), Some(&report), &mut |_, _| {})?;
+    let mut figures = assess(backend, &grid.model, part.on_grid(), Some(&report), &mut |_, _| {})?;
+    figures.rules = rules::judge_part(&grid.model, &part.body);
     let faults = soundness::judge(grid, &mut report, &figures, &part.shares);
     Ok((report, Delivery { part, figures, faults }))
 }

@@ -49,6 +49,7 @@ mod solution;
 mod solver;
 mod soundness;
 mod sweep;
+mod unmakeable;
 mod verify;
 
 pub use builder::{ProblemBuilder, Value};
@@ -58,7 +59,7 @@ pub use error::{Error, ErrorKind};
 pub use export::{Export, Exported};
 pub use folder::{Pictures, ResultFolder};
 pub use monitor::{Monitor, Phase};
-pub use part::{Part, PartCase, PartLimit, Reaction, SolidDesign};
+pub use part::{Part, PartCase, PartLimit, PartRule, Reaction, SolidDesign};
 pub use problem::Problem;
 pub use solution::{Iteration, Solution, Status};
 pub use solver::{Solver, devices};

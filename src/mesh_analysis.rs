@@ -9,6 +9,7 @@ use osteon_core::analysis::part::Shares;
 use osteon_core::backend::Backend;
 use osteon_core::error::Result as EngineResult;
 use osteon_core::grid;
+use osteon_core::manufacture::Kept;
 use osteon_core::model::Model;
 use osteon_core::outcome::Outcome;
 use osteon_core::part_figures::PartFigures;
@@ -17,7 +18,7 @@ use osteon_core::words::{extent, span};
 use osteon_cpu::Cpu;
 use osteon_geometry::mesh::Mesh;
 use osteon_geometry::part::{Part, space_volume};
-use osteon_geometry::shares;
+use osteon_geometry::{rules, shares};
 use osteon_io::results::{ResultFolder, WriteError};
 use osteon_io::{mesh_file, stl};
 use osteon_limits::assess;
@@ -25,7 +26,7 @@ use osteon_report::delivery::{Delivery, part_lines};
 use osteon_report::results::write_part;
 
 use crate::kinds::{Answer, Grid};
-use crate::{Error, ErrorKind, Problem, Solution, Solver, breaches, fit, soundness};
+use crate::{Error, ErrorKind, Problem, Solution, Solver, breaches, fit, soundness, unmakeable};
 
 impl Solver {
     /// Analyses the body in a mesh file as a run analyses its own part. The solution has a
@@ -40,18 +41,24 @@ impl Solver {
             "only a problem with a [grid] can take a mesh to analyze; run this one instead";
         let grid =
             self.problem.kind().grid().ok_or_else(|| Error::new(ErrorKind::Input, message))?;
-        let (part, mut faults) = self.pool.install(|| read_part(path, grid))?;
+        let (part, rules, mut faults) = self.pool.install(|| read_part(path, grid))?;
         let model = &grid.model;
         let solution = self.solve(|| {
             self.monitor.begin("solving the part", 0);
             let shares = part.on_grid();
-            let (figures, outcome) =
+            let (mut figures, mut outcome) =
                 match self.placement.try_gpu(model, |gpu| solve(gpu, model, shares))? {
                     Some(solved) => solved,
                     None => solve(Cpu::new(model), model, shares)?,
                 };
+            figures.rules = rules;
+            if !figures.rules.iter().all(Kept::holds) {
+                outcome.status = Status::Infeasible;
+            }
             faults.extend(soundness::faults(model, None, &figures));
             faults.extend(breaches::list(model, &figures, Some("strengthen the part there")));
+            faults.extend(unmakeable::list(model, &figures, Some("reshape the part there")));
+            faults.extend(unmakeable::by_regions(model, &figures));
             Ok(Box::new(MeshAnswer {
                 problem: self.problem.clone(),
                 model: model.clone(),
@@ -78,8 +85,8 @@ pub(crate) fn shifted(grid: &grid::Grid, offset: [f64; 3]) -> grid::Grid {
     grid::Grid { origin: from_fn(|axis| grid.origin[axis] - offset[axis]), ..*grid }
 }
 
-/// Also returns warnings about how it fits the problem.
-fn read_part(path: &Path, problem: &Grid) -> Result<(Part, Vec<String>), Error> {
+/// Also returns how it keeps the rules of manufacture, and warnings about how it fits the problem.
+fn read_part(path: &Path, problem: &Grid) -> Result<(Part, Vec<Kept>, Vec<String>), Error> {
     let Grid { model, walls, .. } = problem;
     let (mesh, grid) = (read_mesh(path, model)?, &model.grid);
     // A run's own STL file leaves out the offset of a grid that lies very far from zero.
@@ -102,8 +109,14 @@ fn read_part(path: &Path, problem: &Grid) -> Result<(Part, Vec<String>), Error> 
         return Err(Error::new(ErrorKind::Input, message));
     }
     let warnings = fit::warnings(problem, (&mesh, &body), &shares);
+    let rules =
+        rules::judge(model, &body, &|finer| shares::of_mesh(&mesh, &shifted(finer, offset)));
     let space_volume = space_volume(model, walls);
-    Ok((Part { body, shares, space_volume, threshold: 0.5, crumbs: Default::default() }, warnings))
+    Ok((
+        Part { body, shares, space_volume, threshold: 0.5, crumbs: Default::default() },
+        rules,
+        warnings,
+    ))
 }
 
 fn solve<B: Backend>(

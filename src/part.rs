@@ -30,6 +30,20 @@ pub struct Part {
     pub cases: Vec<PartCase>,
     /// One for each limit, in the problem's order.
     pub limits: Vec<PartLimit>,
+    /// One for each rule of manufacture.
+    pub rules: Vec<PartRule>,
+}
+
+/// How well the part keeps a rule of manufacture.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PartRule {
+    /// Its key under `[manufacture]`, such as `overhang`.
+    pub key: &'static str,
+    /// The share that breaks it: of the surface for an overhang, and else of the volume.
+    pub violation: f64,
+    /// Whether that is under 1%. A drain allows none.
+    pub holds: bool,
 }
 
 /// What the part reaches of a limit.
@@ -110,6 +124,15 @@ impl Part {
             safety_factor: solved.and_then(|it| it.safety_factor),
             buckling_factor: solved.and_then(|it| it.buckling_factor),
             limits: limits.collect(),
+            rules: figures
+                .rules
+                .iter()
+                .map(|it| PartRule {
+                    key: it.rule.name(),
+                    violation: it.violation,
+                    holds: it.holds(),
+                })
+                .collect(),
             frequencies_hz: solved
                 .iter()
                 .flat_map(|it| &it.eigenvalues)

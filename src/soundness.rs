@@ -8,8 +8,8 @@ use osteon_core::report::{Report, Status};
 use osteon_core::sets;
 use osteon_core::words::{number, vector};
 
-use crate::breaches;
 use crate::kinds::Grid;
+use crate::{breaches, unmakeable};
 
 /// How much worse than its field a part may be.
 const SHORTFALL: f64 = 0.1;
@@ -22,7 +22,7 @@ const REFINEMENT: [f64; 2] = [2.0, 32.0];
 /// A field is grey if `d (1 - d)` sums to more than this share of its volume.
 const GREY: f64 = 0.1;
 
-/// Lists a part's faults. If a robust run ends with any, or a limit fails, it becomes infeasible.
+/// Lists a part's faults. If a robust run ends with any, or a limit or a rule fails, it becomes infeasible.
 pub(crate) fn judge(
     grid: &Grid,
     report: &mut Report,
@@ -40,12 +40,18 @@ pub(crate) fn judge(
     if !report.history.is_empty() && !model.limits.is_empty() {
         breaches.extend(breaches::over_budget(model, figures, shares));
     }
+    breaches.extend(unmakeable::list(
+        model,
+        figures,
+        fix.map(|it| if report.history.is_empty() { "reshape the design there" } else { it }),
+    ));
     let faults = judge_body(grid, report, figures);
     let holds = breaches.is_empty() && breaches::all_hold(model, figures);
     if !holds && report.status != Status::Interrupted {
         report.status = Status::Infeasible;
     }
-    [faults, breaches, breaches::idle(model, figures)].concat()
+    [faults, breaches, breaches::idle(model, figures), unmakeable::by_regions(model, figures)]
+        .concat()
 }
 
 fn judge_body(grid: &Grid, report: &mut Report, figures: &PartFigures) -> Vec<String> {

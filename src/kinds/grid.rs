@@ -90,6 +90,9 @@ impl fmt::Display for Grid {
         for (index, limit) in picks.limits.iter().enumerate() {
             writeln!(out, "{:<11} {limit}", format!("limit.{index}"))?;
         }
+        for (rule, meaning) in &picks.rules {
+            writeln!(out, "{:<11} {}: {meaning}", "rule", rule.name())?;
+        }
         for (index, case) in model.cases.iter().enumerate() {
             write!(out, "{:<11} {:?}, weight {}", "case", case.name, number(case.weight))?;
             if let Some([force, moment]) = picks.totals.get(index) {

@@ -5,7 +5,10 @@
 
 use crate::element::uniform::Sampling;
 use crate::error::Result;
+use crate::footings::Footings;
 use crate::formula::Formula;
+use crate::links::Links;
+use crate::manufacture::Side;
 use crate::model::{Model, Tie};
 use crate::report::{Device, Work};
 use crate::stencil::Stencil;
@@ -179,6 +182,25 @@ pub trait Physics: Storage {
 
 /// Arithmetic on one number per cell.
 pub trait CellOperations: Storage {
+    /// [`Links`] on the device.
+    type Links;
+    fn links(&mut self, links: &Links) -> Self::Links;
+    /// Replaces each cell by the weighted sum of those that it is linked to.
+    fn gather(&mut self, links: &Self::Links, cells: &mut Self::Array);
+    /// Adds to each cell all those that lie between it and a side of the box.
+    fn accumulate(&mut self, side: Side, cells: &mut Self::Array);
+    /// From the second layer up, lowers each cell to the highest of its footings. Outside the box
+    /// lies 0. A cell above [`STANDING`](crate::footings::STANDING) becomes 1 instead.
+    fn build_up(&mut self, footings: &Footings, cells: &mut Self::Array);
+    /// Pulls a gradient back through [`Self::build_up`], given the cells before and after it. Values
+    /// within `softness` of deciding a minimum or a maximum share its derivative, linearly.
+    fn build_down(
+        &mut self,
+        footings: &Footings,
+        softness: f64,
+        before_and_after: [&Self::Array; 2],
+        gradient: &mut Self::Array,
+    );
     /// Replaces each cell by the mean of those that it is tied to along an axis. Tied cells get
     /// the same bits.
     fn tie(&mut self, tie: Tie, axis: usize, cells: &mut Self::Array);

@@ -65,6 +65,13 @@ impl Grid {
         self.position(self.node_shape().point(node).map(|index| index as f64))
     }
 
+    /// The cell that holds a point, unless that lies outside the box.
+    pub fn cell_at(&self, at: [f64; 3]) -> Option<usize> {
+        let place = [0, 1, 2].map(|a| (at[a] - self.origin[a]) / self.cell_size[a]);
+        let is_inside = (0..3).all(|a| (0.0..self.cells[a] as f64).contains(&place[a]));
+        is_inside.then(|| self.cell_shape().index(place.map(|it| it as usize)))
+    }
+
     pub fn cell_centre(&self, cell: usize) -> [f64; 3] {
         self.position(self.cell_shape().point(cell).map(|index| index as f64 + 0.5))
     }

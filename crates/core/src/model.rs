@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::eigen::EigenSettings;
 use crate::grid::{Grid, gathered};
 use crate::limit::{Limit, Quantity};
+use crate::manufacture::Manufacture;
 use crate::measure::{Units, rounded};
 use crate::rigid::{Field, Frame};
 
@@ -272,6 +273,7 @@ pub struct DesignRules {
     /// Below this density a vibrating cell loses mass faster than stiffness, so that void has no
     /// low modes of its own (Du and Olhoff 2007).
     pub light_density: f64,
+    pub manufacture: Manufacture,
 }
 
 impl DesignRules {
@@ -291,6 +293,7 @@ impl DesignRules {
             extrude: None,
             robust: false,
             light_density: 0.1,
+            manufacture: Manufacture::default(),
         }
     }
 

@@ -3,6 +3,7 @@
 //! A part is given by each cell's *share*, which is how much of the cell's volume it fills.
 
 use crate::limit::Reached;
+use crate::manufacture::Kept;
 use crate::report::Work;
 
 /// From this share on a cell *counts*: stresses, displacements and pieces are those of such cells.
@@ -23,6 +24,8 @@ pub struct PartFigures {
     pub performance: Result<Performance, String>,
     /// One for each of the model's limits.
     pub limits: Vec<Reached>,
+    /// One for each of its rules of manufacture, once the body has been judged.
+    pub rules: Vec<Kept>,
     /// The work of its own solve. That varies with the part, so the run's work leaves it out.
     pub work: Work,
 }

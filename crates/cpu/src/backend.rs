@@ -7,9 +7,12 @@ use osteon_core::backend::{CellOperations, Factor, Multigrid, Physics, Ramp, Red
 use osteon_core::element::Lame;
 use osteon_core::element::uniform::{Sampling, UniformCell};
 use osteon_core::error::Result;
+use osteon_core::footings::Footings;
 use osteon_core::formula::Formula;
 use osteon_core::grid::{Grid, Shape};
 use osteon_core::hierarchy::Hierarchy;
+use osteon_core::links::Links;
+use osteon_core::manufacture::Side;
 use osteon_core::model::Model;
 use osteon_core::model::Tie;
 use osteon_core::report::{Device, Work};
@@ -22,8 +25,9 @@ use crate::geometric::Geometric;
 use crate::layout::{AxisOrder, Layout, by_role};
 use crate::operator::{Cells, Finish, Operator};
 use crate::planes::Measure;
+use crate::scans::{self, Layers};
 use crate::simd::{Simd, with_isa};
-use crate::{blocks, cells, convolve, full_grid, ghosts, parallel, stress, tie, vectors};
+use crate::{blocks, cells, convolve, full_grid, gather, ghosts, parallel, stress, tie, vectors};
 
 /// Runs on the rayon pool that it is called from.
 pub struct Cpu {
@@ -40,6 +44,7 @@ pub struct Cpu {
     /// Working memory of the filter and of body forces.
     padded_cells: Buffer,
     body_cells: Buffer,
+    gathered_cells: Vec<f32>,
     work: Work,
     phases: Option<Sender<(&'static str, Instant)>>,
 }
@@ -94,6 +99,7 @@ impl Cpu {
             operators,
             mass: full_grid::Mass::default(),
             padded_cells: Buffer::default(),
+            gathered_cells: vec![],
             body_cells: Buffer::default(),
             work: Work::default(),
             phases: None,
@@ -422,10 +428,57 @@ impl Physics for Cpu {
     }
 }
 
+impl Cpu {
+    fn arranged_cells(&self) -> Shape {
+        Shape(self.order.arrange(&self.grid.cells))
+    }
+
+    fn arranged_side(&self, side: Side) -> Side {
+        Side { axis: self.order.position(side.axis), ..side }
+    }
+
+    fn layers(&self, footings: &Footings) -> Layers {
+        let arrange = |(offset, weight): &([isize; 3], f64)| (self.order.arrange(offset), *weight);
+        let places = footings.places.iter().map(|place| place.taps.iter().map(arrange).collect());
+        Layers::new(
+            self.arranged_cells(),
+            self.arranged_side(footings.build),
+            &Vec::from_iter(places),
+        )
+    }
+}
+
 impl CellOperations for Cpu {
+    type Links = Links;
+
+    fn links(&mut self, links: &Links) -> Links {
+        gather::arranged(self.order, self.grid.cell_shape(), links)
+    }
+
+    fn gather(&mut self, links: &Links, cells: &mut Buffer) {
+        gather::gather(self.simd, self.arranged_cells(), links, cells, &mut self.gathered_cells);
+    }
+
+    fn accumulate(&mut self, side: Side, cells: &mut Buffer) {
+        scans::accumulate(self.arranged_cells(), self.arranged_side(side), cells);
+    }
+
+    fn build_up(&mut self, footings: &Footings, cells: &mut Buffer) {
+        self.layers(footings).build_up(self.simd, cells);
+    }
+
+    fn build_down(
+        &mut self,
+        footings: &Footings,
+        softness: f64,
+        [before, after]: [&Buffer; 2],
+        gradient: &mut Buffer,
+    ) {
+        self.layers(footings).build_down(self.simd, softness as f32, [before, after], gradient);
+    }
+
     fn tie(&mut self, tie: Tie, axis: usize, cells: &mut Buffer) {
-        let position = self.order.0.iter().take_while(|&&other| other != axis).count();
-        tie::tie(Shape(self.order.arrange(&self.grid.cells)), tie, position, cells);
+        tie::tie(self.arranged_cells(), tie, self.order.position(axis), cells);
     }
 
     fn convolve(&mut self, stencil: &Stencil, cells: &mut Buffer) {

@@ -34,6 +34,11 @@ impl AxisOrder {
         self.0.map(|axis| by_grid_axis[axis].clone())
     }
 
+    /// Which of the axes in memory a grid's axis is.
+    pub fn position(self, axis: usize) -> usize {
+        self.0.iter().take_while(|&&other| other != axis).count()
+    }
+
     pub fn vector(self, vector: &[f64; 3]) -> [f32; 3] {
         self.arrange(vector).map(|part| part as f32)
     }

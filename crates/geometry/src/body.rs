@@ -40,18 +40,21 @@ impl Body {
         sets.into_labels()
     }
 
-    /// The number of separate surfaces, without those of cavities.
-    pub fn solids(&self) -> usize {
+    /// The same numbers, and the volume within each surface. That of a cavity has the other sign.
+    pub fn shell_volumes(&self) -> (Vec<u32>, Vec<f64>) {
         let (labels, count) = self.shells();
-        if count < 2 {
-            return count;
-        }
         let mut volumes = vec![0.0; count];
         for (triangle, corners) in self.triangles.iter().enumerate() {
-            volumes[labels[corners[0] as usize] as usize] += self.cone(triangle);
+            volumes[labels[corners[0] as usize] as usize] += self.cone(triangle) / 6.0;
         }
+        (labels, volumes)
+    }
+
+    /// The number of separate surfaces, without those of cavities.
+    pub fn solids(&self) -> usize {
+        let volumes = self.shell_volumes().1;
         let total: f64 = volumes.iter().sum();
-        volumes.iter().filter(|&volume| volume * total > 0.0).count()
+        volumes.iter().filter(|&volume| volumes.len() == 1 || volume * total > 0.0).count()
     }
 
     /// Six times the signed volume between a triangle and the first vertex.

@@ -6,6 +6,7 @@ pub mod mesh;
 pub mod outline;
 pub mod part;
 mod polygon;
+pub mod rules;
 pub mod shares;
 pub mod surface;
 pub mod vector;

@@ -3,8 +3,11 @@
 use osteon_core::backend::{CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage};
 use osteon_core::element::uniform::Sampling;
 use osteon_core::error::{Error, Result};
+use osteon_core::footings::Footings;
 use osteon_core::formula::Formula;
 use osteon_core::hierarchy::{Hierarchy, Level};
+use osteon_core::links::Links;
+use osteon_core::manufacture::Side;
 use osteon_core::model::Model;
 use osteon_core::model::Tie;
 use osteon_core::report::{Device, Work};
@@ -20,6 +23,7 @@ use crate::generate::{Formulas, Generator};
 use crate::levels::{DIRECT_UNKNOWNS, Finish, Levels, moment_count, unknowns};
 use crate::params::Params;
 use crate::recorder::{Groups, Recorder, Usage};
+use crate::scans::{self, Scanner, Table};
 use crate::storage::{Array, Block};
 use crate::tuning::Tuning;
 use crate::vectors::{self, Reducer};
@@ -34,6 +38,7 @@ pub struct Gpu {
     levels: Levels,
     reducer: Reducer,
     convolver: Convolver,
+    scanner: Scanner,
     fitter: Fitter,
     mass: Option<Mass>,
     operator_applications: u64,
@@ -98,6 +103,7 @@ impl Gpu {
         let gpu = Self {
             levels: Levels::new(&mut recorder, hierarchy, model),
             reducer: Reducer::new(&mut recorder),
+            scanner: Scanner::default(),
             convolver: Convolver::default(),
             fitter: Fitter::new(&mut recorder, model.grid.cell_count()),
             mass: None,
@@ -407,6 +413,35 @@ impl Physics for Gpu {
 }
 
 impl CellOperations for Gpu {
+    type Links = Table;
+
+    fn links(&mut self, links: &Links) -> Table {
+        scans::table(&mut self.recorder, self.levels.all[0].level.cells(), links)
+    }
+
+    fn gather(&mut self, links: &Table, cells: &mut Array) {
+        self.scanner.gather(&mut self.recorder, links, cells);
+    }
+
+    fn accumulate(&mut self, side: Side, cells: &mut Array) {
+        scans::accumulate(&mut self.recorder, self.levels.all[0].level.cells(), side, cells);
+    }
+
+    fn build_up(&mut self, footings: &Footings, cells: &mut Array) {
+        scans::build_up(&mut self.recorder, &self.levels.all[0].level, footings, cells);
+    }
+
+    fn build_down(
+        &mut self,
+        footings: &Footings,
+        softness: f64,
+        [before, after]: [&Array; 2],
+        gradient: &mut Array,
+    ) {
+        let print = (&self.levels.all[0].level, footings, softness);
+        self.scanner.build_down(&mut self.recorder, print, [before, after, gradient]);
+    }
+
     fn tie(&mut self, tie: Tie, axis: usize, cells: &mut Array) {
         cells::tie(&mut self.recorder, self.levels.all[0].level.cells(), tie, axis, cells);
     }

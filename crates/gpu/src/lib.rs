@@ -14,6 +14,7 @@ mod levels;
 mod params;
 mod reading;
 mod recorder;
+mod scans;
 mod storage;
 mod tuning;
 mod vectors;

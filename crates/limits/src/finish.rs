@@ -14,6 +14,7 @@ use osteon_core::model::{CellState, Model};
 use osteon_core::part_figures::COUNTS;
 use osteon_core::sets;
 use osteon_geometry::part::{Walls, Workshop};
+use osteon_geometry::rules::judge_part;
 
 use crate::analyses::Analyses;
 use crate::assess::assess;
@@ -52,6 +53,8 @@ pub struct Cut {
     regions: Vec<f64>,
     mass: f64,
     is_whole: bool,
+    /// By how much it breaks the rules of manufacture.
+    unmakeable: f64,
     /// Of the level, in its thinnest member.
     lack: f64,
 }
@@ -164,11 +167,13 @@ impl<'m, B: Backend> Finish<'m, B> {
             };
             sum(&density).max(sum(&shares)) / (budget.volume_fraction * budget.cells.len() as f64)
         });
+        let broken = judge_part(model, &part.body).into_iter().filter(|kept| !kept.holds());
         Ok(Cut {
             budget: fraction / model.design.volume_fraction,
             regions: regions.collect(),
             mass: model.mass_of(volume),
             is_whole: self.is_whole(&shares),
+            unmakeable: broken.map(|kept| kept.violation).sum(),
             lack,
             shares,
         })
@@ -210,7 +215,7 @@ impl<'m, B: Backend> Finish<'m, B> {
         }
         let thinness = (cut.lack - THIN).max(0.0);
         let objective = objective + thinness + if most < USED { UNUSED } else { 0.0 };
-        let shortfall = excess.max(0.0) + if cut.is_whole { 0.0 } else { BROKEN };
+        let shortfall = excess.max(0.0) + cut.unmakeable + if cut.is_whole { 0.0 } else { BROKEN };
         if [shortfall, objective] < [self.record[0], self.record[1]] || self.cuts.is_empty() {
             self.record = [shortfall, objective, most];
             backend.assign(&mut self.best, &cell(&design.variables));

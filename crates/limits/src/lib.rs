@@ -2,6 +2,7 @@
 
 mod analyses;
 mod assess;
+mod bulk;
 mod finish;
 mod footing;
 mod gaps;

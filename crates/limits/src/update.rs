@@ -20,6 +20,7 @@ use osteon_core::update::stopping::Plateau;
 use osteon_geometry::part::Walls;
 
 use crate::analyses::Analyses;
+use crate::bulk::Bulk;
 use crate::finish::{Cut, Finish};
 use crate::gauge::Gauge;
 use crate::gauges::{Constraint, Gauged, Gauges};
@@ -53,6 +54,7 @@ pub struct MovingAsymptotes<'m, B: Backend> {
     softness: Option<Gauged<'m, B>>,
     constraints: Vec<Constraint<'m, B>>,
     stresses: Option<Lagrangian<B>>,
+    bulk: Option<Bulk<B>>,
     /// Without limits a run ends on its field, by the plateau.
     finish: Option<Finish<'m, B>>,
     plateau: Plateau,
@@ -86,6 +88,7 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
             softness: gauges.softness(backend),
             constraints,
             stresses,
+            bulk: model.design.manufacture.max_thickness.map(|it| Bulk::new(backend, model, it)),
             finish,
             plateau: plateau(model.solver.tolerance),
             asymptotes: Asymptotes::new(backend, bounds, REACHES[0]),
@@ -148,9 +151,10 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
             let weight = (pace.softness * cells).max(least);
             gauge.differentiate(backend, &**response, (design, analysis), weight, spare)?;
         }
+        let prices = self.constraints.iter().zip(&self.asymptotes.multipliers);
+        let price = prices.filter(|it| it.0.is_volume).map(|it| *it.1).fold(1.0, f64::max);
+        self.bulk.iter_mut().for_each(|bulk| bulk.differentiate(backend, design, price.min(1e3)));
         if let Some(finish) = self.finish.as_mut().filter(|_| design.has_surface()) {
-            let prices = self.constraints.iter().zip(&self.asymptotes.multipliers);
-            let price = prices.filter(|it| it.0.is_volume).map(|it| *it.1).fold(1.0, f64::max);
             finish.thickness.differentiate(backend, design, price);
         }
         match self.stresses.as_mut().zip(analysis.statics.as_mut()) {
@@ -187,6 +191,7 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
         let mut terms = vec![&self.objective.gradient];
         terms.extend(self.softness.iter().map(|it| &it.1.gradient));
         terms.extend(finish.filter(|_| design.has_surface()).map(|it| &it.thickness.gradient));
+        terms.extend(self.bulk.iter().map(|it| &it.gradient));
         let limit = self.trust * design.move_limit(pace.move_limit);
         let room = Room { variables: &design.variables, lowest: design.lowest, limit };
         self.asymptotes.plan(backend, &room, &terms, &bounds, &mut self.next)?;
@@ -194,7 +199,7 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
         self.asymptotes.adapt(backend, pace.adaptation, range);
         if self.stresses.is_some() {
             // Neighbours with unlike reaches would make an even push into a wavy surface.
-            self.asymptotes.smooth(backend, range[1], |on, it| design.pull_back_from_level(on, it));
+            self.asymptotes.smooth(backend, range[1], |on, it| design.smooth(on, it));
         }
         let faired = current() * (1.0 - pace.fairing) + cell(&design.density) * pace.fairing;
         backend.assign(&mut self.next, &design.on_free(faired.max(design.lowest)));
@@ -310,6 +315,7 @@ impl<'m, B: Backend> Update<B, Analyses<'m, B>> for MovingAsymptotes<'m, B> {
         }
         self.stresses.iter_mut().try_for_each(|it| it.state(backend, state, shape))?;
         self.finish.iter_mut().try_for_each(|finish| finish.state(backend, state))?;
+        self.bulk.iter_mut().try_for_each(|bulk| bulk.state(backend, state))?;
         state.number("trust", &mut self.trust)?;
         self.asymptotes.state(backend, state)?;
         self.plateau.state(state)

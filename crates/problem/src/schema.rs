@@ -11,8 +11,13 @@ pub fn problem_file() -> Value {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "Osteon problem file",
     });
-    let question =
-        |objective| Question { objective, version: 1, has_limits: false, names_mma: false };
+    let question = |objective| Question {
+        objective,
+        version: 1,
+        has_limits: false,
+        names_mma: false,
+        manufacture: Default::default(),
+    };
     let grids = grid::keys::objectives().map(|it| grid::keys::file(question(it.1)).schema);
     let others = [truss::keys::file().schema, building::keys::file([1, 3]).schema];
     let matrices = [matrix::keys::matrix_file().schema, matrix::keys::schrodinger_file().schema];

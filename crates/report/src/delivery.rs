@@ -1,6 +1,7 @@
 //! A part with all that a run has to say about it.
 
 use osteon_core::limit::{Limit, Reached};
+use osteon_core::manufacture::Kept;
 use osteon_core::measure::{Figure, rounded};
 use osteon_core::model::Model;
 use osteon_core::outcome::hertz;
@@ -59,6 +60,29 @@ pub fn limits_json(model: &Model, figures: &PartFigures) -> Value {
     model.limits.iter().zip(&figures.limits).map(entry).collect()
 }
 
+/// The `rules` of summary.json.
+pub fn rules_json(model: &Model, figures: &PartFigures) -> Value {
+    let entry = |kept: &Kept| {
+        let mut fields = json!({ "holds": kept.holds(), "violation": kept.violation, "in_regions": kept.by_regions.0 });
+        if let Some(at) = kept.at {
+            fields["at"] = json!(at[..model.grid.dimension]);
+        }
+        (kept.rule.name().to_owned(), fields)
+    };
+    Value::Object(figures.rules.iter().map(entry).collect())
+}
+
+/// ` at [x, y, z]`, or nothing.
+pub fn place_words(model: &Model, at: Option<[f64; 3]>) -> String {
+    let at = at.map(|at| at.map(|at| rounded(at).parse().unwrap_or(at)));
+    at.map_or_else(String::new, |at| format!(" at {}", vector(&at[..model.grid.dimension])))
+}
+
+fn rule_line(kept: &Kept) -> (&'static str, String) {
+    let verdict = if kept.holds() { "holds" } else { "FAILS" };
+    ("rule", format!("{verdict}: {}; {}", kept.rule.name(), kept.rule.say(kept.violation)))
+}
+
 /// A limit's value, and where and when the part has it.
 pub fn reached_words(model: &Model, limit: &Limit, reached: &Reached) -> String {
     let mut words = match reached.value {
@@ -66,10 +90,7 @@ pub fn reached_words(model: &Model, limit: &Limit, reached: &Reached) -> String 
         Some(_) => return "unbounded".into(),
         None => return "unknown".into(),
     };
-    if let Some(at) = reached.at {
-        let at = at.map(|at| rounded(at).parse().unwrap_or(at));
-        words += &format!(" at {}", vector(&at[..model.grid.dimension]));
-    }
+    words += &place_words(model, reached.at);
     if let Some(case) = reached.case.filter(|_| model.cases.len() > 1) {
         words += &format!(" in case {:?}", model.cases[case].name);
     }
@@ -124,11 +145,15 @@ pub fn headline(model: &Model, figures: &PartFigures) -> String {
 /// The most cases that get a line of their own.
 const LISTED_CASES: usize = 8;
 
-/// The part's figures and limits as labelled lines for people.
+/// The part's figures, limits and rules as labelled lines for people.
 pub fn part_lines(model: &Model, figures: &PartFigures) -> Vec<(&'static str, String)> {
     let limits = model.limits.iter().zip(&figures.limits);
     let limits = limits.map(|(limit, reached)| limit_line(model, limit, reached));
-    figure_lines(model, figures).into_iter().chain(limits).collect()
+    figure_lines(model, figures)
+        .into_iter()
+        .chain(limits)
+        .chain(figures.rules.iter().map(rule_line))
+        .collect()
 }
 
 fn figure_lines(model: &Model, figures: &PartFigures) -> Vec<(&'static str, String)> {

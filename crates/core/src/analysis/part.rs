@@ -88,6 +88,7 @@ pub fn assess<B: Backend>(
         bare_load: bare.map(|node| grid.node_position(node)),
         performance,
         limits: vec![],
+        rules: vec![],
         work: Work { v_cycles, ..backend.work().since(before) },
     })
 }

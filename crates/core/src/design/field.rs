@@ -3,7 +3,9 @@
 use super::continuation::{Continuation, Law};
 use super::filter::Filter;
 use super::laws::{PART_VOID, SOFTEST_VOID};
+use super::making;
 use super::pads::Pads;
+use super::pins::Pins;
 use super::projection::{Projection, ProjectionStage};
 use super::regions::{Regions, mask};
 use super::stage::{Pass, Stage};
@@ -40,11 +42,16 @@ pub struct Design<B: Backend> {
     /// How far a robust design is through the continuation. It too only ever rises.
     pub progress: f64,
     law: Law,
-    /// The stages that make the level field of the variables, and those that make the density of that.
+    /// The first stage, under rules of manufacture.
+    pins: Option<Pins<B>>,
+    /// The stages that smooth the variables, those that make the level field of that by the rules
+    /// of manufacture, and those that make the density of the level.
     smoothing: Vec<Box<dyn Stage<B>>>,
+    making: Vec<Box<dyn Stage<B>>>,
     shaping: Vec<Box<dyn Stage<B>>>,
-    /// Under limits, the field that is one half on the part's surface.
+    /// The field that is one half on the part's surface, if an update needs it.
     pub level: Option<B::Array>,
+    has_limits: bool,
     /// Takes the place of the shaping and the pads, once the density stands for a part's shares.
     surface: Option<Surface<B>>,
     /// The last stage of a robust design.
@@ -79,6 +86,11 @@ impl<B: Backend> Design<B> {
 
         let smoothing: Vec<Box<dyn Stage<B>>> =
             vec![Box::new(Filter::new(backend, model)), Box::new(ties.clone())];
+        let mut making = making::stages(backend, model);
+        if !making.is_empty() && rules.ties().next().is_some() {
+            making.push(Box::new(Ties::again(&rules)));
+        }
+        let has_limits = !model.limits.is_empty();
         let mut shaping: Vec<Box<dyn Stage<B>>> = vec![];
         if rules.sharpness > 0.0 {
             shaping.push(Box::new(ProjectionStage::<B> { lowest, slope: backend.cells() }));
@@ -101,9 +113,13 @@ impl<B: Backend> Design<B> {
             counted_cells,
             sharpness: 0.0,
             continuation,
+            pins: (!model.design.manufacture.is_empty()).then(|| Pins::new(backend, model)),
             smoothing,
+            making,
             shaping,
-            level: (!model.limits.is_empty()).then(|| backend.cells()),
+            level: (has_limits || model.design.manufacture.max_thickness.is_some())
+                .then(|| backend.cells()),
+            has_limits,
             surface: None,
             regions,
             ties,
@@ -119,9 +135,10 @@ impl<B: Backend> Design<B> {
         backend.assign(&mut self.density, &cell(pass.variables));
         let run = |backend: &mut B, stage: &mut dyn Stage<B>, field: &mut B::Array| {
             stage.linearise(backend, &pass, field);
-            stage.forward(backend, &pass, field);
         };
-        self.smoothing.iter_mut().for_each(|stage| run(backend, &mut **stage, &mut self.density));
+        self.pins.iter_mut().for_each(|pins| run(backend, pins, &mut self.density));
+        let stages = self.smoothing.iter_mut().chain(&mut self.making);
+        stages.for_each(|stage| run(backend, &mut **stage, &mut self.density));
         self.level.iter_mut().for_each(|level| backend.assign(level, &cell(&self.density)));
         if let Some(surface) = &mut self.surface {
             run(backend, surface, &mut self.density);
@@ -134,7 +151,12 @@ impl<B: Backend> Design<B> {
     }
 
     fn smoothing(&self) -> impl DoubleEndedIterator<Item = &dyn Stage<B>> {
-        self.smoothing.iter().map(|stage| &**stage)
+        let pins = self.pins.iter().map(|pins| pins as &dyn Stage<B>);
+        pins.chain(self.smoothing.iter().map(|stage| &**stage))
+    }
+
+    fn making(&self) -> impl DoubleEndedIterator<Item = &dyn Stage<B>> {
+        self.making.iter().map(|stage| &**stage)
     }
 
     fn shaping(&self) -> impl DoubleEndedIterator<Item = &dyn Stage<B>> {
@@ -147,7 +169,7 @@ impl<B: Backend> Design<B> {
     pub fn try_out(&self, backend: &mut B, variables: &B::Array, density: &mut B::Array) {
         let pass = Pass { variables, sharpness: self.sharpness };
         backend.assign(density, &cell(variables));
-        let chain = self.smoothing().chain(self.shaping());
+        let chain = self.smoothing().chain(self.making()).chain(self.shaping());
         chain.for_each(|stage| stage.forward(backend, &pass, density));
     }
 
@@ -194,6 +216,12 @@ impl<B: Backend> Design<B> {
 
     /// The second half, for a derivative by the level field.
     pub fn pull_back_from_level(&self, backend: &mut B, gradient: &mut B::Array) {
+        self.making().rev().for_each(|stage| stage.pull_back(backend, gradient));
+        self.smooth(backend, gradient);
+    }
+
+    /// The transpose of the filter, which also spreads any other value over the free variables.
+    pub fn smooth(&self, backend: &mut B, gradient: &mut B::Array) {
         self.smoothing().rev().for_each(|stage| stage.pull_back(backend, gradient));
         self.regions.pull_back(backend, gradient);
         self.tie(backend, gradient);
@@ -228,10 +256,13 @@ impl<B: Backend> Design<B> {
     /// Secures the thin members of a robust design, and joins its pieces. Returns whether that has
     /// changed the design so much that it must settle again.
     pub fn secure(&mut self, backend: &mut B, model: &Model) -> Result<bool> {
-        // Under limits the update keeps members thick, through the level field.
-        let Some(pads) = self.pads.as_mut().filter(|_| self.level.is_none()) else {
-            return Ok(false);
-        };
+        // Under limits the update keeps the part whole and its members thick, through the level.
+        if let Some(pins) = &mut self.pins {
+            let has_changed = pins.secure(backend, model, &self.density, !self.has_limits)?;
+            self.update_density(backend);
+            return Ok(has_changed && self.surface.is_none());
+        }
+        let Some(pads) = self.pads.as_mut().filter(|_| !self.has_limits) else { return Ok(false) };
         let added = pads.secure(backend, model, &self.density)?;
         self.update_density(backend);
         Ok(added > NEGLIGIBLE * self.rules.volume_fraction * self.counted_cells)
@@ -251,7 +282,7 @@ impl<B: Backend> Design<B> {
 
     /// Whether the density is an affine function of the variables.
     pub fn is_linear(&self) -> bool {
-        Projection::new(self.sharpness, self.lowest).is_linear()
+        self.making.is_empty() && Projection::new(self.sharpness, self.lowest).is_linear()
     }
 
     /// The largest change of a variable in a move that asks for `limit`.
@@ -289,7 +320,8 @@ impl<B: Backend> Design<B> {
                 return Err(State::unfit("progress"));
             }
         }
-        if self.level.is_some() && Surface::<B>::is_saved(state) {
+        self.pins.iter_mut().try_for_each(|it| state.cells("pins", backend, &mut it.pins))?;
+        if self.has_limits && Surface::<B>::is_saved(state) {
             self.surface(backend);
         }
         self.surface.iter_mut().try_for_each(|surface| surface.state(backend, state))?;

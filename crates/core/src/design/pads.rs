@@ -31,7 +31,9 @@ impl<B: Backend> Pads<B> {
     /// Leaves the loads bare if the budgets have no room for their pads.
     pub fn new(backend: &mut B, model: &Model) -> Self {
         let mut floors = backend.cells();
-        let under_loads = Some(under_loads(model)).filter(|it| crowding(model, it) <= ROOM);
+        // Under rules of manufacture the loads get pins instead.
+        let under_loads = model.design.manufacture.is_empty().then(|| under_loads(model));
+        let under_loads = under_loads.filter(|it| has_room(model, it));
         backend.write_cells(&mut floors, &under_loads.unwrap_or_else(|| solid(model)));
         Self { floors }
     }
@@ -89,16 +91,20 @@ fn solid(model: &Model) -> Vec<f64> {
     model.states.iter().map(|&state| f64::from(state == CellState::Solid)).collect()
 }
 
-/// 1 on the solid regions, and on the free cells at each load, mass or pin that lies on none of them.
-fn under_loads(model: &Model) -> Vec<f64> {
-    let (grid, mut floors) = (&model.grid, solid(model));
+/// The cells at each load, mass or pin that lies on no solid region. A cell may come more than once.
+pub fn at_loads(model: &Model) -> Vec<usize> {
+    let grid = &model.grid;
     let is_bare =
         |&node: &usize| grid.cells_at(node).all(|cell| model.states[cell] != CellState::Solid);
     // A pin is modelled as pulling too, which is true only of an eye that goes all round it.
     let pins = model.supports.iter().filter(|support| support.is_pin).flat_map(|it| &it.nodes);
     let nodes = model.loaded_nodes().chain(pins.copied());
-    let cells = nodes.filter(is_bare).flat_map(|node| grid.cells_at(node));
-    let mut cells: Vec<usize> = cells.collect();
+    nodes.filter(is_bare).flat_map(|node| grid.cells_at(node)).collect()
+}
+
+/// 1 on the solid regions, and on the free cells at loads.
+fn under_loads(model: &Model) -> Vec<f64> {
+    let (grid, mut floors, mut cells) = (&model.grid, solid(model), at_loads(model));
     if !model.limits.is_empty() {
         // Under limits nothing is thinner than two cells.
         cells.sort_unstable();
@@ -135,8 +141,16 @@ pub fn is_overloaded(model: &Model) -> bool {
 }
 
 /// Gives tied cells the highest of their floors, and void cells none.
-fn tie(model: &Model, floors: &mut [f64]) {
+pub(super) fn tie(model: &Model, floors: &mut [f64]) {
     let shape = model.grid.cell_shape();
+    if let Some(cyclic) = model.design.manufacture.cyclic.filter(|_| floors.contains(&1.0)) {
+        let (grid, old) = (&model.grid, floors.to_vec());
+        for (cell, floor) in floors.iter_mut().enumerate() {
+            let images = (1..cyclic.count).map(|it| cyclic.turned(grid.cell_centre(cell), it));
+            *floor =
+                images.filter_map(|at| grid.cell_at(at)).map(|it| old[it]).fold(*floor, f64::max);
+        }
+    }
     for (tie, axis) in model.design.ties() {
         let leader = |mut at: [usize; 3]| {
             at[axis] =
@@ -150,6 +164,12 @@ fn tie(model: &Model, floors: &mut [f64]) {
     }
     let cells = floors.iter_mut().zip(&model.states);
     cells.filter(|it| *it.1 == CellState::Void).for_each(|(floor, _)| *floor = 0.0);
+}
+
+/// Whether the budgets can pay for these floors and the solid regions.
+pub(super) fn has_room(model: &Model, floors: &[f64]) -> bool {
+    let with_solid = solid(model).into_iter().zip(floors).map(|(solid, floor)| solid.max(*floor));
+    crowding(model, &Vec::from_iter(with_solid)) <= ROOM
 }
 
 /// The most that these floors take of any budget, beside what the solid regions take of it.

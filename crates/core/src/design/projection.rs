@@ -93,9 +93,10 @@ impl<B: Backend> Stage<B> for ProjectionStage<B> {
         backend.assign(field, &Projection::new(pass.sharpness, self.lowest).apply(current()));
     }
 
-    fn linearise(&mut self, backend: &mut B, pass: &Pass<B::Array>, input: &B::Array) {
+    fn linearise(&mut self, backend: &mut B, pass: &Pass<B::Array>, field: &mut B::Array) {
         let projection = Projection::new(pass.sharpness, self.lowest);
-        backend.assign(&mut self.slope, &projection.slope(cell(input)));
+        backend.assign(&mut self.slope, &projection.slope(cell(&*field)));
+        self.forward(backend, pass, field);
     }
 
     fn pull_back(&self, backend: &mut B, gradient: &mut B::Array) {

@@ -8,8 +8,11 @@ pub trait Stage<B: Backend> {
     /// Replaces a field by the stage's output.
     fn forward(&self, backend: &mut B, pass: &Pass<B::Array>, field: &mut B::Array);
 
-    /// Keeps what `pull_back` needs to know of the design's input, if the stage is not linear.
-    fn linearise(&mut self, _backend: &mut B, _pass: &Pass<B::Array>, _input: &B::Array) {}
+    /// Does the same for the design itself, and keeps what `pull_back` needs if the stage is not
+    /// linear.
+    fn linearise(&mut self, backend: &mut B, pass: &Pass<B::Array>, field: &mut B::Array) {
+        self.forward(backend, pass, field);
+    }
 
     /// Turns a derivative by the output into a derivative by the input. It need only be right for
     /// changes of the variables that keep the ties.

@@ -51,10 +51,11 @@ impl<B: Backend> Stage<B> for Surface<B> {
         backend.assign(field, &unbounded(&self.ramps, current()).max(cell(low)).min(cell(high)));
     }
 
-    fn linearise(&mut self, backend: &mut B, _: &Pass<B::Array>, input: &B::Array) {
-        let ([_, rate, low, high], share) = (&self.ramps, unbounded(&self.ramps, cell(input)));
+    fn linearise(&mut self, backend: &mut B, pass: &Pass<B::Array>, field: &mut B::Array) {
+        let ([_, rate, low, high], share) = (&self.ramps, unbounded(&self.ramps, cell(&*field)));
         let is_crossed = (cell(low) + SLIVER).less(share.clone()) * share.less(cell(high));
         backend.assign(&mut self.slope, &(is_crossed * cell(rate)));
+        self.forward(backend, pass, field);
     }
 
     fn pull_back(&self, backend: &mut B, gradient: &mut B::Array) {

@@ -22,6 +22,11 @@ impl Ties {
     pub fn apply<B: Backend>(&self, backend: &mut B, cells: &mut B::Array) {
         self.all.iter().for_each(|&(tie, axis)| backend.tie(tie, axis, cells));
     }
+
+    /// For a level that has been through stages which need not keep the extrusion.
+    pub fn again(rules: &DesignRules) -> Self {
+        Self { all: rules.ties().collect(), broken: rules.extrude }
+    }
 }
 
 impl<B: Backend> Stage<B> for Ties {

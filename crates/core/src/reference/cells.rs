@@ -3,6 +3,7 @@
 use crate::backend::Ramp;
 use crate::formula::Formula;
 use crate::grid::Shape;
+use crate::links::Links;
 use crate::model::Tie;
 use crate::multiplier;
 use crate::stencil::Stencil;
@@ -30,6 +31,21 @@ pub fn convolve(shape: Shape, stencil: &Stencil, cells: &[f64]) -> Vec<f64> {
         .points()
         .map(|point| stencil.taps.iter().filter_map(|tap| weighted(point, tap)).sum())
         .collect()
+}
+
+pub fn gather(shape: Shape, links: &Links, cells: &[f64]) -> Vec<f64> {
+    let layer = Links::layer(shape, links.repeats_along);
+    let sum = |at: [usize; 3]| {
+        let is_repeated = |axis: usize| links.repeats_along == Some(axis);
+        let row = layer.index(std::array::from_fn(|a| if is_repeated(a) { 0 } else { at[a] }));
+        let weighted = |&(cell, weight): &(u32, f32)| {
+            let from = layer.point(cell as usize);
+            let from = std::array::from_fn(|a| if is_repeated(a) { at[a] } else { from[a] });
+            f64::from(weight) * cells[shape.index(from)]
+        };
+        links.row(row).iter().map(weighted).sum()
+    };
+    shape.points().map(sum).collect()
 }
 
 pub fn tie(shape: Shape, tie: Tie, axis: usize, cells: &[f64]) -> Vec<f64> {

@@ -7,6 +7,7 @@ pub mod cells;
 mod geometric;
 mod matrix;
 mod operator;
+pub(crate) mod scans;
 mod supports;
 
 use self::geometric::Geometric;
@@ -16,9 +17,12 @@ use crate::banded::{Banded, LostPivot, Numbering};
 use crate::element::Lame;
 use crate::element::uniform::Sampling;
 use crate::error::Result;
+use crate::footings::Footings;
 use crate::formula::Formula;
 use crate::grid::{Grid, Shape};
 use crate::hierarchy::{Hierarchy, Level};
+use crate::links::Links;
+use crate::manufacture::Side;
 use crate::model::Model;
 use crate::model::Tie;
 use crate::model::without_held;
@@ -425,6 +429,34 @@ impl Physics for Reference {
 }
 
 impl CellOperations for Reference {
+    type Links = Links;
+
+    fn links(&mut self, links: &Links) -> Links {
+        links.clone()
+    }
+
+    fn gather(&mut self, links: &Links, cells: &mut Vec<f64>) {
+        *cells = cells::gather(self.cell_shape(), links, cells);
+    }
+
+    fn accumulate(&mut self, side: Side, cells: &mut Vec<f64>) {
+        scans::accumulate(self.cell_shape(), side, cells);
+    }
+
+    fn build_up(&mut self, footings: &Footings, cells: &mut Vec<f64>) {
+        scans::build_up(self.cell_shape(), footings, cells);
+    }
+
+    fn build_down(
+        &mut self,
+        footings: &Footings,
+        softness: f64,
+        levels: [&Vec<f64>; 2],
+        gradient: &mut Vec<f64>,
+    ) {
+        scans::build_down(self.cell_shape(), footings, softness, levels, gradient);
+    }
+
     fn tie(&mut self, tie: Tie, axis: usize, cells: &mut Vec<f64>) {
         *cells = cells::tie(self.cell_shape(), tie, axis, cells);
     }

@@ -184,7 +184,8 @@ impl<B: Backend> Budgets<B> {
         if self.moves_are_exact(design) {
             return Ok(());
         }
-        match self.correct(backend, model, design, model.mass_matters().then_some(0.0))? {
+        let may_harm = model.mass_matters() || model.design.manufacture.max_thickness.is_some();
+        match self.correct(backend, model, design, may_harm.then_some(0.0))? {
             Some(miss) => Err(Error::Numerical(miss.refusal(model).to_string())),
             None => Ok(()),
         }

@@ -1,5 +1,6 @@
 //! The cells that a part is cut from: those above a level, without loose crumbs.
 
+use osteon_core::design::making::drains::{BUBBLE, cavities};
 use osteon_core::grid::Shape;
 use osteon_core::model::{CellState, Model};
 use osteon_core::sets::{self, EMPTY};
@@ -78,7 +79,21 @@ impl<'a> Picker<'a> {
             crumbs.cells += body.cells - body.pads;
         }
         let is_kept = |&label: &u32| bodies.get(label as usize).is_some_and(|body| body.kept);
-        Cells { kept: labels.iter().map(is_kept).collect(), crumbs }
+        let mut kept: Vec<bool> = labels.iter().map(is_kept).collect();
+        if padded && self.model.design.manufacture.drain {
+            self.fill_bubbles(&mut kept);
+        }
+        Cells { kept, crumbs }
+    }
+
+    /// Fills the cavities that are too small to have been given a drain.
+    fn fill_bubbles(&self, kept: &mut [bool]) {
+        let (labels, sizes) = cavities(self.model, |cell| !kept[cell]);
+        let is_bubble =
+            |label: u32| sizes.get(label as usize).is_some_and(|it| (1..4 * BUBBLE).contains(it));
+        for ((kept, label), &state) in kept.iter_mut().zip(labels).zip(&self.model.states) {
+            *kept |= state == CellState::Free && is_bubble(label);
+        }
     }
 
     /// The densest cell at each loaded node that would be left without one.

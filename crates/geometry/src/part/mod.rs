@@ -120,6 +120,10 @@ impl<'a> Workshop<'a> {
             (threshold, cutter.cut(Recipe::new(projection.undo(threshold.into()) as f32, cells)))
         } else if !model.limits.is_empty() {
             (DEFAULT_THRESHOLD, cutter.cut_at(fairing::LEVEL, &space.room))
+        } else if !model.design.manufacture.is_empty() {
+            // The surface at each level keeps the rules, and a faired one would not.
+            let cut = cutter.cut_to_volume(fairing::LEVEL, target, &space.room);
+            (projection.value(cut.recipe.level.into()) as f32, cut)
         } else if fairing::is_sharp(model, density) {
             fairing::fair(model, density, &mut cutter.values);
             let cut = cutter.cut_to_volume(fairing::LEVEL, target, &space.room);

@@ -6,6 +6,7 @@ use osteon_core::grid::Grid;
 use osteon_geometry::mesh::{Lattice, Mesh};
 
 use super::checks::MemoryBudget;
+use super::manufacture;
 use super::spec::GridProblem;
 use crate::material;
 use crate::ranges::SMALLEST;
@@ -30,7 +31,7 @@ pub(super) fn choose(problem: &GridProblem, mesh: &Mesh) -> f64 {
     };
     let (aim, finest) = (side_for(AIM), side_for(MOST));
     let aim = aim.min(lengths.into_iter().fold(f64::INFINITY, f64::min) / ACROSS);
-    let aim = aim.max(finest);
+    let aim = aim.min(manufacture::longest_side(problem)).max(finest);
     let sizes = round_sizes(side_for(MOST_FOR_A_WALL));
     let off = |at: &usize| (sizes[*at] / aim).ln().abs();
     let start = (0..sizes.len())

@@ -2,11 +2,12 @@
 
 use osteon_core::eigen::{EigenMethod, EigenSettings};
 use osteon_core::limit::Quantity;
+use osteon_core::manufacture::Manufacture;
 use osteon_core::model::{DesignRules, FilterKind, Method, Objective, SolverSettings};
 
 use super::load_keys::{KEEP_ONE, load};
 use super::spec::{Fill, GridProblem, GridSpec, Load, Region};
-use super::{cell_size, limit_keys};
+use super::{cell_size, limit_keys, manufacture_keys};
 use crate::file::{Document, ProblemError, Value};
 use crate::keys::*;
 use crate::mesh_keys::{self, MeshFile};
@@ -18,7 +19,7 @@ use crate::{material, solver, structure};
 const SHARPNESS: f64 = 32.0;
 /// The least default cap of format 2.
 const CAP: usize = 600;
-/// Under limits the surface is read off the density, which a sharper step would round away.
+/// Under limits or rules the surface is read off the density, which a sharper step would round away.
 const LIMITED_SHARPNESS: f64 = 16.0;
 const LIMITED_CAP: usize = 800;
 
@@ -30,6 +31,7 @@ pub struct Question {
     pub version: usize,
     pub has_limits: bool,
     pub names_mma: bool,
+    pub manufacture: Manufacture,
 }
 
 impl Question {
@@ -45,8 +47,11 @@ impl Question {
         let method = root.value.get("solver").and_then(|solver| solver.get("method"));
         let names_mma =
             matches!(method, Some(Value::Text(name)) if name.eq_ignore_ascii_case("mma"));
-        let version = format().read(root, "format")?.max(if has_limits { 2 } else { 1 });
-        Ok(Self { objective, version, has_limits, names_mma })
+        let manufacture =
+            manufacture_keys::manufacture().read(root, "manufacture").unwrap_or_default();
+        let is_new = has_limits || root.value.get("manufacture").is_some();
+        let version = format().read(root, "format")?.max(if is_new { 2 } else { 1 });
+        Ok(Self { objective, version, has_limits, names_mma, manufacture })
     }
 }
 
@@ -67,7 +72,7 @@ impl Document {
 
 pub fn file(question: Question) -> Type<GridProblem> {
     let (mesh, Question { version, has_limits, .. }) = (&MeshFile::allowed(), &question);
-    let (version, design) = (*version, design(*version, *has_limits));
+    let (version, design) = (*version, design(&question));
     let design = match has_limits {
         true => design.or_empty(),
         false => design.required("[design] with volume_fraction = 0.3"),
@@ -89,6 +94,8 @@ pub fn file(question: Question) -> Type<GridProblem> {
         objective = objective(),
         /// What the part must hold
         limit = limit_keys::limits(mesh),
+        /// The rules by which the part can be made
+        manufacture = manufacture_keys::manufacture(),
         /// The method, and when it stops
         solver = solver(question).or_empty(),
         format = format(),
@@ -115,7 +122,7 @@ pub fn file(question: Question) -> Type<GridProblem> {
             material: keys.material.0,
             material_name: keys.material.1,
             has_modulus: keys.material.2,
-            design: keys.design,
+            design: DesignRules { manufacture: keys.manufacture, ..keys.design },
             supports: keys.support,
             springs: keys.spring,
             inertia_relief: keys.objective.2,
@@ -203,7 +210,9 @@ fn budget() -> Type<f64> {
     number().within(1e-6, 1.0)
 }
 
-fn design(version: usize, has_limits: bool) -> Type<DesignRules> {
+fn design(question: &Question) -> Type<DesignRules> {
+    let Question { version, has_limits, .. } = *question;
+    let has_rules = !question.manufacture.is_empty();
     let volume_fraction =
         if has_limits { budget().or(1.0) } else { budget().required("volume_fraction = 0.3") };
     let default = DesignRules::new(1.0);
@@ -241,13 +250,22 @@ fn design(version: usize, has_limits: bool) -> Type<DesignRules> {
             table.forbid(&["filter_radius"], "feature_size sets this too", KEEP_ONE)?;
         }
         let mut sharpness = if keys.robust || version >= 2 { SHARPNESS } else { default.sharpness };
-        if has_limits {
+        if has_limits || has_rules {
             sharpness = LIMITED_SHARPNESS;
-            let fix = "remove it, or the limits";
+            let what = if has_limits { "limits" } else { "rules of manufacture" };
+            let fix = format!("remove it, or the {what}");
             if keys.min_density > 0.0 {
-                table.forbid(&["min_density"], "limits hold on a part, which has no grey", fix)?;
+                table.forbid(
+                    &["min_density"],
+                    &format!("{what} hold on a part, which has no grey"),
+                    &fix,
+                )?;
             } else if !keys.robust {
-                table.forbid(&["robust"], "limits need material under the loads", fix)?;
+                table.forbid(
+                    &["robust"],
+                    &format!("{what} need material under the loads"),
+                    &fix,
+                )?;
             }
         }
         Ok(DesignRules {
@@ -263,7 +281,7 @@ fn design(version: usize, has_limits: bool) -> Type<DesignRules> {
             symmetry: keys.symmetry,
             extrude: keys.extrude,
             robust: keys.robust,
-            ..default
+            ..default.clone()
         })
     })
 }
@@ -314,10 +332,11 @@ fn objective() -> Key<Aim> {
 
 /// Also returns the objective, because the frequency holds the settings of its own methods.
 fn solver(question: Question) -> Type<(Objective, SolverSettings)> {
-    let Question { objective, version, has_limits, names_mma } = question;
+    let Question { objective, version, has_limits, names_mma, manufacture } = question;
+    let has_rules = !manufacture.is_empty();
     let usual = match objective {
         Objective::Mass => Method::Mma,
-        _ if has_limits || names_mma => Method::Mma,
+        _ if has_limits || names_mma || manufacture.max_thickness.is_some() => Method::Mma,
         Objective::Compliance => Method::Multigrid,
         Objective::WorstCompliance => Method::Minimax,
         Objective::Frequency(default) => return frequency_solver(default.method, version),
@@ -342,6 +361,13 @@ fn solver(question: Question) -> Type<(Objective, SolverSettings)> {
             table.forbid(
                 &idle,
                 "the method mma, which limits need, has no such key",
+                "remove it",
+            )?;
+        }
+        if has_rules && keys.coarse_iterations > 0 {
+            table.forbid(
+                &["coarse_iterations"],
+                "a coarse grid cannot keep the rules of manufacture",
                 "remove it",
             )?;
         }
@@ -372,7 +398,7 @@ fn method(usual: Method) -> Type<Method> {
         if usual == Method::Mma {
             let is_mma = keyword([("mma", ())]).read(entry).is_ok();
             let fix = "remove this key, or write method = \"mma\"";
-            return (!is_mma).then(|| entry.fault("only the method mma holds limits", fix));
+            return (!is_mma).then(|| entry.fault("only the method mma holds limits and a max_thickness", fix));
         }
         let name = solver::eigen_method().read(entry).ok()?.name();
         let fix = "write kind = \"frequency\" under [objective], or use another method, such as multigrid";

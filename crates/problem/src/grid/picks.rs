@@ -2,6 +2,7 @@
 
 use osteon_core::error::InputError;
 use osteon_core::grid::Grid;
+use osteon_core::manufacture::Rule;
 use osteon_core::words;
 
 use super::select::Piece;
@@ -17,6 +18,7 @@ pub struct Picks {
     pub regions: Vec<Pick>,
     /// Each in words.
     pub limits: Vec<String>,
+    pub rules: Vec<(Rule, String)>,
     /// Input that is valid but probably a mistake.
     pub warnings: Vec<InputError>,
     /// Two warnings that may be the real cause if a body turns out to be loose.

@@ -10,7 +10,10 @@ use super::contact::Contact;
 use super::picks::Picks;
 use super::regions::Cells;
 use super::spec::GridProblem;
-use super::{gravity, limits, loads, masses, meshes, regions, springs, supports, ties, vibration};
+use super::{
+    gravity, limits, loads, makeable, manufacture, masses, meshes, regions, springs, supports,
+    ties, vibration,
+};
 use crate::material;
 use crate::ranges::Checked;
 
@@ -46,6 +49,7 @@ impl GridProblem {
         checks::material(&self.material, &grid, self.vibrates())?;
         let design = checks::design(&self.design, &grid)?;
         ties::check_axes(self, &grid)?;
+        manufacture::check(self, &grid)?;
         // A frequency alone leaves the loads out. Under limits, the part must carry them too.
         let is_loaded = match self.objective {
             Objective::Compliance | Objective::WorstCompliance => true,
@@ -97,6 +101,8 @@ impl GridProblem {
             model.anchor_at_loads();
         }
         model.limits = limits::resolve(self, &model, &mut picks)?;
+        makeable::check(&model)?;
+        picks.rules = manufacture::describe(&model);
         picks.warnings.extend(material::warnings(&self.material, self.has_modulus, self.units));
         picks.warnings.extend(checks::idle_filter(&model.design));
         picks.warnings.extend(meshes::gaps(self));

@@ -11,7 +11,7 @@ use osteon_io::{npy, stl, svg, vti};
 use serde_json::{Map, Value, json};
 
 use super::common::write_run;
-use crate::delivery::{Delivery, limits_json, part_json};
+use crate::delivery::{Delivery, limits_json, part_json, rules_json};
 use crate::picture::draw_result;
 
 /// `animation` is from [`crate::preview::watch`]. With `problem`, the folder can be exported from.
@@ -53,6 +53,7 @@ pub fn write_grid(
     };
     fields["part"] = part_json(model, figures);
     fields["limits"] = limits_json(model, figures);
+    fields["rules"] = rules_json(model, figures);
     fields["solid_design"] = solid_design(delivery);
     if !faults.is_empty() {
         fields["warnings"] = json!(faults);

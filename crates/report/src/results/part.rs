@@ -10,7 +10,7 @@ use osteon_io::{npy, stl};
 use serde_json::json;
 
 use super::common::write_run;
-use crate::delivery::{Delivery, limits_json, part_json};
+use crate::delivery::{Delivery, limits_json, part_json, rules_json};
 use crate::picture::draw_result;
 
 /// With the problem and a copy of the body, the folder can be verified.
@@ -30,6 +30,7 @@ pub fn write_part(
     ];
     let mut fields = json!({ "mesh": source, "part": part_json(model, figures) });
     fields["limits"] = limits_json(model, figures);
+    fields["rules"] = rules_json(model, figures);
     if !faults.is_empty() {
         fields["warnings"] = json!(faults);
     }

@@ -20,6 +20,7 @@ pub fn delivery(model: &Model, report: &Report) -> Delivery {
     let part = cut(model, &Walls::default(), &report.density, None);
     let figures = PartFigures {
         limits: vec![],
+        rules: vec![],
         volume: part.body.volume(),
         volume_fraction: part.body.volume() / part.space_volume,
         mass: None,

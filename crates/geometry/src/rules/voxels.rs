@@ -1,0 +1,71 @@
+//! A body on a grid that is finer than the problem's, with empty space around it.
+
+use std::array::from_fn;
+
+use osteon_core::grid::Grid;
+use osteon_core::model::{CellState, Model};
+
+use super::{Tally, distance};
+
+/// The voxels along a cell of a plate and of a solid, unless that would make more than `MOST`.
+const FINER: [usize; 2] = [4, 2];
+const MOST: usize = 32 << 20;
+
+pub struct Voxels<'a> {
+    model: &'a Model,
+    pub grid: Grid,
+    pub inside: Vec<bool>,
+    /// The longest side of one of the problem's cells.
+    pub cell: f64,
+}
+
+impl<'a> Voxels<'a> {
+    pub fn new(model: &'a Model, shares_on: &dyn Fn(&Grid) -> Vec<f32>) -> Self {
+        let (coarse, rules) = (&model.grid, &model.design.manufacture);
+        // A tool or a gap's ball may lie mostly outside the box.
+        let room = 0.5 * rules.min_gap.into_iter().chain(rules.tool_diameter).fold(0.0, f64::max);
+        let finer = |factor: usize| {
+            let mut grid = *coarse;
+            for a in 0..coarse.dimension {
+                grid.cell_size[a] /= factor as f64;
+                let margin = (room / grid.cell_size[a]) as usize + 1;
+                grid.origin[a] -= margin as f64 * grid.cell_size[a];
+                grid.cells[a] = factor * coarse.cells[a] + 2 * margin;
+            }
+            grid
+        };
+        let grid = Some(finer(FINER[coarse.dimension - 2])).filter(|it| it.cell_count() <= MOST);
+        let grid = grid.unwrap_or_else(|| finer(1));
+        let inside = shares_on(&grid).into_iter().map(|share| share >= 0.5).collect();
+        let cell = coarse.cell_size[..coarse.dimension].iter().copied().fold(0.0, f64::max);
+        Self { model, grid, inside, cell }
+    }
+
+    pub fn filled(&self) -> usize {
+        self.inside.iter().filter(|&&it| it).count()
+    }
+
+    pub fn is_free(&self, voxel: usize) -> bool {
+        let cell = self.model.grid.cell_at(self.grid.cell_centre(voxel));
+        cell.is_some_and(|cell| self.model.states[cell] == CellState::Free)
+    }
+
+    /// The voxels within `reach` of some, in the planes across an axis or else in space.
+    pub fn near(&self, seeds: &[bool], across: Option<usize>, reach: f64) -> Vec<bool> {
+        distance::within(&self.grid, seeds, from_fn(|axis| Some(axis) != across), reach)
+    }
+
+    pub(super) fn tally(&self, broken: &[bool]) -> Tally {
+        let (mut tally, shape) = (Tally::default(), self.grid.cell_shape());
+        for voxel in (0..broken.len()).filter(|&voxel| broken[voxel]) {
+            // The place that is named lies among others, and is no stray voxel.
+            let company = shape.neighbours(voxel).filter(|&next| broken[next]).count();
+            tally.add(
+                !self.is_free(voxel),
+                1.0 + 1e-12 * company as f64,
+                self.grid.cell_centre(voxel),
+            );
+        }
+        tally
+    }
+}
