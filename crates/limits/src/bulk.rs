@@ -12,7 +12,7 @@ use osteon_core::formula::{cell, current};
 use osteon_core::model::{CellState, Model};
 
 /// The most that the eroded level may be. It lies under one half, so that a hole is no pinprick.
-const CORE: f64 = 0.42;
+const CORE: f64 = 0.3;
 /// In cells: how much further the ball must then reach to see that level beside a member.
 const BEYOND: f64 = 0.6;
 /// In cells of material, per square of the excess, at the start and the end of the continuation.
@@ -47,8 +47,15 @@ impl<B: Backend> Bulk<B> {
         backend.write_cells(&mut kinds, &values);
         let finest = grid.cell_size[..grid.dimension].iter().copied().fold(f64::INFINITY, f64::min);
         // A ball that has no room anywhere need not be built.
-        let radius = if values.contains(&1.0) { radius + BEYOND * finest } else { 0.0 };
-        let erosion = Swelling::erosion(backend, Ball::new(grid, radius, [true; 3]));
+        let radius = if values.contains(&1.0) {
+            radius + osteon_core::knob("BB", BEYOND) * finest
+        } else {
+            0.0
+        };
+        let erosion = Swelling::erosion(
+            backend,
+            Ball::new(grid, radius, [true; 3]).rehit(osteon_core::knob("BH", 1.0)),
+        );
         Self { erosion, kinds, multipliers: backend.cells(), gradient: backend.cells() }
     }
 
@@ -62,11 +69,13 @@ impl<B: Backend> Bulk<B> {
         backend.assign(gradient, &cell(level).max(is_solid()));
         erosion.linearise(
             backend,
-            &Pass { variables: &design.variables, sharpness: 0.0 },
+            &Pass { variables: &design.variables, sharpness: 0.0, progress: 0.0 },
             gradient,
         );
-        let penalty = PENALTY[0] * (PENALTY[1] / PENALTY[0]).powf(design.progress);
-        let pressure = ((current() - CORE) * penalty + cell(&*multipliers)).max(0.0);
+        let penalty =
+            PENALTY[0] * (osteon_core::knob("BP", PENALTY[1]) / PENALTY[0]).powf(design.progress);
+        let pressure =
+            ((current() - osteon_core::knob("BC", CORE)) * penalty + cell(&*multipliers)).max(0.0);
         backend.assign(gradient, &(pressure * cell(&*kinds).max(0.0)));
         backend.assign(multipliers, &(current() * (1.0 - RATE) + cell(&*gradient) * RATE));
         erosion.pull_back(backend, gradient);

@@ -4,6 +4,7 @@
 //! depends little on the start. Once it is sharp, faint material loses its stiffness: what a cut
 //! would remove must hold nothing up.
 
+use super::making::approaches;
 use crate::formula::Formula;
 use crate::model::{DesignRules, Model, SolverSettings};
 
@@ -11,6 +12,8 @@ use crate::model::{DesignRules, Model, SolverSettings};
 const RISE: [f64; 2] = [0.15, 0.5];
 const ROBUST_RISE: [f64; 2] = [0.15, 0.7];
 const FIRST_ROBUST_SHARPNESS: f64 = 4.0;
+/// Under a softer step, the shadows of a mould or a tool would fill the box with haze.
+const FIRST_SHADED_SHARPNESS: f64 = 8.0;
 /// Below this density, the stiffness of a settled design falls by two more powers.
 const FAINT: f64 = 0.3;
 
@@ -32,12 +35,17 @@ impl Continuation {
         let length = model.solver.max_iterations.min(usual) as f64;
         // Under a linear law, a design that carries only itself would vanish.
         let eases = robust && model.loaded_nodes().next().is_some();
+        // Under a linear law, grey supports would cost a print nothing.
+        let first_penalty: f64 =
+            if model.design.manufacture.overhang.is_some() { 2.0 } else { 1.0 };
+        let first_sharpness = if approaches(model).is_empty() {
+            FIRST_ROBUST_SHARPNESS
+        } else {
+            FIRST_SHADED_SHARPNESS
+        };
         Self {
-            sharpness: [
-                sharpness.min(if robust { FIRST_ROBUST_SHARPNESS } else { 1.0 }),
-                sharpness,
-            ],
-            penalty: [if eases { 1.0 } else { penalty }, penalty],
+            sharpness: [sharpness.min(if robust { first_sharpness } else { 1.0 }), sharpness],
+            penalty: [if eases { first_penalty.min(penalty) } else { penalty }, penalty],
             rise: if robust { ROBUST_RISE } else { RISE }.map(|share| share * length),
             robust,
         }

@@ -131,7 +131,8 @@ impl<B: Backend> Design<B> {
 
     /// Brings `density` up to date with `variables`.
     pub fn update_density(&mut self, backend: &mut B) {
-        let pass = Pass { variables: &self.variables, sharpness: self.sharpness };
+        let pass =
+            Pass { variables: &self.variables, sharpness: self.sharpness, progress: self.progress };
         backend.assign(&mut self.density, &cell(pass.variables));
         let run = |backend: &mut B, stage: &mut dyn Stage<B>, field: &mut B::Array| {
             stage.linearise(backend, &pass, field);
@@ -167,7 +168,7 @@ impl<B: Backend> Design<B> {
     /// Works out the density that some variables give without a surface, which is the one that a
     /// part is cut from.
     pub fn try_out(&self, backend: &mut B, variables: &B::Array, density: &mut B::Array) {
-        let pass = Pass { variables, sharpness: self.sharpness };
+        let pass = Pass { variables, sharpness: self.sharpness, progress: self.progress };
         backend.assign(density, &cell(variables));
         let chain = self.smoothing().chain(self.making()).chain(self.shaping());
         chain.for_each(|stage| stage.forward(backend, &pass, density));

@@ -142,7 +142,6 @@ pub fn is_overloaded(model: &Model) -> bool {
 
 /// Gives tied cells the highest of their floors, and void cells none.
 pub(super) fn tie(model: &Model, floors: &mut [f64]) {
-    let shape = model.grid.cell_shape();
     if let Some(cyclic) = model.design.manufacture.cyclic.filter(|_| floors.contains(&1.0)) {
         let (grid, old) = (&model.grid, floors.to_vec());
         for (cell, floor) in floors.iter_mut().enumerate() {
@@ -151,6 +150,12 @@ pub(super) fn tie(model: &Model, floors: &mut [f64]) {
                 images.filter_map(|at| grid.cell_at(at)).map(|it| old[it]).fold(*floor, f64::max);
         }
     }
+    mirror_and_extrude(model, floors);
+}
+
+/// The same without the sectors, whose cells do not match one to one.
+pub fn mirror_and_extrude(model: &Model, floors: &mut [f64]) {
+    let shape = model.grid.cell_shape();
     for (tie, axis) in model.design.ties() {
         let leader = |mut at: [usize; 3]| {
             at[axis] =

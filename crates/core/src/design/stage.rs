@@ -23,4 +23,6 @@ pub trait Stage<B: Backend> {
 pub struct Pass<'a, A> {
     pub variables: &'a A,
     pub sharpness: f64,
+    /// Through the continuation of a robust design.
+    pub progress: f64,
 }

@@ -135,6 +135,8 @@ impl<B: Backend> Budgets<B> {
         step: impl FnOnce(&'a B::Array) -> Move<'a, B::Array>,
         next: &mut B::Array,
     ) {
+        // The rules' stages are dear, and the next move makes good what this one misses.
+        let has_rules = !design.rules.manufacture.is_empty();
         let step = |slope| {
             let step = step(slope);
             Move { limit: design.move_limit(step.limit), ..step }
@@ -143,7 +145,7 @@ impl<B: Backend> Budgets<B> {
             backend,
             design,
             step,
-            if design.is_linear() { 0 } else { REFITS },
+            if design.is_linear() || has_rules { 0 } else { REFITS },
             next,
         );
     }

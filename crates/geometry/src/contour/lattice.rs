@@ -6,6 +6,7 @@
 use std::array::from_fn;
 
 use osteon_core::grid::{Grid, Shape};
+use osteon_core::manufacture::Overhang;
 
 use crate::body::{offset, single_steps};
 use crate::surface::plane_position;
@@ -57,6 +58,8 @@ pub struct Lattice {
     /// Per cell, whether a falling field goes on falling from it to a wall; empty if none does.
     /// Otherwise the field is level there, and a surface that nears a wall jumps onto it.
     pub tapers: Vec<bool>,
+    /// With one, an underside that tapers keeps its angle up to a side of the box.
+    pub overhang: Option<Overhang>,
 }
 
 impl Lattice {
@@ -79,7 +82,7 @@ impl Lattice {
         };
         let finest = (0..STEPS.ilog2()).map(|level| 1 << level).find(holds).unwrap_or(STEPS);
         let cubes = Shape(from_fn(|axis| grid.cells[axis] + usize::from(axis < grid.dimension)));
-        Self { grid: *grid, cubes, places, clearance, finest, tapers: vec![] }
+        Self { grid: *grid, cubes, places, clearance, finest, tapers: vec![], overhang: None }
     }
 
     /// The corners of the whole cubes.
@@ -113,13 +116,29 @@ impl Lattice {
                     _ => return 0.0,
                 };
                 let inner = self.cell(inner);
-                f64::from((field[cell] - field[inner]).min(0.0)) * f64::from(self.tapers[inner])
+                let fall = f64::from((field[cell] - field[inner]).min(0.0))
+                    * f64::from(self.tapers[inner]);
+                fall.min(self.printed_fall(field, cell, axis))
             };
             if self.tapers.get(cell) != Some(&true) {
                 return field[cell];
             }
             field[cell] + 0.5 * (0..self.grid.dimension).map(fall).sum::<f64>() as f32
         })
+    }
+
+    /// The change of the field over a cell along an axis, if its underside has just the angle.
+    fn printed_fall(&self, field: &[f32], cell: usize, axis: usize) -> f64 {
+        let Some(Overhang { build, angle }) = self.overhang.filter(|it| it.build.axis != axis)
+        else {
+            return 0.0;
+        };
+        let (shape, size) = (self.grid.cell_shape(), self.grid.cell_size);
+        let below = shape
+            .shifted(shape.point(cell), from_fn(|a| -build.sign() * isize::from(a == build.axis)));
+        let below = below.map(|at| shape.index(at)).filter(|&it| self.tapers[it]).unwrap_or(cell);
+        f64::from(field[below] - field[cell]) * angle.to_radians().tan() * size[axis]
+            / size[build.axis]
     }
 
     #[inline]

@@ -17,6 +17,7 @@ mod states;
 mod weld;
 
 use osteon_core::grid::Grid;
+use osteon_core::manufacture::Overhang;
 use rayon::prelude::*;
 
 use crate::body::Body;
@@ -46,8 +47,8 @@ impl<'a> Contour<'a> {
     }
 
     /// Lets the surface leave a wall gradually at these cells.
-    pub fn taper(&mut self, cells: Vec<bool>) {
-        self.lattice.tapers = cells;
+    pub fn taper(&mut self, cells: Vec<bool>, overhang: Option<Overhang>) {
+        (self.lattice.tapers, self.lattice.overhang) = (cells, overhang);
     }
 
     pub fn tapers(&self, cell: usize) -> bool {

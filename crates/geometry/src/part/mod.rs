@@ -7,6 +7,7 @@ mod fairing;
 mod fit;
 mod levels;
 mod mend;
+mod ridges;
 mod space;
 
 use osteon_core::analysis::part::Shares;
@@ -74,12 +75,13 @@ pub struct Workshop<'a> {
 impl<'a> Workshop<'a> {
     pub fn new(model: &'a Model, walls: &'a Walls) -> Self {
         let mut contour = Contour::new(&model.grid, walls);
-        // An optimiser that moves the surface needs shares that follow it without jumps.
-        if !model.limits.is_empty() {
+        // An optimiser that moves the surface needs shares that follow it without jumps, and an
+        // underside must keep its slope up to a wall.
+        if !model.limits.is_empty() || model.design.manufacture.overhang.is_some() {
             let mut cells: Vec<_> = model.states.iter().map(|&it| it == CellState::Free).collect();
             let on_supports = model.held_nodes().flat_map(|node| model.grid.cells_at(node));
             on_supports.for_each(|cell| cells[cell] = false);
-            contour.taper(cells);
+            contour.taper(cells, model.design.manufacture.overhang);
         }
         Self { model, walls, contour, prepared: None }
     }
@@ -112,7 +114,10 @@ impl<'a> Workshop<'a> {
         let (contour, (extension, space)) = self.prepare();
         let target =
             space.volume * if fraction < budget + OVER { fraction.min(budget) } else { fraction };
-        let (picker, values) = (Picker::new(model, density), levels::smooth(model, density));
+        let (picker, mut values) = (Picker::new(model, density), levels::smooth(model, density));
+        if let Some(overhang) = model.design.manufacture.overhang.filter(|_| threshold.is_none()) {
+            ridges::sharpen(model, overhang, &mut values);
+        }
         let mut cutter = Cutter { model, contour, extension, picker, values };
         let projection = levels::projection(model);
         let (threshold, Cut { recipe, body, shares }) = if let Some(threshold) = threshold {

@@ -1,7 +1,7 @@
 //! The voxels that break each of the rules that are judged by volume.
 //!
 //! A ball or a tool is taken a cell smaller than it must fit, or a cell larger than it must not, and
-//! reaches half a cell beyond itself.
+//! covers what lies just beyond it.
 
 use osteon_core::manufacture::{Cyclic, Side};
 use osteon_core::sets;
@@ -22,7 +22,7 @@ pub fn thin(voxels: &Voxels, is_material: bool, diameter: f64) -> Vec<bool> {
     let set = if is_material { voxels.inside.clone() } else { not(&voxels.inside) };
     let radius = 0.5 * (diameter - voxels.cell);
     let centres = not(&voxels.near(&not(&set), None, radius));
-    without(&set, &voxels.near(&centres, None, radius + 0.5 * voxels.cell))
+    without(&set, &voxels.near(&centres, None, radius + voxels.cell))
 }
 
 /// The material within larger balls. Those in the middle of a solid region are its own affair.

@@ -21,6 +21,8 @@ const SHARPNESS: f64 = 32.0;
 const CAP: usize = 600;
 /// Under limits or rules the surface is read off the density, which a sharper step would round away.
 const LIMITED_SHARPNESS: f64 = 16.0;
+/// Grey could stand in for a support, or for a member that is too thin.
+const RULED_PENALTY: f64 = 5.0;
 const LIMITED_CAP: usize = 800;
 
 /// What the other keys and their defaults depend on.
@@ -123,6 +125,9 @@ pub fn file(question: Question) -> Type<GridProblem> {
             material_name: keys.material.1,
             has_modulus: keys.material.2,
             design: DesignRules { manufacture: keys.manufacture, ..keys.design },
+            has_filter: ["filter_radius", "feature_size"]
+                .iter()
+                .any(|key| file.value.get("design").and_then(|it| it.get(key)).is_some()),
             supports: keys.support,
             springs: keys.spring,
             inertia_relief: keys.objective.2,
@@ -212,7 +217,8 @@ fn budget() -> Type<f64> {
 
 fn design(question: &Question) -> Type<DesignRules> {
     let Question { version, has_limits, .. } = *question;
-    let has_rules = !question.manufacture.is_empty();
+    let (rules, has_rules) = (&question.manufacture, !question.manufacture.is_empty());
+    let tempts_grey = rules.overhang.is_some() || rules.min_thickness.is_some();
     let volume_fraction =
         if has_limits { budget().or(1.0) } else { budget().required("volume_fraction = 0.3") };
     let default = DesignRules::new(1.0);
@@ -222,7 +228,7 @@ fn design(question: &Question) -> Type<DesignRules> {
         /// The mean density of the cells that are not void
         volume_fraction = volume_fraction,
         /// The power of the density in a cell's stiffness
-        penalty = number().within(1.0, 20.0).or(default.penalty),
+        penalty = number().within(1.0, 20.0).or(if tempts_grey { RULED_PENALTY } else { default.penalty }),
         /// An empty cell's share of the full stiffness
         min_stiffness = number().within(0.0, 0.999).or(default.min_stiffness),
         /// The lowest density of a cell that is designed

@@ -3,7 +3,7 @@
 use osteon_core::grid::Grid;
 use osteon_core::manufacture::{Cyclic, Rule, Side, across};
 use osteon_core::measure::{Figure, rounded};
-use osteon_core::model::Model;
+use osteon_core::model::{DesignRules, Model};
 use osteon_core::words::{self, AXES, number, vector};
 
 use super::spec::GridProblem;
@@ -18,6 +18,9 @@ const JOINTS: f64 = 1.5;
 const MOST_RUN: f64 = 4.0;
 /// The fewest cells across a sector, at the rim.
 const SECTOR_CELLS: f64 = 6.0;
+
+/// The filter's default radius, as a share of the least thickness or gap.
+const FILTER: f64 = 0.8;
 
 pub(super) fn key(rule: Rule) -> String {
     format!("manufacture.{}", rule.name())
@@ -38,6 +41,15 @@ fn sizes(problem: &GridProblem) -> impl Iterator<Item = (Rule, f64, f64)> {
 /// The longest side of a cell that resolves every size well.
 pub(super) fn longest_side(problem: &GridProblem) -> f64 {
     sizes(problem).map(|(_, size, cells)| size / (cells + 1.0)).fold(f64::INFINITY, f64::min)
+}
+
+/// Under a narrow filter, thick members would be strings of beads, and wide holes clusters of balls.
+pub(super) fn widen_filter(design: &mut DesignRules, grid: &Grid) {
+    let rules = &design.manufacture;
+    let size = rules.min_thickness.into_iter().chain(rules.min_gap).fold(0.0, f64::max);
+    for (radius, side) in design.filter_radius.iter_mut().zip(grid.cell_size).take(grid.dimension) {
+        *radius = radius.max(osteon_core::knob("FIL", FILTER) * size / side);
+    }
 }
 
 /// Each rule that has directions, with those.

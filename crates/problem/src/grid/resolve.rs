@@ -47,9 +47,12 @@ impl GridProblem {
 
     fn resolve_on(&self, grid: Grid, memory: &MemoryBudget) -> Checked<(Model, Picks)> {
         checks::material(&self.material, &grid, self.vibrates())?;
-        let design = checks::design(&self.design, &grid)?;
+        let mut design = checks::design(&self.design, &grid)?;
         ties::check_axes(self, &grid)?;
         manufacture::check(self, &grid)?;
+        if !self.has_filter {
+            manufacture::widen_filter(&mut design, &grid);
+        }
         // A frequency alone leaves the loads out. Under limits, the part must carry them too.
         let is_loaded = match self.objective {
             Objective::Compliance | Objective::WorstCompliance => true,

@@ -25,6 +25,8 @@ pub struct GridProblem {
     /// The file gave a modulus, or a material's name.
     pub has_modulus: bool,
     pub design: DesignRules,
+    /// The file gave the filter's radius, in cells or as a length.
+    pub has_filter: bool,
     pub supports: Vec<Support>,
     pub springs: Vec<(Selection, Vec<f64>)>,
     pub inertia_relief: bool,

@@ -48,6 +48,7 @@ fn cantilever(elements: &[usize]) -> GridProblem {
         masses: Vec::new(),
         objective: Objective::Compliance,
         limits: Vec::new(),
+        has_filter: false,
         rules: Default::default(),
     }
 }

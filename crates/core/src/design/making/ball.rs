@@ -1,4 +1,7 @@
 //! Balls and discs, as stencils for sums of high powers.
+//!
+//! A sum rises with the number of taps that meet a ridge of the level. Nearly all weight lies on the
+//! ball's skin, so that this number is the same all across the member that the ridge becomes.
 
 use std::array::from_fn;
 
@@ -9,68 +12,75 @@ use crate::stencil::Stencil;
 /// A tap that lies a cell beyond the radius has this much less logarithm of weight. That is about
 /// what a level loses over a cell, so the ball is round in spite of the lattice.
 const FALL: f64 = 10.0;
-const FRINGE: f64 = 0.75;
-/// In the finest cells. A larger ball is this one, swept by a few points at a time.
-const DENSE: f64 = 2.0;
-/// About so many taps meet a member's middle from its surface. Sums are divided by no more.
+/// In cells: how far the skin reaches within the radius, and beyond it.
+const SKIN: [f64; 2] = [-0.8, 0.6];
+/// The weight of a tap beneath the skin. Those lie on a lattice half as fine.
+const BENEATH: f64 = 0.3;
+/// The level is smooth, so a large ball needs only some of its cells.
+const MOST_TAPS: usize = 160;
+/// About so many taps meet a ridge. Sums are divided by no more.
 const HITS: f64 = 4.0;
 
 pub struct Ball {
-    /// Their product is the ball.
-    pub stencils: Vec<Stencil>,
-    /// What that multiplies an even field by.
+    stencil: Stencil,
+    /// What it multiplies an even field by.
     pub gain: f64,
 }
 
 impl Ball {
     /// It is flat along the axes that it does not `span`.
     pub fn new(grid: &Grid, radius: f64, spans: [bool; 3]) -> Self {
-        let (size, spans) = (grid.cell_size, from_fn::<_, 3, _>(|a| spans[a] && grid.cells[a] > 1));
-        let sizes = || (0..3).filter(|&a| spans[a]).map(|a| size[a]);
-        let (finest, coarsest) =
-            (sizes().fold(f64::INFINITY, f64::min), sizes().fold(0.0, f64::max));
-        let tap = |offset: [isize; 3], radius: f64| {
+        let size = grid.cell_size;
+        let reach: [usize; 3] = from_fn(|a| {
+            usize::from(spans[a]) * ((radius / size[a] + SKIN[1]) as usize).min(grid.cells[a] - 1)
+        });
+        let tap = |offset: [isize; 3], sparseness: usize| {
             let cells = offset.iter().map(|&it| (it * it) as f64).sum::<f64>().sqrt();
             let length = (0..3).map(|a| (offset[a] as f64 * size[a]).powi(2)).sum::<f64>().sqrt();
-            let beyond = if cells > 0.0 { (length - radius) * cells / length } else { 0.0 };
-            (beyond < FRINGE).then(|| (offset, (-FALL * beyond.max(0.0)).exp()))
-        };
-        let around = |reach: [usize; 3]| {
-            let points = Shape(reach.map(|it| 2 * it + 1)).points();
-            points.map(move |at| from_fn::<_, 3, _>(|a| at[a] as isize - reach[a] as isize))
-        };
-        let mut reached = radius.min((DENSE * finest).max(coarsest));
-        let reach = from_fn(|a| if spans[a] { (reached / size[a] + FRINGE) as usize } else { 0 });
-        let mut stencils =
-            vec![Stencil { taps: around(reach).filter_map(|it| tap(it, reached)).collect() }];
-        while reached < radius && coarsest > 0.0 {
-            let step = (radius - reached).min(reached + finest);
-            // Towards each neighbour, the first cell that reaches the radius.
-            let towards = |to: [isize; 3]| {
-                let norm = to.iter().map(|&it| (it * it) as f64).sum::<f64>().sqrt().max(1.0);
-                let offset = |up: f64| from_fn(|a| to[a] * (step / norm / size[a] + up) as isize);
-                tap(offset(0.7), step).or_else(|| tap(offset(0.0), step))
+            let beyond = if cells > 0.0 { (length - radius) * cells / length } else { f64::MIN };
+            let (is_kept, weight) = match beyond {
+                _ if beyond < SKIN[0] => {
+                    (lies_on(offset, sparseness + 3), crate::knob("BEN", BENEATH))
+                }
+                _ => (
+                    beyond < SKIN[1] && lies_on(offset, sparseness),
+                    (-crate::knob("FALL", FALL) * beyond.max(0.0)).exp(),
+                ),
             };
-            let mut taps = vec![];
-            for tap in around(spans.map(usize::from)).filter_map(towards) {
-                taps.extend(Some(tap).filter(|tap| !taps.contains(tap)));
-            }
-            stencils.push(Stencil { taps });
-            reached += step;
-        }
-        let whole: f64 =
-            stencils.iter().map(|it| it.taps.iter().map(|tap| tap.1).sum::<f64>()).product();
-        stencils[0].taps.iter_mut().for_each(|tap| tap.1 /= whole.min(HITS));
-        stencils.retain(|stencil| stencil.taps.len() > 1);
-        Self { stencils, gain: whole / whole.min(HITS) }
+            is_kept.then_some((offset, weight))
+        };
+        let offsets = || {
+            let points = Shape(reach.map(|it| 2 * it + 1)).points();
+            points.map(|at| from_fn(|a| at[a] as isize - reach[a] as isize))
+        };
+        let mut trials =
+            (0..).map(|sparseness| Vec::from_iter(offsets().filter_map(|it| tap(it, sparseness))));
+        let mut taps = trials.find(|taps| taps.len() <= MOST_TAPS).unwrap_or_default();
+        let whole: f64 = taps.iter().map(|tap| tap.1).sum();
+        let hits = whole.min(crate::knob("HITS", HITS));
+        taps.iter_mut().for_each(|tap| tap.1 /= hits);
+        Self { stencil: Stencil { taps }, gain: whole / hits }
     }
 
+    pub fn rehit(mut self, f: f64) -> Self {
+        self.stencil.taps.iter_mut().for_each(|t| t.1 /= f);
+        self
+    }
+    /// It is its own transpose.
     pub fn sum<B: Backend>(&self, backend: &mut B, cells: &mut B::Array) {
-        self.stencils.iter().for_each(|stencil| backend.convolve(stencil, cells));
+        if self.stencil.taps.len() > 1 {
+            backend.convolve(&self.stencil, cells);
+        }
     }
+}
 
-    /// The transpose. The box cuts the steps off, so their order matters.
-    pub fn spread<B: Backend>(&self, backend: &mut B, cells: &mut B::Array) {
-        self.stencils.iter().rev().for_each(|stencil| backend.convolve(stencil, cells));
-    }
+/// Whether an offset is on a lattice of cubic symmetry that has one in `2^sparseness` of the cells.
+fn lies_on(offset: [isize; 3], sparseness: usize) -> bool {
+    let [x, y, z] = offset.map(|it| it >> (sparseness / 3));
+    offset.iter().all(|it| it % (1 << (sparseness / 3)) == 0)
+        && match sparseness % 3 {
+            0 => true,
+            1 => (x + y + z) % 2 == 0,
+            _ => (x + y) % 2 == 0 && (y + z) % 2 == 0,
+        }
 }

@@ -12,8 +12,8 @@ use crate::model::{CellState, Model};
 use crate::reference::scans::build_up;
 
 /// Levels that differ by less than this over the sharpness share a derivative.
-const SOFTNESS: f64 = 0.6;
-const SOFTEST: f64 = 0.15;
+const SOFTNESS: f64 = 0.15;
+const SOFTEST: f64 = 0.05;
 
 pub struct Printing<B: Backend> {
     footings: Footings,

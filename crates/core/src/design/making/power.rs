@@ -1,14 +1,14 @@
 //! Smooth maxima and minima of levels, as sums of their high powers (Wadbro and Hägg 2015).
 
-use crate::formula::{Formula, constant};
+use crate::formula::Formula;
 
 /// The power is two to this, so that it takes only products and square roots.
 const SQUARINGS: usize = 6;
 const POWER: f64 = (1 << SQUARINGS) as f64;
 /// Levels are raised by 1, and the surface's is scaled to 1, to stay well inside f32.
 const SURFACE: f64 = 1.5;
+const HIGHEST: f64 = 1.2;
 
-/// How many levels one sum may hold of each.
 #[derive(Clone, Copy)]
 pub struct Power {
     /// Makes up for the rise of a plateau, so that empty stays empty and the surface stays put.
@@ -22,12 +22,16 @@ impl Power {
     }
 
     pub fn raise<A>(level: Formula<'_, A>) -> Formula<'_, A> {
-        (0..SQUARINGS).fold((level + 1.0) * SURFACE.recip(), |it, _| it.power(2.0))
+        (0..SQUARINGS).fold((level.min(HIGHEST) + 1.0) * SURFACE.recip(), |it, _| it.power(2.0))
+    }
+
+    pub fn of(level: f64) -> f64 {
+        ((level + 1.0) / SURFACE).powf(POWER)
     }
 
     /// The derivative of the logarithm of [`Self::raise`].
     pub fn rate<A>(level: Formula<'_, A>) -> Formula<'_, A> {
-        constant(POWER) / (level + 1.0)
+        level.clone().less(HIGHEST) * POWER / (level + 1.0)
     }
 
     /// The level that a sum stands for.

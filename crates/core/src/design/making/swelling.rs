@@ -48,7 +48,7 @@ impl<B: Backend> Stage<B> for Swelling<B> {
 
     fn pull_back(&self, backend: &mut B, gradient: &mut B::Array) {
         backend.assign(gradient, &(current() * cell(&self.slopes[1])));
-        self.ball.spread(backend, gradient);
+        self.ball.sum(backend, gradient);
         backend.assign(gradient, &(current() * cell(&self.slopes[0])));
     }
 }
