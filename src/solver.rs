@@ -67,7 +67,7 @@ impl Solver {
         let Some(Grid { model, .. }) = self.problem.kind().grid() else { return Ok(()) };
         let has_regions = !model.budgets.is_empty() || model.states.contains(&CellState::Solid);
         // Under limits no budget need be used up.
-        if !has_regions || !model.limits.is_empty() {
+        if !has_regions && model.design.manufacture.is_empty() || !model.limits.is_empty() {
             return Ok(());
         }
         let checked = self.pool.install(|| stiffest::check_budgets(Cpu::new(model), model));

@@ -42,7 +42,3 @@ pub mod units;
 pub mod update;
 pub mod vibration;
 pub mod words;
-
-pub fn knob(n: &str, d: f64) -> f64 {
-    std::env::var(format!("K_{n}")).ok().map_or(d, |v| v.parse().unwrap())
-}

@@ -3,7 +3,7 @@
 //! Where the level is high all through a ball, the ball fits. So the eroded level is held under the
 //! surface's in each cell, by an augmented Lagrangian.
 
-use osteon_core::backend::Backend;
+use osteon_core::backend::{Backend, Reduction};
 use osteon_core::checkpoint::State;
 use osteon_core::design::making::{Ball, Nearest, Swelling};
 use osteon_core::design::{Design, Pass, Stage};
@@ -17,6 +17,10 @@ const CORE: f64 = 0.3;
 const BEYOND: f64 = 0.6;
 /// In cells of material, per square of the excess, at the start and the end of the continuation.
 const PENALTY: [f64; 2] = [1.0, 60.0];
+/// While the excess is over the first, the penalty then grows by the second in each iteration.
+const FITS: f64 = 0.08;
+const GROWTH: f64 = 1.04;
+const MOST_GROWTH: f64 = 100.0;
 /// The share of the way that the multipliers move.
 const RATE: f64 = 0.1;
 
@@ -25,6 +29,11 @@ pub struct Bulk<B: Backend> {
     /// 1 on the free cells around which a ball has room, and -1 on the solid ones.
     kinds: B::Array,
     multipliers: B::Array,
+    /// By how much the penalty has grown beyond that.
+    growth: f64,
+    /// The most by which the eroded level was too high, and its place on the device.
+    excess: f64,
+    most: B::Array,
     pub gradient: B::Array,
 }
 
@@ -47,23 +56,30 @@ impl<B: Backend> Bulk<B> {
         backend.write_cells(&mut kinds, &values);
         let finest = grid.cell_size[..grid.dimension].iter().copied().fold(f64::INFINITY, f64::min);
         // A ball that has no room anywhere need not be built.
-        let radius = if values.contains(&1.0) {
-            radius + osteon_core::knob("BB", BEYOND) * finest
-        } else {
-            0.0
-        };
-        let erosion = Swelling::erosion(
-            backend,
-            Ball::new(grid, radius, [true; 3]).rehit(osteon_core::knob("BH", 1.0)),
-        );
-        Self { erosion, kinds, multipliers: backend.cells(), gradient: backend.cells() }
+        let radius = if values.contains(&1.0) { radius + BEYOND * finest } else { 0.0 };
+        let erosion = Swelling::erosion(backend, Ball::new(grid, radius, [true; 3]));
+        Self {
+            erosion,
+            kinds,
+            multipliers: backend.cells(),
+            growth: 1.0,
+            excess: 0.0,
+            most: backend.scalars(1),
+            gradient: backend.cells(),
+        }
+    }
+
+    /// Whether no ball fits, or pressing harder would not help.
+    pub fn is_settled(&self) -> bool {
+        self.excess < FITS || self.growth == MOST_GROWTH
     }
 
     /// Sets the gradient, where a cell costs `price`, and moves the multipliers.
-    pub fn differentiate(&mut self, backend: &mut B, design: &Design<B>, price: f64) {
-        let (Self { erosion, kinds, multipliers, gradient }, Some(level)) = (self, &design.level)
+    pub fn differentiate(&mut self, backend: &mut B, design: &Design<B>, price: f64) -> Result<()> {
+        let (Self { erosion, kinds, multipliers, growth, excess, most, gradient }, Some(level)) =
+            (self, &design.level)
         else {
-            return;
+            return Ok(());
         };
         let is_solid = || cell(&*kinds).less(0.0);
         backend.assign(gradient, &cell(level).max(is_solid()));
@@ -72,18 +88,27 @@ impl<B: Backend> Bulk<B> {
             &Pass { variables: &design.variables, sharpness: 0.0, progress: 0.0 },
             gradient,
         );
-        let penalty =
-            PENALTY[0] * (osteon_core::knob("BP", PENALTY[1]) / PENALTY[0]).powf(design.progress);
-        let pressure =
-            ((current() - osteon_core::knob("BC", CORE)) * penalty + cell(&*multipliers)).max(0.0);
+        if design.progress > 0.5 {
+            backend.reduce(
+                Reduction::Largest,
+                &((cell(&*gradient) - CORE).max(0.0) * cell(&*kinds).max(0.0)),
+                most,
+            );
+            *excess = backend.read_scalars(&[most])?[0][0];
+            *growth = (*growth * if *excess < FITS { 1.0 } else { GROWTH }).min(MOST_GROWTH);
+        }
+        let penalty = *growth * PENALTY[0] * (PENALTY[1] / PENALTY[0]).powf(design.progress);
+        let pressure = ((current() - CORE) * penalty + cell(&*multipliers)).max(0.0);
         backend.assign(gradient, &(pressure * cell(&*kinds).max(0.0)));
         backend.assign(multipliers, &(current() * (1.0 - RATE) + cell(&*gradient) * RATE));
         erosion.pull_back(backend, gradient);
         backend.assign(gradient, &(current() * (is_solid() * -price + price)));
         design.pull_back_from_level(backend, gradient);
+        Ok(())
     }
 
     pub fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
+        state.number("bulk.growth", &mut self.growth)?;
         state.cells("bulk", backend, &mut self.multipliers)
     }
 }

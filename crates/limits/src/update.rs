@@ -153,7 +153,9 @@ impl<'m, B: Backend> MovingAsymptotes<'m, B> {
         }
         let prices = self.constraints.iter().zip(&self.asymptotes.multipliers);
         let price = prices.filter(|it| it.0.is_volume).map(|it| *it.1).fold(1.0, f64::max);
-        self.bulk.iter_mut().for_each(|bulk| bulk.differentiate(backend, design, price.min(1e3)));
+        self.bulk
+            .iter_mut()
+            .try_for_each(|bulk| bulk.differentiate(backend, design, price.min(1e3)))?;
         if let Some(finish) = self.finish.as_mut().filter(|_| design.has_surface()) {
             finish.thickness.differentiate(backend, design, price);
         }
@@ -282,6 +284,7 @@ impl<'m, B: Backend> Update<B, Analyses<'m, B>> for MovingAsymptotes<'m, B> {
                 self.plateau.record(objective);
                 is_done = self.plateau.is_flat()
                     && solved.reached_goal
+                    && self.bulk.iter().all(Bulk::is_settled)
                     && self.plateau.allows(usage - 1.0);
             }
             Some(finish) if is_done => {

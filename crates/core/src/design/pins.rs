@@ -6,12 +6,15 @@
 use super::making::sizes::Sizes;
 use super::making::{Nearest, drains, escapes};
 use super::stage::{Pass, Stage};
-use super::{pads, struts};
+use super::{ligaments, pads, struts};
 use crate::backend::Backend;
 use crate::error::Result;
 use crate::formula::{Formula, cell, constant, current};
 use crate::model::{CellState, Model};
 
+/// A member counts from the first density on, and is pinned where it does not reach the second.
+const FAINT: f64 = 0.3;
+const FIRM: f64 = 0.6;
 /// The least diameter of a drain, in cells.
 const DRAIN: f64 = 3.5;
 
@@ -52,7 +55,7 @@ impl<B: Backend> Pins<B> {
         Self { pins }
     }
 
-    /// Joins a density's pieces if it `joins`, and drains its cavities. Returns whether that has
+    /// Secures a density's faint members and joins its pieces if it `joins`, and drains its cavities. Returns whether that has
     /// changed anything.
     pub fn secure(
         &mut self,
@@ -71,7 +74,12 @@ impl<B: Backend> Pins<B> {
         let is_kept = |cell: usize| old[cell] == 1.0 || model.states[cell] == CellState::Solid;
         if joins {
             let kept: Vec<f64> = (0..old.len()).map(|cell| f64::from(is_kept(cell))).collect();
-            let struts = around(struts::join(model, &density, &kept), sizes.cell + sizes.erosion);
+            let mut cells = ligaments::find(model, &density, FAINT, &|cell| density[cell] > FIRM);
+            let mut secured = density.clone();
+            cells.iter().for_each(|&cell| secured[cell] = 1.0);
+            cells.retain(|&cell| sizes.dilation == 0.0 && density[cell] <= FIRM);
+            cells.extend(struts::join(model, &secured, &kept));
+            let struts = around(cells, sizes.cell + sizes.erosion);
             let full = |cell: usize| f64::from(old[cell] == 1.0 || struts.of(cell).is_some());
             let mut full: Vec<f64> = (0..old.len()).map(full).collect();
             pads::tie(model, &mut full);

@@ -259,7 +259,15 @@ impl<B: Backend> Budgets<B> {
 impl Miss {
     fn refusal(&self, model: &Model) -> InputError {
         let fraction = self.fraction;
-        if model.budgets.is_empty() {
+        let rules = Vec::from_iter(model.design.manufacture.rules().iter().map(|rule| rule.name()));
+        if !rules.is_empty() && model.budgets.is_empty() {
+            let message = format!(
+                "under the rules of manufacture ({}), the design comes no nearer to this than {fraction:.4}",
+                rules.join(", ")
+            );
+            let fix = "move volume_fraction towards that, or relax the rules, which add material behind loads and solid regions";
+            return InputError::new("design.volume_fraction", message, fix);
+        } else if model.budgets.is_empty() {
             return InputError::new(
                 "design.volume_fraction",
                 format!(

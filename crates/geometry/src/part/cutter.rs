@@ -11,6 +11,7 @@ use super::cells::{Cells, Picker};
 use super::extension::Extension;
 use super::fit::{Search, fits, is_within, within_first};
 use super::mend::Mender;
+use super::shave::shave;
 use crate::body::Body;
 use crate::contour::Contour;
 use crate::shares::shares;
@@ -139,7 +140,10 @@ impl Cutter<'_, '_> {
     }
 
     fn finished(&mut self, (recipe, body): (Recipe, Option<Body>)) -> Cut {
-        let body = body.unwrap_or_else(|| self.contour.body(&self.field(&recipe)));
+        let mut body = body.unwrap_or_else(|| self.contour.body(&self.field(&recipe)));
+        if let Some(overhang) = self.model.design.manufacture.overhang {
+            shave(self.model, overhang, &mut body);
+        }
         Cut { shares: shares(&body, &self.model.grid), body, recipe }
     }
 

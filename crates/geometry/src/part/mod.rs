@@ -8,6 +8,7 @@ mod fit;
 mod levels;
 mod mend;
 mod ridges;
+mod shave;
 mod space;
 
 use osteon_core::analysis::part::Shares;

@@ -29,7 +29,7 @@ pub fn sharpen(model: &Model, Overhang { build, angle }: Overhang, values: &mut 
         at.map(|at| shape.index(at)).filter(|&it| model.states[it] == CellState::Free)
     };
     let depth = |cell: usize| f64::from(values[cell] - LEVEL);
-    // Each underside by the cell beneath it: its height in layers, and how the level rises there.
+    // Each underside by the cell beneath it, with its height in layers.
     let underside = |cell: usize| {
         let over = above(cell, 1)
             .filter(|&it| depth(it) > 0.0 && model.states[cell] == CellState::Free)?;
@@ -37,7 +37,7 @@ pub fn sharpen(model: &Model, Overhang { build, angle }: Overhang, values: &mut 
             build.opposite().layer(shape.point(cell)[axis], shape.0[axis]),
             depth(over) - depth(cell),
         );
-        Some((layer as f64 - depth(cell) / rise, cell, rise))
+        Some((layer as f64 - depth(cell) / rise, cell))
     };
     let mut undersides: Vec<_> =
         (0..values.len()).filter(|&it| depth(it) <= 0.0).filter_map(underside).collect();
@@ -49,7 +49,7 @@ pub fn sharpen(model: &Model, Overhang { build, angle }: Overhang, values: &mut 
     axes.sort_by_key(|&a| grid.cells[a] == 1);
     let steps = axes.map(|a| slope * grid.cell_size[a]);
     let (mut heights, mut drops) = (HashMap::default(), vec![0.0; values.len()]);
-    for (height, cell, rise) in undersides {
+    for (height, cell) in undersides {
         let beside = |by: [isize; 2]| {
             let offset = |layers: isize| {
                 from_fn(|a| if a == axis { layers } else { by[usize::from(a == axes[1])] })
@@ -66,16 +66,23 @@ pub fn sharpen(model: &Model, Overhang { build, angle }: Overhang, values: &mut 
             let far = if grid.cells[axes[1]] == 1 { arms[0] } else { far };
             wanted = wanted.max(steep_from(arms, far, steps));
         }
-        let cover = (1..=COLUMN[1] as isize + 1)
-            .filter_map(|it| above(cell, it))
-            .map(depth)
-            .fold(0.0, f64::max);
-        let lift =
-            (wanted - height).min(steps[0].max(steps[1])).min((cover - COVER).max(0.0) / rise);
+        // The ridge must stay under the middle of the member above it.
+        let rises = |layers: &isize| {
+            above(cell, *layers + 1)
+                .zip(above(cell, *layers))
+                .is_some_and(|(a, b)| depth(a) > depth(b).min(COVER))
+        };
+        let cover = height.floor() + 1.0 + (1..=2).take_while(rises).count() as f64 - 0.1;
+        let lift = (wanted.min(cover) - height).min(steps[0].max(steps[1]));
+        let lift = lift.max(0.0);
         heights.insert(cell, height + lift);
         let column = (1 - COLUMN[0] as isize..=COLUMN[1] as isize + lift as isize)
             .filter_map(|it| above(cell, it));
-        column.for_each(|it| drops[it] = f64::max(drops[it], lift * rise));
+        for cell in column {
+            let [near, far] =
+                [0, 1].map(|more| depth(above(cell, -(lift as isize) - more).unwrap_or(cell)));
+            drops[cell] = f64::max(drops[cell], depth(cell) - near - lift.fract() * (far - near));
+        }
     }
     mirror_and_extrude(model, &mut drops);
     values.iter_mut().zip(drops).for_each(|(value, drop)| *value -= drop as f32);

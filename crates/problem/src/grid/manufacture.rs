@@ -48,7 +48,7 @@ pub(super) fn widen_filter(design: &mut DesignRules, grid: &Grid) {
     let rules = &design.manufacture;
     let size = rules.min_thickness.into_iter().chain(rules.min_gap).fold(0.0, f64::max);
     for (radius, side) in design.filter_radius.iter_mut().zip(grid.cell_size).take(grid.dimension) {
-        *radius = radius.max(osteon_core::knob("FIL", FILTER) * size / side);
+        *radius = radius.max(FILTER * size / side);
     }
 }
 

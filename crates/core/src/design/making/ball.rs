@@ -39,12 +39,10 @@ impl Ball {
             let length = (0..3).map(|a| (offset[a] as f64 * size[a]).powi(2)).sum::<f64>().sqrt();
             let beyond = if cells > 0.0 { (length - radius) * cells / length } else { f64::MIN };
             let (is_kept, weight) = match beyond {
-                _ if beyond < SKIN[0] => {
-                    (lies_on(offset, sparseness + 3), crate::knob("BEN", BENEATH))
-                }
+                _ if beyond < SKIN[0] => (lies_on(offset, sparseness + 3), BENEATH),
                 _ => (
                     beyond < SKIN[1] && lies_on(offset, sparseness),
-                    (-crate::knob("FALL", FALL) * beyond.max(0.0)).exp(),
+                    (-FALL * beyond.max(0.0)).exp(),
                 ),
             };
             is_kept.then_some((offset, weight))
@@ -57,15 +55,11 @@ impl Ball {
             (0..).map(|sparseness| Vec::from_iter(offsets().filter_map(|it| tap(it, sparseness))));
         let mut taps = trials.find(|taps| taps.len() <= MOST_TAPS).unwrap_or_default();
         let whole: f64 = taps.iter().map(|tap| tap.1).sum();
-        let hits = whole.min(crate::knob("HITS", HITS));
+        let hits = whole.min(HITS);
         taps.iter_mut().for_each(|tap| tap.1 /= hits);
         Self { stencil: Stencil { taps }, gain: whole / hits }
     }
 
-    pub fn rehit(mut self, f: f64) -> Self {
-        self.stencil.taps.iter_mut().for_each(|t| t.1 /= f);
-        self
-    }
     /// It is its own transpose.
     pub fn sum<B: Backend>(&self, backend: &mut B, cells: &mut B::Array) {
         if self.stencil.taps.len() > 1 {

@@ -36,8 +36,8 @@ fn is_outer(shape: Shape, dimension: usize, at: [usize; 3]) -> bool {
 pub fn holes(model: &Model, density: &[f64], is_kept: &dyn Fn(usize) -> bool) -> Vec<usize> {
     let shape = model.grid.cell_shape();
     // A pinhole of grey is no way out.
-    let (labels, mut sizes) = cavities(model, |cell| density[cell] < 0.25);
     let is_prescribed = |cell: usize| model.states[cell] == CellState::Void;
+    let (labels, mut sizes) = cavities(model, |cell| density[cell] < 0.25 || is_prescribed(cell));
     for cell in (0..labels.len()).filter(|&it| is_prescribed(it)) {
         let size = &mut sizes[labels[cell] as usize];
         *size = if *size > 0 { BUBBLE } else { 0 };

@@ -51,11 +51,14 @@ pub fn approaches(model: &Model) -> Vec<(Vec<Side>, f64)> {
 }
 
 /// Each stage keeps what those before it have given, as far as one can: a ball that sweeps a
-/// printable shape leaves a printable one, and a shadow stands on what casts it.
+/// printable shape leaves a printable one. Shadows can make a flat roof, so printing follows them.
 pub(super) fn stages<B: Backend>(backend: &mut B, model: &Model) -> Vec<Box<dyn Stage<B>>> {
     let (grid, rules, sizes) = (&model.grid, &model.design.manufacture, Sizes::new(model));
     let approaches = approaches(model);
     let mut stages: Vec<Box<dyn Stage<B>>> = vec![];
+    let printing = |backend: &mut B| -> Option<Box<dyn Stage<B>>> {
+        Some(Box::new(Printing::new(backend, model, rules.overhang?)))
+    };
     if let Some(cyclic) = rules.cyclic {
         stages.push(Box::new(Linked::around(backend, model, cyclic)));
     }
@@ -64,12 +67,8 @@ pub(super) fn stages<B: Backend>(backend: &mut B, model: &Model) -> Vec<Box<dyn 
     }
     if sizes.dilation > 0.0 {
         stages.push(Box::new(Linked::inwards(backend, model, &sizes.centres(model))));
-        if let Some(overhang) = rules.overhang {
-            stages.push(Box::new(Printing::new(backend, model, overhang)));
-        }
+        stages.extend(printing(backend));
         stages.push(Box::new(Swelling::dilation(backend, sizes.ball(model, sizes.dilation))));
-    } else if let Some(overhang) = rules.overhang {
-        stages.push(Box::new(Printing::new(backend, model, overhang)));
     }
     let ceilings = ceilings(model, !approaches.is_empty());
     let has_solid = !approaches.is_empty() && model.states.contains(&CellState::Solid);
@@ -80,14 +79,8 @@ pub(super) fn stages<B: Backend>(backend: &mut B, model: &Model) -> Vec<Box<dyn 
     for (sides, tool) in &approaches {
         stages.push(Box::new(Shadows::new(backend, grid, sides, 0.5 * tool)));
     }
-    // Where shadows from several sides meet, they can make a flat roof.
-    let roofs = |build: Side| {
-        approaches
-            .iter()
-            .any(|it| it.0.len() > 1 && it.0.iter().any(|side| side.axis != build.axis))
-    };
-    if let Some(overhang) = rules.overhang.filter(|it| roofs(it.build)) {
-        stages.push(Box::new(Printing::new(backend, model, overhang)));
+    if sizes.dilation == 0.0 || !approaches.is_empty() {
+        stages.extend(printing(backend));
     }
     stages
 }

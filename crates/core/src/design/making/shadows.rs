@@ -39,7 +39,7 @@ fn light<'a, A>(shadow: Formula<'a, A>, darkening: Formula<'a, A>) -> Formula<'a
 }
 
 fn draft<A>(pass: &Pass<A>) -> f64 {
-    crate::knob("DRAFT", DRAFT) * pass.progress.powi(2)
+    DRAFT * pass.progress.powi(2)
 }
 
 impl<B: Backend> Shadows<B> {
@@ -59,8 +59,7 @@ impl<B: Backend> Shadows<B> {
     /// Takes powers. Leaves the sum of the lights in the last spare array, and each side's shadow
     /// in `kept` if that has room.
     fn shade(&self, backend: &mut B, draft: f64, field: &mut B::Array, kept: &mut [[B::Array; 2]]) {
-        let ([first, second, sum], grey) =
-            (&mut *self.spare.borrow_mut(), Power::of(crate::knob("GREY", GREY)));
+        let ([first, second, sum], grey) = (&mut *self.spare.borrow_mut(), Power::of(GREY));
         for (index, (side, tool)) in self.tools.iter().enumerate() {
             backend.assign(first, &cell(&*field));
             tool.sum(backend, first);
@@ -98,8 +97,7 @@ impl<B: Backend> Stage<B> for Shadows<B> {
     }
 
     fn pull_back(&self, backend: &mut B, gradient: &mut B::Array) {
-        let ([part, deeper, sum], grey) =
-            (&mut *self.spare.borrow_mut(), Power::of(crate::knob("GREY", GREY)));
+        let ([part, deeper, sum], grey) = (&mut *self.spare.borrow_mut(), Power::of(GREY));
         for (index, ((side, tool), [shadow, darkening])) in
             self.tools.iter().zip(&self.shadows).enumerate()
         {

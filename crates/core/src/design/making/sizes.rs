@@ -20,9 +20,7 @@ impl Sizes {
     pub fn new(model: &Model) -> Self {
         let (grid, rules) = (&model.grid, &model.design.manufacture);
         let cell = (0..grid.dimension).map(|a| grid.cell_size[a]).fold(f64::INFINITY, f64::min);
-        let radius = |size: Option<f64>| {
-            size.map_or(0.0, |size| 0.5 * (size - crate::knob("CORE", CORE) * cell))
-        };
+        let radius = |size: Option<f64>| size.map_or(0.0, |size| 0.5 * (size - CORE * cell));
         let (gap, dilation) = (radius(rules.min_gap), radius(rules.min_thickness));
         // The holes must outlast the dilation.
         Self { erosion: if gap > 0.0 { gap + dilation } else { 0.0 }, dilation, cell }
