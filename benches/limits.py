@@ -19,7 +19,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-
 from soundness import MATERIALS, Sketch, table
 from speed.osteon import build
 
@@ -57,7 +56,9 @@ def patch(sketch: Sketch, place: dict[str, object]) -> dict[str, object]:
     }
 
 
-def structure(dice: random.Random, objective: str, mix: Sequence[str]) -> tuple[str, list[int]]:
+def structure(
+    dice: random.Random, objective: str, mix: Sequence[str]
+) -> tuple[str, list[int]]:
     """A problem without its objective and limits, and its counts of cells."""
     sketch = Sketch(dice)
     sketch.hold()
@@ -200,7 +201,9 @@ def main() -> int:
     print(f"infeasible   {sum(it.status == 'infeasible' for it in runs)}")
     print(f"unsound      {unsound}")
     used = sum(it >= USED for it in lightest)
-    print(f"used up      {used} of the {len(lightest)} lightest use {USED:.0%} of a limit")
+    print(
+        f"used up      {used} of the {len(lightest)} lightest use {USED:.0%} of a limit"
+    )
     return 1 if unsound else 0
 
 

@@ -14,6 +14,7 @@ mod keeping;
 mod library;
 mod limits;
 mod loads;
+mod manufacture;
 mod matrices;
 mod parts;
 mod resuming;

@@ -3,8 +3,11 @@
 use fastrand::Rng;
 use osteon_core::backend::{Backend, Factor, Ramp, Reduction};
 use osteon_core::element::uniform::Sampling;
+use osteon_core::footings::{Footings, STANDING};
 use osteon_core::formula::{cell, constant, current, scalar};
 use osteon_core::hierarchy::Hierarchy;
+use osteon_core::links::Links;
+use osteon_core::manufacture::{Overhang, Side};
 use osteon_core::model::Model;
 use osteon_core::model::Tie;
 use osteon_core::reference::Reference;
@@ -74,6 +77,7 @@ impl<'a, B: Backend> Trial<'a, B> {
         trial.blocks();
         trial.bodies();
         trial.cells();
+        trial.scans();
         trial.fits();
         trial.geometric();
         trial.results
@@ -235,6 +239,36 @@ impl<'a, B: Backend> Trial<'a, B> {
             let mut cells = self.random_cells(Rng::f64);
             self.backend.tie(tie, axis, &mut cells);
             self.record_cells(&format!("{tie:?} along {axis}"), &cells);
+        }
+    }
+
+    fn scans(&mut self) {
+        let grid = self.model.grid;
+        for (side, angle) in Side::all(grid.dimension).zip([30.0, 45.0, 60.0].into_iter().cycle()) {
+            let mut cells = self.random_cells(Rng::f64);
+            self.backend.accumulate(side, &mut cells);
+            self.record_cells(&format!("sums from {side}"), &cells);
+
+            let footings = Footings::new(&grid, Overhang { build: side, angle });
+            let before =
+                self.random_cells(|rng| if rng.u8(..20) == 0 { 2.0 * STANDING } else { rng.f64() });
+            self.backend.assign(&mut cells, &cell(&before));
+            self.backend.build_up(&footings, &mut cells);
+            self.record_cells(&format!("print towards {side}"), &cells);
+            let mut gradient = self.random_cells(Rng::f64);
+            self.backend.build_down(&footings, 0.2, [&before, &cells], &mut gradient);
+            self.record_cells(&format!("derivative of a print towards {side}"), &gradient);
+        }
+        for along in [None, Some(0), Some(1), Some(2)] {
+            let (count, rng) = (Links::layer(grid.cell_shape(), along).count(), &mut self.rng);
+            let row = |_| Vec::from_iter((0..rng.u8(..4)).map(|_| (rng.usize(..count), rng.f64())));
+            let links = Links::new(along, (0..count).map(row));
+            let mut cells = self.random_cells(Rng::f64);
+            for links in [links.transposed(), links] {
+                let links = self.backend.links(&links);
+                self.backend.gather(&links, &mut cells);
+                self.record_cells(&format!("links along {along:?}"), &cells);
+            }
         }
     }
 

@@ -2,6 +2,7 @@
 
 use osteon_core::grid::Grid;
 use osteon_core::limit::Quantity;
+use osteon_core::manufacture::Rule;
 use osteon_core::model::{Method, Model, Objective};
 use osteon_core::vibration::{self, buckling_equivalent, equivalent_cases};
 
@@ -21,6 +22,7 @@ pub fn memory_needed(model: &Model) -> u64 {
         // Three on the device, and six in f64 on the host while the members are secured.
         + when(design.robust, 15)
         + limited
+        + ruled_arrays(model)
         + when(!budgets.is_empty(), budgets.len() + 6)
         + when(gravity, 3 + grid.dimension * cases)
         + when(is_uneven, grid.dimension + 1)
@@ -33,6 +35,21 @@ pub fn memory_needed(model: &Model) -> u64 {
         4.0 * cell_arrays as f64,
         when(gravity, 32) as f64,
     )
+}
+
+/// The arrays of cells that the rules of manufacture add, with their tables and the judge's voxels.
+fn ruled_arrays(model: &Model) -> usize {
+    let rules = &model.design.manufacture;
+    let each = rules.rules().into_iter().map(|rule| match rule {
+        Rule::MinThickness => 9,
+        Rule::MinGap | Rule::Cyclic => 5,
+        Rule::MaxThickness | Rule::Overhang => 6,
+        Rule::Cast => 12,
+        Rule::Mill => 8 + 2 * rules.mill.len(),
+        Rule::Drain if model.grid.dimension == 2 => 13,
+        Rule::Drain | Rule::ToolDiameter => 0,
+    });
+    each.sum::<usize>() + if rules.is_empty() { 0 } else { 12 }
 }
 
 /// The arrays of cells that the method of moving asymptotes and the limits add.

@@ -5,12 +5,14 @@ use fastrand::Rng;
 use osteon_conformance::features::{self, Feature};
 use osteon_conformance::{assert_close, random};
 use osteon_core::analysis::{Accuracy, Analysis, Statics};
-use osteon_core::backend::{Multigrid, Storage};
+use osteon_core::backend::{CellOperations, Multigrid, Storage};
 use osteon_core::design::Design;
 use osteon_core::eigen::{EigenMethod, EigenSettings};
 use osteon_core::error::Result;
+use osteon_core::footings::Footings;
 use osteon_core::formulation::Formulation;
 use osteon_core::limit::{Limit, Quantity};
+use osteon_core::manufacture::{Cyclic, Manufacture, Overhang, Side};
 use osteon_core::model::{CellState, FilterKind, Model};
 use osteon_core::reference::Reference;
 use osteon_core::response::{Compliance, Response, Volume};
@@ -159,6 +161,53 @@ fn every_response_passes_finite_differences_through_every_chain_of_stages() {
         }
     }
     assert!(mixed_signs > 20, "{mixed_signs}");
+}
+
+#[test]
+fn the_rules_of_manufacture_pass_finite_differences() {
+    use Feature::{Robust, Sharpness};
+    let (rng, side) = (&mut Rng::with_seed(16), |axis, is_high| Side { axis, is_high });
+    let none = Manufacture::default;
+    for rules in [
+        Manufacture { min_thickness: Some(2.5), min_gap: Some(2.0), ..none() },
+        Manufacture { cast: vec![side(1, true), side(1, false)], ..none() },
+        Manufacture {
+            mill: vec![side(0, true), side(1, false)],
+            tool_diameter: Some(2.5),
+            ..none()
+        },
+        Manufacture { cyclic: Some(Cyclic { axis: 2, centre: [4.0, 3.0], count: 3 }), ..none() },
+    ] {
+        for counts in [&[12, 7][..], &[11, 7, 3], &[11, 7, 3]] {
+            let mut model = features::model(counts, &[Sharpness, Robust]);
+            (model.design.manufacture, model.grid.cell_size) = (rules.clone(), [0.7, 0.9, 1.3]);
+            check(&model, rng, Statics::new, Volume::new);
+        }
+    }
+}
+
+/// The stage softens this derivative on purpose, so it is checked by itself.
+#[test]
+fn a_print_passes_finite_differences() {
+    const STEP: f64 = 1e-8;
+    let (rng, mut model) = (&mut Rng::with_seed(17), features::model(&[7, 6, 5], &[]));
+    model.grid.cell_size = [0.7, 0.9, 1.3];
+    let backend = &mut Reference::new(&model);
+    for (build, angle) in Side::all(3).zip([30.0, 45.0, 60.0].into_iter().cycle()) {
+        let footings = Footings::new(&model.grid, Overhang { build, angle });
+        let [start, direction, weights] =
+            [(); 3].map(|()| Vec::from_iter((0..210).map(|_| rng.f64())));
+        let [up, down, here] = [STEP, -STEP, 0.0].map(|step| {
+            let mut cells = start.iter().zip(&direction).map(|(x, by)| x + step * by).collect();
+            backend.build_up(&footings, &mut cells);
+            cells
+        });
+        assert_ne!(here, start);
+        let mut gradient = weights.clone();
+        backend.build_down(&footings, 1e-12, [&start, &here], &mut gradient);
+        let difference = (dot(&weights, &up) - dot(&weights, &down)) / (2.0 * STEP);
+        assert_close("a print", &[dot(&gradient, &direction)], &[difference], 1e-6);
+    }
 }
 
 #[test]
