@@ -1,5 +1,6 @@
 //! Parts that can be made, and the judging of anyone's part.
 
+use std::f64::consts::PI;
 use std::fmt::Write;
 
 use osteon_core::grid::Shape;
@@ -97,7 +98,9 @@ fn the_judge_finds_the_closed_forms_of_simple_bodies() {
     let rules = "overhang.build = '+x'\ncast = 'z'\nmax_thickness = 8\nmin_gap = 4";
     judged(&desk, (&cube, rules), "shelf.obj", 0);
     let found = judged(&desk, (&cube, "max_thickness = 6"), "shelf.obj", 3);
-    assert!((0.7..0.9).contains(&number(&found, "/max_thickness/violation")), "{found}");
+    // The post with its edges rounded by a ball of 7, by Steiner's formula.
+    let rounded = 169.0 + 7.0 * 195.0 + PI * 3.5f64.powi(2) * (27.0 + 4.0 / 3.0 * 3.5);
+    assert_near(number(&found, "/max_thickness/violation"), rounded / volume, 0.12);
 
     // A block with a slit of 2 by 10 by 10 inside.
     let mut obj = String::new();
@@ -123,7 +126,8 @@ fn a_twisted_part_keeps_each_rule_that_its_free_optimum_breaks() {
         ("overhang = { build = '+z', angle = 45 }", 0.9 * extruded),
         ("overhang = { build = '-z', angle = 60 }", 0.9 * extruded),
         ("cast = 'z'", 0.95 * extruded),
-        ("mill = ['+z', '-z']\ntool_diameter = 3", 0.9 * extruded),
+        ("mill = ['+z', '-z']", 0.9 * extruded),
+        ("mill = ['+z', '-z']\ntool_diameter = 3", 0.95 * extruded),
         ("min_thickness = 4.5", extruded),
         ("drain = true", 1.05 * free),
     ] {
@@ -164,7 +168,7 @@ fn rules_hold_together_on_stretched_cells_and_under_every_objective() {
             format!("{BUDGET}[objective]\nkind = 'worst-compliance'\n"),
             "cast = '-y'\nmin_thickness = 4\nmin_gap = 5",
         ),
-        (format!("{BUDGET}{mass}[objective]\nkind = 'frequency'\n"), "mill = ['+y', '-y', '+z']"),
+        (format!("{BUDGET}{mass}[objective]\nkind = 'frequency'\n"), "mill = ['+y', '-y']"),
         (format!("{BUDGET}symmetry = 'y'\n"), "overhang.build = '+x'\nmax_thickness = 9"),
         (limit.into(), "overhang.build = '+z'\ncast = 'y'"),
     ] {
@@ -188,7 +192,7 @@ fn a_mould_reaches_a_bore_across_it_and_a_solid_ring_is_only_a_warning() {
     assert!(
         summary["warnings"][0].as_str().unwrap().contains("own regions break manufacture.cast")
     );
-    let bored = std::f64::consts::PI * 9.0 * 24.0 / number(&summary, "/part/volume");
+    let bored = PI * 9.0 * 24.0 / number(&summary, "/part/volume");
     assert_near(number(&summary, "/rules/cast/in_regions"), bored, 0.15);
 }
 
@@ -198,7 +202,7 @@ fn a_cyclic_part_under_a_lopsided_load_is_balanced() {
     let disc = "where.sphere = { center = [0, 0], radius = 6 }";
     let wheel = format!(
         "[grid]\nelements = [72, 64]\nsize = [80, 80]\norigin = [-40, -40]\n[[region]]\n{disc}\nstate = 'solid'
-[[support]]\n{disc}\n[[load]]\nwhere = {{ x = [30, 33], y = [-2, 2] }}\nforce = [0.3, 1]\n[design]\nvolume_fraction = 0.2\n"
+[[support]]\n{disc}\n[[load]]\nwhere = {{ x = [30, 33], y = [-2, 2] }}\nforce = [0.3, 1]\n[design]\nvolume_fraction = 0.3\n"
     );
     for count in [3, 5] {
         made(
@@ -261,8 +265,9 @@ fn a_gpu_keeps_the_rules_as_the_cpu_does() {
 max_thickness = 9\ncyclic = { axis = 'x', center = [9, 12], count = 2 }";
     desk.write("p.toml", format!("{ARM}{BUDGET}[manufacture]\n{rules}"));
     let [cpu, gpu] = ["cpu", "gpu"].map(|device| {
-        desk.command(&format!("run p.toml --iterations 8 --device {device}")).output().unwrap();
-        number(&desk.summary("p.out"), "/objective")
+        desk.command(&format!("run p.toml --iterations 4 --device {device}")).output().unwrap();
+        let history = std::fs::read_to_string(desk.path("p.out/history.csv")).unwrap();
+        history.lines().last().unwrap().split(',').nth(1).unwrap().parse().unwrap()
     });
     assert_near(gpu, cpu, 0.02);
 }

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use osteon_core::manufacture::{Kept, Overhang, Rule};
 use osteon_core::model::{CellState, Model};
 
-use super::Tally;
+use super::tally::Tally;
 use crate::body::Body;
 use crate::vector::{dot, normal};
 

@@ -5,7 +5,8 @@ use std::array::from_fn;
 use osteon_core::grid::Grid;
 use osteon_core::model::{CellState, Model};
 
-use super::{Tally, distance};
+use super::distance;
+use super::tally::Tally;
 
 /// The voxels along a cell of a plate and of a solid, unless that would make more than `MOST`.
 const FINER: [usize; 2] = [4, 2];
@@ -55,7 +56,7 @@ impl<'a> Voxels<'a> {
         distance::within(&self.grid, seeds, from_fn(|axis| Some(axis) != across), reach)
     }
 
-    pub(super) fn tally(&self, broken: &[bool]) -> Tally {
+    pub fn tally(&self, broken: &[bool]) -> Tally {
         let (mut tally, shape) = (Tally::default(), self.grid.cell_shape());
         for voxel in (0..broken.len()).filter(|&voxel| broken[voxel]) {
             // The place that is named lies among others, and is no stray voxel.

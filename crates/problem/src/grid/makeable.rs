@@ -1,7 +1,7 @@
 //! Whether the rules of manufacture leave a part possible, given the regions, loads and supports.
 
-use osteon_core::design::making::sizes::Sizes;
-use osteon_core::design::making::{Nearest, escapes, inside_sectors, printable};
+use osteon_core::design::making::sizes::{Sizes, inside_sectors};
+use osteon_core::design::making::{Nearest, escapes, printable};
 use osteon_core::design::pins;
 use osteon_core::manufacture::{Cyclic, Rule};
 use osteon_core::measure::rounded;

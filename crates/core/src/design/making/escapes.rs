@@ -57,7 +57,10 @@ pub fn escapes(model: &Model, is_pad: &dyn Fn(usize) -> bool) -> Escapes {
             }
         }
         // The filter and the dilation would close a narrow way, and the tool needs room in it.
-        let room = sizes.dilation + (0.5 * tool).max(sizes.cell);
+        let room = sizes.dilation
+            + model.grid.cell_size[..model.grid.dimension]
+                .iter()
+                .fold(0.5 * tool, |a, &b| a.max(b));
         let near = Nearest::new(&model.grid, |cell| ways[cell], room);
         let is_cleared = |&it: &usize| near.of(it).is_some() && model.states[it] == CellState::Free;
         (0..count).filter(is_cleared).for_each(|cell| all.cleared[cell] = !is_pad(cell));

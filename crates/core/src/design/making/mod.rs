@@ -23,12 +23,12 @@ use linked::Linked;
 pub use nearest::Nearest;
 pub use overhang::{Printing, printable};
 use shadows::Shadows;
-use sizes::Sizes;
+use sizes::{Sizes, inside_sectors};
 pub use swelling::Swelling;
 
 use super::stage::Stage;
 use crate::backend::Backend;
-use crate::manufacture::{Side, across};
+use crate::manufacture::Side;
 use crate::model::{CellState, Model};
 
 /// About how much a level changes over a cell, at the surface.
@@ -83,21 +83,6 @@ pub(super) fn stages<B: Backend>(backend: &mut B, model: &Model) -> Vec<Box<dyn 
         stages.extend(printing(backend));
     }
     stages
-}
-
-/// How far a cell's images lie inside the box, in cells. A cyclic design has nothing in the corners.
-pub fn inside_sectors(model: &Model, cell: usize) -> f64 {
-    let (grid, Some(cyclic)) = (&model.grid, model.design.manufacture.cyclic) else {
-        return f64::INFINITY;
-    };
-    let images = (1..cyclic.count).map(|sectors| cyclic.turned(grid.cell_centre(cell), sectors));
-    let depth = |image: [f64; 3]| {
-        across(cyclic.axis).map(|a| {
-            let place = (image[a] - grid.origin[a]) / grid.cell_size[a];
-            place.min(grid.cells[a] as f64 - place)
-        })
-    };
-    images.flat_map(depth).fold(f64::INFINITY, f64::min)
 }
 
 /// The highest level of each cell. Void casts no shadow.

@@ -1,8 +1,9 @@
-//! The balls by which a design is eroded and dilated for its least gap and thickness.
+//! The balls by which a design is eroded and dilated for its least gap and thickness, and the room
+//! that they have.
 
 use super::ball::Ball;
-use super::inside_sectors;
 use super::nearest::Nearest;
+use crate::manufacture::across;
 use crate::model::{CellState, Model};
 
 /// In cells: what is dilated is at least about this thick already, and so are its holes.
@@ -50,4 +51,19 @@ impl Sizes {
         let coarsest = axes().map(|a| grid.cell_size[a]).fold(0.0, f64::max);
         Nearest::new(grid, has_room, (room + coarsest) * (grid.dimension as f64).sqrt())
     }
+}
+
+/// How far a cell's images lie inside the box, in cells. A cyclic design has nothing in the corners.
+pub fn inside_sectors(model: &Model, cell: usize) -> f64 {
+    let (grid, Some(cyclic)) = (&model.grid, model.design.manufacture.cyclic) else {
+        return f64::INFINITY;
+    };
+    let images = (1..cyclic.count).map(|sectors| cyclic.turned(grid.cell_centre(cell), sectors));
+    let depth = |image: [f64; 3]| {
+        across(cyclic.axis).map(|a| {
+            let place = (image[a] - grid.origin[a]) / grid.cell_size[a];
+            place.min(grid.cells[a] as f64 - place)
+        })
+    };
+    images.flat_map(depth).fold(f64::INFINITY, f64::min)
 }
