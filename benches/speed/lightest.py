@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .osteon import Osteon, on_cpu, problem_file
+from .osteon import INFEASIBLE, Osteon, on_cpu, problem_file
 from .process import execute, progress, scratch
 from .report import Bar, Panel, Report, shown, table
 from .rivals import STRESS_RACES, Race, drive_pymoto, pymoto
@@ -19,7 +19,6 @@ PEER_CAP = 300
 TRIAL_ITERATIONS = 40
 # Osteon's caps, of which the least that serves is raced.
 LADDER = (10, 15, 20, 30, 50, 100, 200)
-INFEASIBLE = 3
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from .process import Process, execute, scratch
 
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "assets" / "examples"
+INFEASIBLE = 3
 
 
 def problem_file(name: str) -> Path:
@@ -50,9 +51,15 @@ class Run:
         return (self.times[-1] - self.times[0]) / max(len(self.times) - 1, 1)
 
 
-def solve(binary: Path, problem: Path, out: Path, *flags: object) -> Run:
+def solve(
+    binary: Path,
+    problem: Path,
+    out: Path,
+    *flags: object,
+    statuses: Sequence[int] = (0,),
+) -> Run:
     command = [binary.absolute(), "run", problem, "--quiet", "--out", out, *flags]
-    process = execute(command, Path.cwd())
+    process = execute(command, Path.cwd(), statuses=statuses)
     table = (out / "history.csv").read_text(encoding="utf-8")
     rows = list(csv.DictReader(table.splitlines()))
     return Run(

@@ -22,10 +22,11 @@ use crate::buffer::Buffer;
 use crate::coarsen::Link;
 use crate::direct::{self, Direct};
 use crate::geometric::Geometric;
+use crate::layers::Layers;
 use crate::layout::{AxisOrder, Layout, by_role};
 use crate::operator::{Cells, Finish, Operator};
 use crate::planes::Measure;
-use crate::scans::{self, Layers};
+use crate::scans;
 use crate::simd::{Simd, with_isa};
 use crate::{blocks, cells, convolve, full_grid, gather, ghosts, parallel, stress, tie, vectors};
 

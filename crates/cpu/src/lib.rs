@@ -17,6 +17,7 @@ mod full_grid;
 mod gather;
 mod geometric;
 mod ghosts;
+mod layers;
 mod layout;
 mod limits;
 mod memory;
