@@ -66,7 +66,7 @@ def trial(osteon: str, seed: int, folder: Path) -> tuple[str, str]:
     file.write_text(text + table("[manufacture]", **chosen))
     run = limits.call(osteon, folder / str(seed), "run", file, "--threads", 1)
     if run.status == "error":
-        is_refused = "manufacture." in run.message and "fix:" in run.message
+        is_refused = "manufacture" in run.message and "fix:" in run.message
         first = run.message.splitlines()[0].split(": ", 2)[-1]
         return "refused" if is_refused else "error", f"{words}; {first}"
     kept = run.summary["rules"]
