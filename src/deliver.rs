@@ -24,8 +24,8 @@ pub(crate) fn optimise<B: Backend>(
     let (model, monitor) = (&*grid.model, control.monitor.clone());
     if let Some(proof) = osteon_limits::disprove(&mut backend, model, &grid.walls)? {
         let (mut report, mut delivery) = analyze(backend, grid, proof.density.clone(), &monitor)?;
-        (report.status, delivery.faults) =
-            (Status::Infeasible, vec![breaches::proven(model, &proof)]);
+        (report.status, delivery.warnings, delivery.faults) =
+            (Status::Infeasible, vec![breaches::proven(model, &proof)], 1);
         return Ok((report, delivery));
     }
     let (report, mut backend) = match model.eigen_settings() {
@@ -58,6 +58,6 @@ fn deliver<B: Backend>(
     let part = part::cut(&grid.model, &grid.walls, &report.density, None);
     let mut figures = assess(backend, &grid.model, part.on_grid(), Some(&report), &mut |_, _| {})?;
     figures.rules = rules::judge_part(&grid.model, &part.body);
-    let faults = soundness::judge(grid, &mut report, &figures, &part.shares);
-    Ok((report, Delivery { part, figures, faults }))
+    let [faults, remarks] = soundness::judge(grid, &mut report, &figures, &part.shares);
+    Ok((report, Delivery::new(part, figures, faults, remarks)))
 }

@@ -6,14 +6,14 @@ mod format;
 use std::path::Path;
 
 use osteon_export::simplify::simplified;
-use osteon_geometry::part;
+use osteon_geometry::{part, rules};
 use osteon_io::results::{DENSITY, PROBLEM, STL, SUMMARY, WriteError, replace_file, result_path};
 use osteon_io::{stl, svg, threemf, vti};
 use osteon_problem::file::Document;
 use osteon_report::picture::draw_part;
 
 use crate::kinds::Grid;
-use crate::{Device, Error, ErrorKind, Options, Problem, Solver};
+use crate::{Device, Error, ErrorKind, Options, Problem, Solver, unmakeable};
 use format::Format;
 
 /// How to write a design on a grid again. Start from the default and change fields.
@@ -85,6 +85,11 @@ impl Export {
                  walls, its holes and its volume"
             )
         }));
+
+        let rules = if format == Format::Vti { vec![] } else { rules::judge_part(model, body) };
+        let fix = "export it without --threshold and --triangles, or with more triangles";
+        let is_changed = self.threshold.is_some() || self.triangles.is_some();
+        exported.warnings.extend(unmakeable::list(model, &rules, is_changed.then_some(fix)));
 
         let written = match format {
             Format::Stl => replace_file(to, |out| stl::write(out, body, &model.grid)),

@@ -16,6 +16,7 @@ use osteon_core::part_figures::PartFigures;
 use osteon_core::report::Status;
 use osteon_core::words::{extent, span};
 use osteon_cpu::Cpu;
+use osteon_geometry::body::Body;
 use osteon_geometry::mesh::Mesh;
 use osteon_geometry::part::{Part, space_volume};
 use osteon_geometry::{rules, shares};
@@ -41,7 +42,7 @@ impl Solver {
             "only a problem with a [grid] can take a mesh to analyze; run this one instead";
         let grid =
             self.problem.kind().grid().ok_or_else(|| Error::new(ErrorKind::Input, message))?;
-        let (part, rules, mut faults) = self.pool.install(|| read_part(path, grid))?;
+        let (part, rules, mut remarks) = self.pool.install(|| read_part(path, grid))?;
         let model = &grid.model;
         let solution = self.solve(|| {
             self.monitor.begin("solving the part", 0);
@@ -55,15 +56,15 @@ impl Solver {
             if !figures.rules.iter().all(Kept::holds) {
                 outcome.status = Status::Infeasible;
             }
-            faults.extend(soundness::faults(model, None, &figures));
+            let mut faults = soundness::faults(model, None, &figures);
             faults.extend(breaches::list(model, &figures, Some("strengthen the part there")));
-            faults.extend(unmakeable::list(model, &figures, Some("reshape the part there")));
-            faults.extend(unmakeable::by_regions(model, &figures));
+            faults.extend(unmakeable::list(model, &figures.rules, Some("reshape the part there")));
+            remarks.extend(unmakeable::by_regions(model, &figures));
             Ok(Box::new(MeshAnswer {
                 problem: self.problem.clone(),
                 model: model.clone(),
                 source: path.display().to_string(),
-                delivery: Delivery { part, figures, faults },
+                delivery: Delivery::new(part, figures, faults, remarks),
                 outcome,
             }))
         })?;
@@ -85,6 +86,12 @@ pub(crate) fn shifted(grid: &grid::Grid, offset: [f64; 3]) -> grid::Grid {
     grid::Grid { origin: from_fn(|axis| grid.origin[axis] - offset[axis]), ..*grid }
 }
 
+pub(crate) fn moved_body(mesh: &Mesh, offset: [f64; 3]) -> Body {
+    let mut body = mesh.body();
+    body.vertices.iter_mut().for_each(|at| *at = from_fn(|axis| at[axis] + offset[axis]));
+    body
+}
+
 /// Also returns how it keeps the rules of manufacture, and warnings about how it fits the problem.
 fn read_part(path: &Path, problem: &Grid) -> Result<(Part, Vec<Kept>, Vec<String>), Error> {
     let Grid { model, walls, .. } = problem;
@@ -96,8 +103,7 @@ fn read_part(path: &Path, problem: &Grid) -> Result<(Part, Vec<Kept>, Vec<String
             |axis| if mesh.low[axis].abs() < 0.5 * offset[axis].abs() { offset[axis] } else { 0.0 },
         );
     let shares = shares::of_mesh(&mesh, &shifted(grid, offset));
-    let mut body = mesh.body();
-    body.vertices.iter_mut().for_each(|at| *at = from_fn(|axis| at[axis] + offset[axis]));
+    let body = moved_body(&mesh, offset);
     if let Some(cause) = fit::misses_grid(grid, &body, &shares) {
         let message = format!(
             "{}: {cause}: it spans {}, and the grid {}\n  \

@@ -172,7 +172,14 @@ impl Solution {
 
     /// Messages about what is wrong with the part, each with what would help.
     pub fn warnings(&self) -> &[String] {
-        self.design.delivery().map_or(&[], |delivery| &delivery.faults)
+        self.design.delivery().map_or(&[], |delivery| &delivery.warnings)
+    }
+
+    /// The first of the [`warnings`](Self::warnings), for which the run is infeasible; or none.
+    pub fn failures(&self) -> &[String] {
+        let delivery =
+            self.design.delivery().filter(|_| self.status() == crate::Status::Infeasible);
+        &self.warnings()[..delivery.map_or(0, |delivery| delivery.faults)]
     }
 
     /// How the part was cut, unless it came as a mesh.

@@ -22,13 +22,13 @@ const REFINEMENT: [f64; 2] = [2.0, 32.0];
 /// A field is grey if `d (1 - d)` sums to more than this share of its volume.
 const GREY: f64 = 0.1;
 
-/// Lists a part's faults. If a robust run ends with any, or a limit or a rule fails, it becomes infeasible.
+/// Lists a part's faults, and remarks that are none. If a robust run ends with a fault, or a limit or a rule fails, it becomes infeasible.
 pub(crate) fn judge(
     grid: &Grid,
     report: &mut Report,
     figures: &PartFigures,
     shares: &[f32],
-) -> Vec<String> {
+) -> [Vec<String>; 2] {
     let model = &grid.model;
     let fix = match report.status {
         _ if report.history.is_empty() => Some("strengthen the design there, or relax the limit"),
@@ -42,7 +42,7 @@ pub(crate) fn judge(
     }
     breaches.extend(unmakeable::list(
         model,
-        figures,
+        &figures.rules,
         fix.map(|it| if report.history.is_empty() { "reshape the design there" } else { it }),
     ));
     let faults = judge_body(grid, report, figures);
@@ -50,8 +50,8 @@ pub(crate) fn judge(
     if !holds && report.status != Status::Interrupted {
         report.status = Status::Infeasible;
     }
-    [faults, breaches, breaches::idle(model, figures), unmakeable::by_regions(model, figures)]
-        .concat()
+    [[faults, breaches], [breaches::idle(model, figures), unmakeable::by_regions(model, figures)]]
+        .map(|lists| lists.concat())
 }
 
 fn judge_body(grid: &Grid, report: &mut Report, figures: &PartFigures) -> Vec<String> {

@@ -9,11 +9,11 @@ use osteon_report::delivery::place_words;
 const NOTICED: f64 = 2e-3;
 
 /// One message for each. `fix` replaces the advice that suits a run which has done what it could.
-pub(crate) fn list(model: &Model, figures: &PartFigures, fix: Option<&str>) -> Vec<String> {
+pub(crate) fn list(model: &Model, rules: &[Kept], fix: Option<&str>) -> Vec<String> {
     let message = |&Kept { rule, violation, at, .. }: &Kept| {
         let usual = match rule {
             Rule::MaxThickness => "raise it, or use less material",
-            _ if figures.rules.len() > 1 => "use a finer grid, or relax this or another rule",
+            _ if rules.len() > 1 => "use a finer grid, or relax this or another rule",
             _ => "use a finer grid, or relax the rule",
         };
         let (name, share, place) = (rule.name(), rule.say(violation), place_words(model, at));
@@ -22,7 +22,7 @@ pub(crate) fn list(model: &Model, figures: &PartFigures, fix: Option<&str>) -> V
             fix.unwrap_or(usual)
         )
     };
-    figures.rules.iter().filter(|kept| !kept.holds()).map(message).collect()
+    rules.iter().filter(|kept| !kept.holds()).map(message).collect()
 }
 
 /// Warns of what the problem's own regions break, which no design can mend.

@@ -19,7 +19,7 @@ use osteon_problem::refined_grid;
 use crate::folder::unwritten;
 use crate::kinds::Grid;
 use crate::placement::Placement;
-use crate::{Error, ErrorKind, Options, Part, breaches, device, memory, soundness};
+use crate::{Error, ErrorKind, Options, Part, breaches, device, memory, soundness, unmakeable};
 use cases::Solved;
 pub use notches::Notch;
 use stored::{Stored, Surface};
@@ -56,7 +56,7 @@ pub struct Verified {
     pub unrefined: Part,
     /// From the highest stress down.
     pub notches: Vec<Notch>,
-    /// Whether the part carries its loads, and holds its limits, on the finer grid.
+    /// Whether the part carries its loads, and holds its limits, on the finer grid; and keeps its rules.
     pub holds: bool,
     /// Messages about what is wrong with the part or its folder.
     pub warnings: Vec<String>,
@@ -100,19 +100,25 @@ impl Verify {
         let placement = placement.map_err(|error| problem.explain(error))?;
         let surface = pool.install(|| stored.surface(&grid.model))?;
         let compared = pool.install(|| compare(grid, &surface, self.refine, &placement));
-        let compared = compared.map_err(|error| problem.explain(error))?;
+        let mut compared = compared.map_err(|error| problem.explain(error))?;
+        // A rule's tolerance is a cell of the run's grid.
+        let rules = pool.install(|| surface.rules(&grid.model));
+        compared.figures.iter_mut().for_each(|figures| figures.rules.clone_from(&rules));
 
         let [coarse, fine] = &compared.figures;
         let mut warnings = Vec::from_iter(stored.change());
         warnings.extend(soundness::faults(&compared.models[1], None, fine));
         let fix = "tighten the limit by what the finer grid adds, and run again";
         warnings.extend(breaches::list(&compared.models[1], fine, Some(fix)));
+        warnings.extend(unmakeable::list(&grid.model, &rules, Some("reshape the part there")));
         warnings.extend(unconverged(coarse, fine).filter(|_| fine.bare_load.is_none()));
         let mut verified = Verified {
             part: Part::new(&compared.models[1], fine),
             unrefined: Part::new(&compared.models[0], coarse),
             notches: compared.notches.clone(),
-            holds: fine.carries() && breaches::all_hold(&compared.models[1], fine),
+            holds: fine.carries()
+                && breaches::all_hold(&compared.models[1], fine)
+                && rules.iter().all(|it| it.holds()),
             warnings,
             device: placement.describe(device::describe_cpu(&pool)),
             table: record::table(&compared),

@@ -5,7 +5,7 @@ use osteon_core::outcome::hertz;
 use osteon_core::part_figures::{PartCase, PartFigures};
 use osteon_core::words::{counts, plural, vector};
 use osteon_io::results::SEAL;
-use osteon_report::delivery::{limits_json, part_json};
+use osteon_report::delivery::{limits_json, part_json, rules_json};
 use serde_json::json;
 
 use super::{Comparison, Notch, Verified};
@@ -35,6 +35,7 @@ pub(super) fn json(compared: &Comparison, verified: &Verified) -> String {
         "device": verified.device.split(' ').next(),
         "part": part_json(fine, &figures[1]),
         "limits": limits_json(fine, &figures[1]),
+        "rules": rules_json(coarse, &figures[0]),
         "notches": Vec::from_iter(compared.notches.iter().map(notch)),
         "unrefined_part": part_json(coarse, &figures[0]),
         "warnings": verified.warnings,
@@ -92,6 +93,15 @@ pub(super) fn table(Comparison { refine, models, figures, notches }: &Comparison
         let verdict = if limit.holds(&reached[1]) { "holds" } else { "FAILS" };
         let name = limit.quantity.name();
         lines.push(line(&format!("limit.{index}"), values, format!("{name} {verdict}")));
+    }
+    for kept in &figures[0].rules {
+        let verdict =
+            format!("{} {}", kept.rule.name(), if kept.holds() { "holds" } else { "FAILS" });
+        lines.push(line(
+            "rule",
+            [format!("{:.2}% broken", 100.0 * kept.violation), String::new()],
+            verdict,
+        ));
     }
     for notch in notches.iter().take(LISTED_NOTCHES) {
         let at = notch.at.map(|at| rounded(at).parse().unwrap_or(at));

@@ -3,15 +3,16 @@
 use std::path::Path;
 
 use osteon_core::grid::Grid;
+use osteon_core::manufacture::Kept;
 use osteon_core::model::Model;
 use osteon_geometry::body::Body;
 use osteon_geometry::mesh::Mesh;
-use osteon_geometry::shares;
+use osteon_geometry::{rules, shares};
 use osteon_io::results::{DENSITY, PROBLEM, ResultFolder, STL, SUMMARY, VERIFY, result_path};
 use osteon_io::{stl, svg_outline};
 use osteon_problem::file::Document;
 
-use crate::mesh_analysis::{read_mesh, shifted};
+use crate::mesh_analysis::{moved_body, read_mesh, shifted};
 use crate::{Error, ErrorKind, Problem};
 
 const SVG: &str = "design.svg";
@@ -35,6 +36,16 @@ impl Surface {
         match self {
             Self::Mesh(mesh, offset) => shares::of_mesh(mesh, &shifted(grid, *offset)),
             Self::Body(body) => shares::shares(body, grid),
+        }
+    }
+
+    pub fn rules(&self, model: &Model) -> Vec<Kept> {
+        match self {
+            _ if model.design.manufacture.is_empty() => vec![],
+            Self::Mesh(mesh, offset) => {
+                rules::judge(model, &moved_body(mesh, *offset), &|grid| self.shares(grid))
+            }
+            Self::Body(body) => rules::judge_part(model, body),
         }
     }
 }

@@ -112,8 +112,37 @@ fn the_judge_finds_the_closed_forms_of_simple_bodies() {
     for rule in ["drain", "min_gap", "mill", "tool_diameter"] {
         assert_near(number(&found[rule], "/violation"), 200.0 / 7800.0, 1e-6);
     }
+    desk.expect(3, "verify j --refine 1 --device cpu");
     let quarters = "cyclic = { axis = 'z', center = [10, 10], count = 4 }";
     assert!(number(&judged(&desk, (&cube, quarters), "shelf.obj", 3), "/cyclic/violation") > 0.5);
+}
+
+#[test]
+fn the_judge_sees_slits_between_its_voxels_and_no_undercut_behind_a_mesh() {
+    let desk = Desk::new();
+    let square = |[a, b]: [f64; 2]| [[a, 0.], [b, 0.], [b, 20.], [a, 20.]];
+    let space = |size: f64| {
+        format!(
+            "[grid]\nmesh = 'block.obj'\nelement_size = {size}\n[[support]]\nwhere.z = 'min'
+[[load]]\nwhere = {{ z = 'max', x = [1, 3] }}\nforce = [0, 0, -1]\n{BUDGET}"
+        )
+    };
+    let [mut block, mut leaves] = [String::new(), String::new()];
+    prism(&mut block, &square([0., 20.]), [0., 20.]);
+    desk.write("block.obj", block);
+    // The last layer of cells is void for one size, and sticks out for the other.
+    for size in [1.96, 1.7] {
+        let rules = "overhang.build = '-z'\ncast = '-y'\nmill = '-x'\ntool_diameter = 8";
+        let found = judged(&desk, (&space(size), rules), "block.obj", 0);
+        let is_clean = |it: &Value| it["violation"] == 0.0 && it["in_regions"] == 0.0;
+        assert!(found.as_object().unwrap().values().all(is_clean), "{found}");
+    }
+    for ends in [[0., 7.6], [8.4, 20.]] {
+        prism(&mut leaves, &square(ends), [0., 20.]);
+    }
+    desk.write("leaves.obj", leaves);
+    let found = judged(&desk, (&space(2.0), "min_gap = 6"), "leaves.obj", 3);
+    assert_near(number(&found, "/min_gap/violation"), 0.8 / 19.2, 0.4);
 }
 
 #[test]
@@ -136,6 +165,10 @@ fn a_twisted_part_keeps_each_rule_that_its_free_optimum_breaks() {
         let objective = made(&desk, SHAFT, rules);
         assert!(objective > free && objective < most, "{rules}: {objective}, {free}, {extruded}");
         judged(&desk, (SHAFT, rules), "o/design.stl", 0);
+        if rules.starts_with("min_thickness") {
+            let said = desk.expect(0, "export o --to thin.stl --threshold 0.99").stderr;
+            assert!(said.contains("manufacture.min_thickness does not hold"), "{said}");
+        }
     }
 }
 
@@ -147,6 +180,8 @@ fn a_printable_beam_is_nearly_as_stiff_as_the_free_one_in_each_direction() {
         let printed = made(&desk, BEAM, &format!("overhang.build = '{build}'"));
         assert!(printed < 1.15 * free, "{build}: {printed} {free}");
     }
+    let flat_cells = BEAM.replace("[150, 50]", "[75, 50]\nsize = [150, 50]");
+    made(&desk, &flat_cells, "overhang = { build = '+y', angle = 60 }");
     for rules in ["min_thickness = 7", "min_gap = 10", "max_thickness = 6"] {
         assert!(made(&desk, BEAM, rules) < 1.1 * free, "{rules}");
     }
@@ -231,6 +266,8 @@ fn what_the_grid_or_another_rule_forbids_is_refused_with_a_fix() {
         ("", "min_thickness = 6\nmax_thickness = 8", "raise it to 10"),
         ("", "tool_diameter = 6", "add mill"),
         ("", "mill = []", "no side"),
+        ("", "cast = '+z'\nmill = '-z'", "design.extrude = \"z\""),
+        ("sharpness = 0\n", "cast = 'z'", "raise it to 4"),
         ("", "overhang = { build = 'up' }", "manufacture.overhang.build"),
         ("", "overhang = { build = '+z', angle = 90 }", "manufacture.overhang.angle"),
         ("symmetry = 'z'\n", "cast = '+z'", "write cast = \"z\""),

@@ -175,6 +175,14 @@ impl Model {
         self.states.iter().filter(|&&state| state != CellState::Void).count()
     }
 
+    /// The layers along an axis from the first that is not all void to the last. A mesh's grid may have more.
+    pub fn occupied(&self, axis: usize) -> std::ops::Range<usize> {
+        let cells = self.grid.cell_shape().points().zip(&self.states);
+        let layers = cells.filter(|it| *it.1 != CellState::Void).map(|it| it.0[axis]);
+        let [first, end] = layers.fold([usize::MAX, 0], |[a, b], it| [a.min(it), b.max(it + 1)]);
+        first.min(end)..end
+    }
+
     /// The mean of a density over the cells that are not void.
     pub fn volume_fraction(&self, density: &[f32]) -> f64 {
         let counted = self.states.iter().zip(density).filter(|cell| *cell.0 != CellState::Void);

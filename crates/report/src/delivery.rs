@@ -14,7 +14,20 @@ pub struct Delivery {
     pub part: Part,
     pub figures: PartFigures,
     /// What is wrong with the part, each with its fix.
-    pub faults: Vec<String>,
+    pub warnings: Vec<String>,
+    /// How many of the first can make a run infeasible. The others are remarks.
+    pub faults: usize,
+}
+
+impl Delivery {
+    pub fn new(
+        part: Part,
+        figures: PartFigures,
+        faults: Vec<String>,
+        remarks: Vec<String>,
+    ) -> Self {
+        Self { part, figures, faults: faults.len(), warnings: [faults, remarks].concat() }
+    }
 }
 
 /// The `part` of summary.json. A figure that does not apply is left out.

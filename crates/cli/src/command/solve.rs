@@ -225,12 +225,10 @@ fn save(job: &Job, folder: &ResultFolder, solution: &Solution) -> Result<(), Fai
     let written = doing(job, "writing the results", || folder.write(solution));
     warn(job, folder);
     written?;
-    let is_infeasible = solution.status() == Status::Infeasible;
-    for fault in solution.warnings().iter().filter(|_| is_infeasible || !job.quiet) {
-        console::message(&format!(
-            "{}: {fault}",
-            if is_infeasible { "infeasible" } else { "warning" }
-        ));
+    let (failures, warnings) = solution.warnings().split_at(solution.failures().len());
+    failures.iter().for_each(|it| console::message(&format!("infeasible: {it}")));
+    for warning in warnings.iter().filter(|_| !job.quiet || !failures.is_empty()) {
+        console::message(&format!("warning: {warning}"));
     }
     Ok(())
 }

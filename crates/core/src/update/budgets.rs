@@ -265,7 +265,7 @@ impl Miss {
                 "under the rules of manufacture ({}), the design comes no nearer to this than {fraction:.4}",
                 rules.join(", ")
             );
-            let fix = "move volume_fraction towards that, or relax the rules, which add material behind loads and solid regions";
+            let fix = "move volume_fraction towards that, choose another direction, or relax the rules, which add material behind loads and solid regions";
             return InputError::new("design.volume_fraction", message, fix);
         } else if model.budgets.is_empty() {
             return InputError::new(

@@ -79,6 +79,12 @@ impl Cutter<'_, '_> {
         self.joined(fitted, Some(target), room)
     }
 
+    /// The same by the level alone, whatever members that drops.
+    pub fn cut_by_level(&mut self, first_level: f32, target: f64, room: &[f32]) -> Cut {
+        let fitted = self.levelled(first_level, target);
+        self.joined(fitted, Some(target), room)
+    }
+
     /// Whatever volume that gives.
     pub fn cut_at(&mut self, level: f32, room: &[f32]) -> Cut {
         let first = self.at_level(level);

@@ -16,6 +16,7 @@ use osteon_core::model::{CellState, Model};
 
 use crate::body::Body;
 use crate::contour::Contour;
+use crate::rules;
 use crate::shares::shares;
 use crate::surface::DEFAULT_THRESHOLD;
 use cells::Picker;
@@ -128,7 +129,13 @@ impl<'a> Workshop<'a> {
             (DEFAULT_THRESHOLD, cutter.cut_at(fairing::LEVEL, &space.room))
         } else if !model.design.manufacture.is_empty() {
             // The surface at each level keeps the rules, and a faired one would not.
-            let cut = cutter.cut_to_volume(fairing::LEVEL, target, &space.room);
+            let mut cut = cutter.cut_to_volume(fairing::LEVEL, target, &space.room);
+            // Cells that stay while the surface moves leave stairs where the level is nearly flat.
+            let prints = |cut: &Cut| rules::overhang(model, &cut.body).is_none_or(|it| it.holds());
+            if !prints(&cut) {
+                let other = cutter.cut_by_level(fairing::LEVEL, target, &space.room);
+                cut = if prints(&other) { other } else { cut };
+            }
             (projection.value(cut.recipe.level.into()) as f32, cut)
         } else if fairing::is_sharp(model, density) {
             fairing::fair(model, density, &mut cutter.values);

@@ -24,7 +24,7 @@ pub fn judge(model: &Model, body: &Body, shares_on: &dyn Fn(&Grid) -> Vec<f32>) 
         (&model.design.manufacture, LazyCell::new(|| Voxels::new(model, shares_on)));
     let judge = |rule: Rule| {
         let broken = match rule {
-            Rule::Overhang => return Some(slopes::judge(model, body, rules.overhang?)),
+            Rule::Overhang => return overhang(model, body),
             Rule::Drain if model.grid.dimension == 3 => return Some(cavities::judge(model, body)),
             Rule::Drain => volumes::enclosed(&voxels),
             Rule::MinThickness => volumes::thin(&voxels, true, rules.min_thickness?),
@@ -35,12 +35,17 @@ pub fn judge(model: &Model, body: &Body, shares_on: &dyn Fn(&Grid) -> Vec<f32>) 
             Rule::ToolDiameter => volumes::hidden(&voxels, &rules.mill, rules.tool_diameter?),
             Rule::Cyclic => volumes::unrepeated(&voxels, rules.cyclic?),
         };
-        Some(voxels.tally(&broken).of(rule, voxels.filled() as f64))
+        Some(voxels.tally(&broken).of(rule, voxels.filled()))
     };
     rules.rules().into_iter().filter_map(judge).collect()
 }
 
-/// The same for a part that has been cut.
+/// Of one body, if the model has that rule.
+pub(crate) fn overhang(model: &Model, body: &Body) -> Option<Kept> {
+    Some(slopes::judge(model, body, model.design.manufacture.overhang?))
+}
+
+/// [`judge`] for a part that has been cut.
 pub fn judge_part(model: &Model, body: &Body) -> Vec<Kept> {
     judge(model, body, &|grid| crate::shares::shares(body, grid))
 }

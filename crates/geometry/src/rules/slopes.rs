@@ -17,8 +17,9 @@ const PLATE: f64 = 0.6;
 pub fn judge(model: &Model, body: &Body, Overhang { build, angle }: Overhang) -> Kept {
     let (grid, axis, mut tally, mut area) = (&model.grid, build.axis, Tally::default(), 0.0);
     let (up, outwards) = (build.sign() as f64, body.volume().signum());
+    let layers = model.occupied(axis);
     let plate =
-        grid.position(grid.cells.map(|count| if build.is_high { 0.0 } else { count as f64 }))[axis];
+        grid.position([if build.is_high { layers.start } else { layers.end } as f64; 3])[axis];
     for corners in (0..body.triangles.len()).map(|triangle| body.corners(triangle)) {
         let facing = normal(corners).map(|it| outwards * it);
         let size = dot(facing, facing).sqrt();

@@ -41,7 +41,12 @@ pub fn thick(voxels: &Voxels, diameter: f64) -> Vec<bool> {
 
 /// The void that no flat-ended tool of this diameter reaches from any of the sides.
 pub fn hidden(voxels: &Voxels, sides: &[Side], diameter: f64) -> Vec<bool> {
-    let (mut hidden, counts) = (not(&voxels.inside), voxels.grid.cells);
+    let (extent, counts) = (voxels.extent(), voxels.grid.cells);
+    // Behind a flat back lies the table, or the mould's other half.
+    let is_hollow =
+        |(at, inside): ([usize; 3], &bool)| !inside && (0..3).all(|a| extent[a].contains(&at[a]));
+    let mut hidden: Vec<bool> =
+        voxels.grid.cell_shape().points().zip(&voxels.inside).map(is_hollow).collect();
     let radius = 0.5 * (diameter - voxels.cell).max(0.0);
     for side in sides {
         let mut blocked = voxels.near(&voxels.inside, Some(side.axis), radius);

@@ -215,6 +215,9 @@ fn budget() -> Type<f64> {
     number().within(1e-6, 1.0)
 }
 
+/// The first sharpness of a robust design.
+const LEAST_RULED_SHARPNESS: f64 = 4.0;
+
 fn design(question: &Question) -> Type<DesignRules> {
     let Question { version, has_limits, .. } = *question;
     let (rules, has_rules) = (&question.manufacture, !question.manufacture.is_empty());
@@ -272,6 +275,9 @@ fn design(question: &Question) -> Type<DesignRules> {
                     &format!("{what} need material under the loads"),
                     &fix,
                 )?;
+            } else if has_rules && keys.sharpness.is_some_and(|it| it < LEAST_RULED_SHARPNESS) {
+                let fix = format!("remove it, or raise it to {LEAST_RULED_SHARPNESS}");
+                table.forbid(&["sharpness"], "rules of manufacture need a sharp surface", &fix)?;
             }
         }
         Ok(DesignRules {

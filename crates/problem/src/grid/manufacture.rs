@@ -86,6 +86,15 @@ pub(super) fn check(problem: &GridProblem, grid: &Grid) -> Checked<()> {
             );
         }
     }
+    let rules = &problem.design.manufacture;
+    if let ([cast], [mill]) = (&rules.cast[..], &rules.mill[..])
+        && *cast == mill.opposite()
+    {
+        let message = format!("only an extrusion is open to both {cast} and {mill}");
+        let fix =
+            format!("use the same side for both, or design.extrude = \"{}\"", AXES[cast.axis]);
+        return refuse(&key(Rule::Mill), message, fix);
+    }
     check_print(problem, grid)?;
     problem.design.manufacture.cyclic.map_or(Ok(()), |cyclic| check_cyclic(problem, grid, cyclic))
 }
@@ -129,7 +138,7 @@ fn check_sizes(problem: &GridProblem, grid: &Grid) -> Checked<()> {
             return refuse(&key(rule), message, fix);
         } else if size > most * (1.0 + 1e-9) && rule != Rule::MaxThickness {
             let fix = format!("lower it to {} or less, and check its unit", number(most));
-            return refuse(&key(rule), "the design space has no room for a ball as large", fix);
+            return refuse(&key(rule), "the design space has no room for anything as wide", fix);
         }
     }
     let rules = &problem.design.manufacture;

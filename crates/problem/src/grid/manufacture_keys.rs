@@ -24,11 +24,11 @@ pub fn manufacture() -> Key<Manufacture> {
         angle = number().within(ANGLES[0], ANGLES[1]).or(45.0),
     };
     let cyclic = table! {
-        /// What the sectors lie around is parallel to
+        /// The direction of the line that the sectors lie around
         axis = axis().required("axis = \"z\""),
         /// In the two other axes, in xyz order
         center = finite().of(LENGTH).pair("write center = [0, 0]").required("center = [0, 0]"),
-        /// The number of equal sectors
+        /// The number of equal sectors, from 2 to 64
         count = count().within(2, 64).required("count = 5"),
     };
     table! {

@@ -24,7 +24,7 @@ pub fn write_grid(
     started: Instant,
 ) -> Result<(), WriteError> {
     let (grid, density) = (&model.grid, report.density.as_slice());
-    let Delivery { part, figures, faults } = delivery;
+    let Delivery { part, figures, warnings, .. } = delivery;
     let mut files: Vec<(&str, Content)> = vec![
         ("design.png", Box::new(|out| draw_result(model, delivery).write_png(out))),
         (DENSITY, Box::new(|out| npy::write_density(out, grid, density))),
@@ -55,8 +55,8 @@ pub fn write_grid(
     fields["limits"] = limits_json(model, figures);
     fields["rules"] = rules_json(model, figures);
     fields["solid_design"] = solid_design(delivery);
-    if !faults.is_empty() {
-        fields["warnings"] = json!(faults);
+    if !warnings.is_empty() {
+        fields["warnings"] = json!(warnings);
     }
     let mut cut = json!({
         "threshold": part.threshold,

@@ -21,7 +21,7 @@ pub fn write_part(
     (problem, source): (&dyn Archive, &str),
     started: Instant,
 ) -> Result<(), WriteError> {
-    let Delivery { part, figures, faults } = delivery;
+    let Delivery { part, figures, warnings, .. } = delivery;
     let files: Vec<(&str, Content)> = vec![
         ("design.png", Box::new(|out| draw_result(model, delivery).write_png(out))),
         (PART, Box::new(|out| npy::write_density(out, &model.grid, &part.shares))),
@@ -31,8 +31,8 @@ pub fn write_part(
     let mut fields = json!({ "mesh": source, "part": part_json(model, figures) });
     fields["limits"] = limits_json(model, figures);
     fields["rules"] = rules_json(model, figures);
-    if !faults.is_empty() {
-        fields["warnings"] = json!(faults);
+    if !warnings.is_empty() {
+        fields["warnings"] = json!(warnings);
     }
     write_run(folder, outcome, files, fields, started)
 }

@@ -29,7 +29,7 @@ pub fn delivery(model: &Model, report: &Report) -> Delivery {
         performance: Err("it is a fixture".into()),
         work: Work::default(),
     };
-    Delivery { part, figures, faults: vec![] }
+    Delivery::new(part, figures, vec![], vec![])
 }
 
 /// Random densities, and each node's indices as its displacement.

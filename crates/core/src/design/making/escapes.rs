@@ -24,7 +24,10 @@ pub struct Escapes {
 pub fn escapes(model: &Model, is_pad: &dyn Fn(usize) -> bool) -> Escapes {
     let (count, sizes) = (model.states.len(), Sizes::new(model));
     let mut all = Escapes { cleared: vec![false; count], trapped: vec![] };
-    let is_void = |cell: usize| model.states[cell] == CellState::Void;
+    let (shape, occupied) = (model.grid.cell_shape(), [0, 1, 2].map(|axis| model.occupied(axis)));
+    let is_inside = |at: [usize; 3]| (0..3).all(|axis| occupied[axis].contains(&at[axis]));
+    let is_void =
+        |cell: usize| model.states[cell] == CellState::Void && is_inside(shape.point(cell));
     for (sides, tool) in approaches(model).into_iter().filter(|_| (0..count).any(is_void)) {
         let mut best = vec![(u64::MAX, 0); count];
         for (index, &side) in sides.iter().enumerate() {
@@ -35,25 +38,25 @@ pub fn escapes(model: &Model, is_pad: &dyn Fn(usize) -> bool) -> Escapes {
                     cost += match model.states[cell] {
                         CellState::Void => 0,
                         CellState::Solid => SOLID,
-                        CellState::Free => {
-                            if is_pad(cell) {
-                                PAD
-                            } else {
-                                1
-                            }
-                        }
+                        CellState::Free if is_pad(cell) => PAD,
+                        CellState::Free => 1,
                     };
                 }
             }
         }
-        all.trapped
-            .extend((0..count).filter(|&it| is_void(it) && (PAD..SOLID).contains(&best[it].0)));
+        // The facets of a straight bore leave single cells in its wall.
+        let is_near_way =
+            |cell: usize| shape.neighbours(cell).any(|it| is_void(it) && best[it].0 < PAD);
+        let is_trapped = |&it: &usize| is_void(it) && (PAD..SOLID).contains(&best[it].0);
+        all.trapped.extend((0..count).filter(is_trapped).filter(|&it| !is_near_way(it)));
         let mut ways = vec![false; count];
         for (index, &side) in sides.iter().enumerate() {
             let escapes =
                 |&cell: &usize| is_void(cell) && best[cell].1 == index && best[cell].0 < PAD;
             for line in lines(model, side) {
-                line.rev().skip_while(|cell| !escapes(cell)).for_each(|it| ways[it] = !is_void(it));
+                line.rev()
+                    .skip_while(|cell| !escapes(cell))
+                    .for_each(|it| ways[it] = model.states[it] != CellState::Void);
             }
         }
         // The filter and the dilation would close a narrow way, and the tool needs room in it.

@@ -25,16 +25,13 @@ pub struct Printing<B: Backend> {
 }
 
 fn kinds(model: &Model, overhang: Overhang) -> Vec<f64> {
-    let (shape, base) = (model.grid.cell_shape(), overhang.build.opposite());
-    let height = |at: [usize; 3]| base.layer(at[base.axis], shape.0[base.axis]);
-    let cells = || shape.points().zip(&model.states);
-    let plate = cells().filter(|it| *it.1 != CellState::Void).map(|it| height(it.0)).min();
+    let (axis, layers) = (overhang.build.axis, model.occupied(overhang.build.axis));
     let kind = |(at, &state): ([usize; 3], &CellState)| match state {
         CellState::Free => 1.0,
-        CellState::Void if Some(height(at)) >= plate => 0.0,
+        CellState::Void if layers.contains(&at[axis]) => 0.0,
         _ => 2.0 * STANDING,
     };
-    cells().map(kind).collect()
+    model.grid.cell_shape().points().zip(&model.states).map(kind).collect()
 }
 
 /// The level of the most that can be printed in the design space.
