@@ -1,6 +1,6 @@
 //! The rules of manufacture that a part does not keep, and what would help.
 
-use osteon_core::manufacture::{Kept, Rule};
+use osteon_core::manufacture::{Kept, Overhang, Rule};
 use osteon_core::model::Model;
 use osteon_core::part_figures::PartFigures;
 use osteon_report::delivery::place_words;
@@ -13,6 +13,9 @@ pub(crate) fn list(model: &Model, rules: &[Kept], fix: Option<&str>) -> Vec<Stri
     let message = |&Kept { rule, violation, at, .. }: &Kept| {
         let usual = match rule {
             Rule::MaxThickness => "raise it, or use less material",
+            Rule::Overhang if has_flat_cells(model) => {
+                "use cells that are narrower across the direction of the build, but no lower"
+            }
             _ if rules.len() > 1 => "use a finer grid, or relax this or another rule",
             _ => "use a finer grid, or relax the rule",
         };
@@ -23,6 +26,17 @@ pub(crate) fn list(model: &Model, rules: &[Kept], fix: Option<&str>) -> Vec<Stri
         )
     };
     rules.iter().filter(|kept| !kept.holds()).map(message).collect()
+}
+
+/// Whether a layer may overhang the last by so little of a cell that undersides get stairs.
+fn has_flat_cells(model: &Model) -> bool {
+    const LEAST_RUN: f64 = 0.4;
+    let (grid, Some(Overhang { build, angle })) = (&model.grid, model.design.manufacture.overhang)
+    else {
+        return false;
+    };
+    let run = grid.cell_size[build.axis] / angle.to_radians().tan();
+    (0..grid.dimension).any(|axis| axis != build.axis && run < LEAST_RUN * grid.cell_size[axis])
 }
 
 /// Warns of what the problem's own regions break, which no design can mend.

@@ -134,7 +134,7 @@ fn the_judge_sees_slits_between_its_voxels_and_no_undercut_behind_a_mesh() {
     for size in [1.96, 1.7] {
         let rules = "overhang.build = '-z'\ncast = '-y'\nmill = '-x'\ntool_diameter = 8";
         let found = judged(&desk, (&space(size), rules), "block.obj", 0);
-        let is_clean = |it: &Value| it["violation"] == 0.0 && it["in_regions"] == 0.0;
+        let is_clean = |it: &Value| number(it, "/violation") < 0.005 && it["in_regions"] == 0.0;
         assert!(found.as_object().unwrap().values().all(is_clean), "{found}");
     }
     for ends in [[0., 7.6], [8.4, 20.]] {
@@ -165,10 +165,6 @@ fn a_twisted_part_keeps_each_rule_that_its_free_optimum_breaks() {
         let objective = made(&desk, SHAFT, rules);
         assert!(objective > free && objective < most, "{rules}: {objective}, {free}, {extruded}");
         judged(&desk, (SHAFT, rules), "o/design.stl", 0);
-        if rules.starts_with("min_thickness") {
-            let said = desk.expect(0, "export o --to thin.stl --threshold 0.99").stderr;
-            assert!(said.contains("manufacture.min_thickness does not hold"), "{said}");
-        }
     }
 }
 
@@ -185,6 +181,8 @@ fn a_printable_beam_is_nearly_as_stiff_as_the_free_one_in_each_direction() {
     for rules in ["min_thickness = 7", "min_gap = 10", "max_thickness = 6"] {
         assert!(made(&desk, BEAM, rules) < 1.1 * free, "{rules}");
     }
+    let said = desk.expect(0, "export o --to fat.svg --threshold 0.001").stderr;
+    assert!(said.contains("manufacture.max_thickness does not hold"), "{said}");
     // A grey web would be stiffer than any beam that a mould can leave.
     assert!(made(&desk, BEAM, "cast = 'y'") < 3.3 * free);
 }

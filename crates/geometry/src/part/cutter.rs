@@ -56,6 +56,8 @@ pub struct Cutter<'a, 'w> {
     pub picker: Picker<'a>,
     /// Smooth across the surface.
     pub values: Vec<f32>,
+    /// How much of a shift each cell takes; empty if all take the whole.
+    pub rates: Vec<f32>,
 }
 
 impl Recipe {
@@ -79,7 +81,21 @@ impl Cutter<'_, '_> {
         self.joined(fitted, Some(target), room)
     }
 
-    /// The same by the level alone, whatever members that drops.
+    /// From now on a shift moves the surface by about one distance, however steep the values are.
+    pub fn shift_evenly(&mut self) {
+        const USUAL_STEP: f32 = 0.3;
+        let (shape, values) = (self.model.grid.cell_shape(), &self.values);
+        let step = |cell: usize| {
+            shape
+                .neighbours(cell)
+                .map(|next| (values[next] - values[cell]).abs())
+                .fold(0.0, f32::max)
+        };
+        self.rates =
+            (0..values.len()).into_par_iter().map(|cell| step(cell) / USUAL_STEP).collect();
+    }
+
+    /// Meets the volume by the level alone, whatever members that drops.
     pub fn cut_by_level(&mut self, first_level: f32, target: f64, room: &[f32]) -> Cut {
         let fitted = self.levelled(first_level, target);
         self.joined(fitted, Some(target), room)
@@ -174,6 +190,7 @@ impl Cutter<'_, '_> {
         let Recipe { level, shift, .. } = *recipe;
         let cells = self.values.par_iter().zip(&recipe.cells.kept).zip(&self.model.states);
         let field = cells.enumerate().map(|(cell, ((&value, &kept), &state))| {
+            let shift = shift * self.rates.get(cell).unwrap_or(&1.0);
             let depth = (value - level).abs().max(TINY);
             match (state, kept) {
                 (CellState::Free, true) => (depth - shift).max(KEPT * depth),

@@ -120,7 +120,7 @@ impl<'a> Workshop<'a> {
         if let Some(overhang) = model.design.manufacture.overhang.filter(|_| threshold.is_none()) {
             ridges::sharpen(model, overhang, &mut values);
         }
-        let mut cutter = Cutter { model, contour, extension, picker, values };
+        let mut cutter = Cutter { model, contour, extension, picker, values, rates: vec![] };
         let projection = levels::projection(model);
         let (threshold, Cut { recipe, body, shares }) = if let Some(threshold) = threshold {
             let cells = cutter.picker.above(density, threshold, false);
@@ -133,8 +133,11 @@ impl<'a> Workshop<'a> {
             // Cells that stay while the surface moves leave stairs where the level is nearly flat.
             let prints = |cut: &Cut| rules::overhang(model, &cut.body).is_none_or(|it| it.holds());
             if !prints(&cut) {
-                let other = cutter.cut_by_level(fairing::LEVEL, target, &space.room);
-                cut = if prints(&other) { other } else { cut };
+                cutter.shift_evenly();
+                let others = [Cutter::cut_to_volume, Cutter::cut_by_level].into_iter();
+                let mut others =
+                    others.map(|cut| cut(&mut cutter, fairing::LEVEL, target, &space.room));
+                cut = others.find(prints).unwrap_or(cut);
             }
             (projection.value(cut.recipe.level.into()) as f32, cut)
         } else if fairing::is_sharp(model, density) {
