@@ -7,14 +7,16 @@ use crate::element::uniform::Sampling;
 use crate::error::Result;
 use crate::footings::Footings;
 use crate::formula::Formula;
+use crate::grid::Grid;
 use crate::links::Links;
 use crate::manufacture::Side;
 use crate::model::{Model, Tie};
+use crate::pages;
 use crate::report::{Device, Work};
 use crate::stencil::Stencil;
 
 /// All numbers are in the solver's [units](crate::units). Cells and nodes are numbered as in
-/// [`Grid`](crate::grid::Grid), whatever the layout inside.
+/// [`Grid`], whatever the layout inside.
 pub trait Backend: Multigrid + Physics + CellOperations {}
 
 impl<B: Multigrid + Physics + CellOperations> Backend for B {}
@@ -28,6 +30,8 @@ pub trait Storage: 'static {
     type Array;
     /// Whether a read makes the device wait, so that algorithms should rather risk some extra work.
     const READS_STALL: bool = false;
+    /// Whether all its numbers are f32.
+    const IS_SINGLE: bool = true;
     /// A back end on the same device for another model.
     fn sibling(&self, model: &Model) -> Result<Self>
     where
@@ -35,25 +39,48 @@ pub trait Storage: 'static {
     /// Marks the start of a phase of the run, for a benchmark.
     fn enter(&mut self, _phase: &'static str) {}
     fn device(&self) -> Device;
+    fn grid(&self) -> &Grid;
     fn work(&self) -> Work;
     /// New storage holds zeros.
     fn block(&mut self, level: usize, columns: usize) -> Self::Block;
     fn cells(&mut self) -> Self::Array;
     fn scalars(&mut self, count: usize) -> Self::Array;
     fn write_column(&mut self, block: &mut Self::Block, column: usize, values: &[[f64; 3]]);
+    /// Reads whole layers across x, from the one that begins with the node `first`.
+    fn read_nodes(
+        &mut self,
+        column: (&Self::Block, usize),
+        first: usize,
+        values: &mut [[f64; 3]],
+    ) -> Result<()>;
     fn read_column(
         &mut self,
         block: &Self::Block,
         column: usize,
         values: &mut [[f64; 3]],
-    ) -> Result<()>;
+    ) -> Result<()> {
+        self.read_nodes((block, column), 0, values)
+    }
     fn write_cells(&mut self, cells: &mut Self::Array, values: &[f64]);
-    fn read_cells(&mut self, cells: &Self::Array) -> Result<Vec<f64>>;
+    /// As [`Self::read_nodes`].
+    fn read_some_cells(
+        &mut self,
+        cells: &Self::Array,
+        first: usize,
+        values: &mut [f64],
+    ) -> Result<()>;
+    fn read_cells(&mut self, cells: &Self::Array) -> Result<Vec<f64>> {
+        let mut values = pages::zeros(self.grid().cell_count());
+        self.read_some_cells(cells, 0, &mut values).map(|()| values)
+    }
     /// Reads several arrays of scalars in one transfer.
     fn read_scalars(&mut self, arrays: &[&Self::Array]) -> Result<Vec<Vec<f64>>>;
 }
 
 /// The linear algebra of the solvers, on blocks.
+///
+/// At a node without any stiffness, a device may leave out the sweeps and the prolongation. Nothing
+/// else depends on their results there.
 pub trait Multigrid: Storage {
     /// The number of multigrid levels; the last is solved directly.
     fn levels(&self) -> usize;
@@ -75,6 +102,25 @@ pub trait Multigrid: Storage {
     fn restrict(&mut self, fine: &Self::Block, coarse: &mut Self::Block);
     /// `fine += P coarse`.
     fn prolong(&mut self, coarse: &Self::Block, fine: &mut Self::Block);
+    /// The first half of a V-cycle on level 0: restricts the residual after a smoothing step from
+    /// zero. May overwrite `spare`.
+    fn descend(
+        &mut self,
+        b: &Self::Block,
+        weight: f64,
+        spare: &mut Self::Block,
+        coarse: &mut Self::Block,
+    );
+    /// The second: makes that step again, adds `P coarse` and smooths once more. Per column,
+    /// `alignment = b.x`.
+    fn ascend(
+        &mut self,
+        b: &Self::Block,
+        weight: f64,
+        coarse: &Self::Block,
+        x: &mut Self::Block,
+        alignment: Option<&mut Self::Array>,
+    );
     /// Solves `K x = b` on the last level.
     fn solve_directly(&mut self, b: &Self::Block, x: &mut Self::Block);
     /// Per column, `result = a.b`.
@@ -163,7 +209,8 @@ pub trait Physics: Storage {
     );
     /// The transpose: per cell, the sum over the columns of the vector times the mean displacement.
     fn body_work(&mut self, u: &Self::Block, vectors: &[[f64; 3]], work: &mut Self::Array);
-    /// Per cell, the weighted sum over the columns of `u.K.u` at a stiffness of 1.
+    /// Per cell, the weighted sum over the columns of `u.K.u` at a stiffness of 1. A cell that has
+    /// none may get 0, here and in the next.
     fn cell_energy(&mut self, u: &Self::Block, weights: &[f64], energy: &mut Self::Array);
     /// Per cell, the sum over the columns of `a.K.b` at a stiffness of 1.
     fn mutual_energy(&mut self, a_and_b: [&Self::Block; 2], energy: &mut Self::Array);

@@ -9,9 +9,10 @@
 use crate::backend::{Backend, Reduction};
 use crate::error::{Error, InputError, Result};
 use crate::formula::cell;
+use crate::grid::Shape;
 
 /// Numbers converted at a time.
-const CHUNK: usize = 4096;
+const CHUNK: usize = 1 << 14;
 const MAX_ENTRIES: usize = 100_000;
 /// Past this, an f64 does not hold every whole number.
 const MAX_COUNT: f64 = (1u64 << 53) as f64;
@@ -167,10 +168,13 @@ impl<'a> State<'a> {
         backend: &mut B,
         cells: &mut B::Array,
     ) -> Result<()> {
-        let mut values = backend.read_cells(cells)?;
-        if self.for_device(name, &mut values)? {
-            backend.write_cells(cells, &values);
+        let shape = backend.grid().cell_shape();
+        if let Direction::Save(out) = &mut self.0 {
+            return save::<B, 1>(out, name, shape, |first, values| {
+                backend.read_some_cells(cells, first, values.as_flattened_mut())
+            });
         }
+        backend.write_cells(cells, &self.for_device(name, shape.count())?);
         Ok(())
     }
 
@@ -181,56 +185,56 @@ impl<'a> State<'a> {
         backend: &mut B,
         scalar: &mut B::Array,
     ) -> Result<()> {
-        let mut value = [backend.read_scalars(&[&*scalar])?[0][0]];
-        if self.for_device(name, &mut value)? {
-            // Scalars cannot be written, but a sum of one value and zeros is exact.
-            let mut cells = backend.cells();
-            let mut values = backend.read_cells(&cells)?;
-            values[0] = value[0];
-            backend.write_cells(&mut cells, &values);
-            backend.reduce(Reduction::Sum, &cell(&cells), scalar);
+        if !self.is_restoring() {
+            return self.numbers(name, &mut backend.read_scalars(&[&*scalar])?[0][..1]);
         }
+        // Scalars cannot be written, but a sum of one value and zeros is exact.
+        let (mut cells, mut values) = (backend.cells(), vec![0.0; backend.grid().cell_count()]);
+        values[0] = self.for_device(name, 1)?[0];
+        backend.write_cells(&mut cells, &values);
+        backend.reduce(Reduction::Sum, &cell(&cells), scalar);
         Ok(())
     }
 
-    /// A block on level 0, of `[nodes, columns]`.
+    /// A block on level 0.
     pub fn block<B: Backend>(
         &mut self,
         name: &str,
         backend: &mut B,
         block: &mut B::Block,
-        [nodes, columns]: [usize; 2],
+        columns: usize,
     ) -> Result<()> {
-        let mut values = vec![[0.0; 3]; nodes];
+        let shape = backend.grid().node_shape();
         for column in 0..columns {
-            if !self.is_restoring() {
-                backend.read_column(block, column, &mut values)?;
-            }
-            if self.for_device(name, values.as_flattened_mut())? {
-                backend.write_column(block, column, &values);
+            if let Direction::Save(out) = &mut self.0 {
+                save::<B, 3>(out, name, shape, |first, values| {
+                    backend.read_nodes((block, column), first, values)
+                })?;
+            } else {
+                backend.write_column(
+                    block,
+                    column,
+                    self.for_device(name, 3 * shape.count())?.as_chunks().0,
+                );
             }
         }
         Ok(())
     }
 
-    /// True if the values were restored.
-    fn for_device(&mut self, name: &str, values: &mut [f64]) -> Result<bool> {
-        self.numbers(name, values)?;
-        if self.is_restoring() && !values.iter().all(|&value| (value as f32).is_finite()) {
-            return Err(Self::unfit(name));
-        }
-        Ok(self.is_restoring())
+    /// Restores so many values, which must fit into f32.
+    fn for_device(&mut self, name: &str, count: usize) -> Result<Vec<f64>> {
+        let fits =
+            |all: &Vec<f64>| all.len() == count && all.iter().all(|&it| (it as f32).is_finite());
+        self.exchange(name, &[])?.filter(fits).ok_or_else(|| Self::unfit(name))
     }
 
     /// Saves the values, or returns those that were saved.
     fn exchange(&mut self, name: &str, values: &[f64]) -> Result<Option<Vec<f64>>> {
         match &mut self.0 {
             Direction::Save(out) => {
-                if values.iter().all(|&value| f64::from(value as f32) == value) {
-                    write(out, name, values, |value| (value as f32).to_le_bytes());
-                } else {
-                    write(out, name, values, f64::to_le_bytes);
-                }
+                let is_single = values.iter().all(|&value| f64::from(value as f32) == value);
+                begin(out, name, values.len(), is_single);
+                write(out, values, is_single);
                 Ok(None)
             }
             Direction::Restore(entries) => {
@@ -241,18 +245,36 @@ impl<'a> State<'a> {
     }
 }
 
-fn write<const WIDTH: usize>(
+/// Saves a field piece by piece, as a whole copy would be a run's peak of memory.
+fn save<B: Backend, const N: usize>(
     out: &mut dyn FnMut(&[u8]),
     name: &str,
-    values: &[f64],
-    encode: impl Fn(f64) -> [u8; WIDTH],
-) {
-    let count = (values.len() as u64).to_le_bytes();
-    out(&[&[name.len() as u8], name.as_bytes(), &[WIDTH as u8], &count].concat());
-    let mut buffer = Vec::new();
+    shape: Shape,
+    mut read: impl FnMut(usize, &mut [[f64; N]]) -> Result<()>,
+) -> Result<()> {
+    begin(out, name, N * shape.count(), B::IS_SINGLE);
+    let mut values = vec![];
+    for piece in shape.pieces() {
+        values.resize(piece.len(), [0.0; N]);
+        read(piece.start, &mut values)?;
+        write(out, values.as_flattened(), B::IS_SINGLE);
+    }
+    Ok(())
+}
+
+fn begin(out: &mut dyn FnMut(&[u8]), name: &str, count: usize, is_single: bool) {
+    let (width, count) = (if is_single { 4 } else { 8 }, (count as u64).to_le_bytes());
+    out(&[&[name.len() as u8], name.as_bytes(), &[width], &count].concat());
+}
+
+fn write(out: &mut dyn FnMut(&[u8]), values: &[f64], is_single: bool) {
     for chunk in values.chunks(CHUNK) {
-        buffer.clear();
-        buffer.extend(chunk.iter().map(|&value| encode(value)));
-        out(buffer.as_flattened());
+        match is_single {
+            true => {
+                out(Vec::from_iter(chunk.iter().map(|&it| (it as f32).to_le_bytes()))
+                    .as_flattened())
+            }
+            false => out(Vec::from_iter(chunk.iter().map(|it| it.to_le_bytes())).as_flattened()),
+        }
     }
 }

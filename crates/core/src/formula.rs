@@ -4,6 +4,8 @@
 
 use num_traits::Float;
 
+use crate::elementary::Elementary;
+
 /// An expression in postfix order over a back end's arrays.
 pub struct Formula<'a, A>(Vec<Step<'a, A>>);
 
@@ -144,8 +146,13 @@ impl<'a, A> Formula<'a, A> {
     /// Evaluates `count` cells from `first` on the host, into the start of `stack`, which must
     /// hold `depth() * count` numbers. Each step is one plain loop, which compilers vectorise.
     #[inline(always)]
-    pub fn evaluate<T: Float>(&self, first: usize, count: usize, current: &[T], stack: &mut [T])
-    where
+    pub fn evaluate<T: Elementary>(
+        &self,
+        first: usize,
+        count: usize,
+        current: &[T],
+        stack: &mut [T],
+    ) where
         A: AsRef<[T]>,
     {
         let number = |value: f64| T::from(value).unwrap_or_else(T::nan);
@@ -178,7 +185,7 @@ impl<'a, A> Formula<'a, A> {
                 }
                 (None, _) => match *step {
                     Step::Sqrt => map(&mut held[top - count..], T::sqrt),
-                    Step::Exp => map(&mut held[top - count..], T::exp),
+                    Step::Exp => map(&mut held[top - count..], T::exponential),
                     Step::Power(exponent) => {
                         raise(&mut held[top - count..], exponent, number(exponent))
                     }
@@ -217,13 +224,17 @@ impl Binary {
 }
 
 #[inline(always)]
-fn raise<T: Float>(values: &mut [T], exponent: f64, rounded: T) {
+fn raise<T: Elementary>(values: &mut [T], exponent: f64, rounded: T) {
     match exponent {
         0.0 => values.fill(T::one()),
         1.0 => {}
         2.0 => map(values, |base| base * base),
         3.0 => map(values, |base| base * base * base),
-        _ => map(values, |base| base.powf(rounded)),
+        _ => map(
+            values,
+            #[inline(always)]
+            |base| base.raised(rounded),
+        ),
     }
 }
 

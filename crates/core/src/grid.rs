@@ -107,6 +107,13 @@ pub fn gathered(vectors: impl Iterator<Item = (usize, [f64; 3])>) -> Vec<(usize,
 pub struct Shape(pub [usize; 3]);
 
 impl Shape {
+    /// Its points in a few ranges of whole layers across x, so that a transfer needs no whole copy.
+    pub fn pieces(self) -> impl Iterator<Item = std::ops::Range<usize>> {
+        const LEAST: usize = 1 << 16;
+        let size = LEAST.max(self.count() / 16).next_multiple_of(self.0[1] * self.0[2]);
+        (0..self.count()).step_by(size).map(move |first| first..self.count().min(first + size))
+    }
+
     #[inline]
     pub fn count(self) -> usize {
         self.0.iter().product()

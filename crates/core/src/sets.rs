@@ -48,18 +48,23 @@ impl Sets {
 
 /// Labels the filled cells that connect through faces, and counts these bodies.
 pub fn bodies(shape: Shape, filled: impl Fn(usize) -> bool) -> (Vec<u32>, usize) {
-    let strides = [shape.0[1] * shape.0[2], shape.0[2], 1];
-    let mut sets = Sets(vec![EMPTY; shape.count()]);
-    shape.points().enumerate().for_each(|(cell, at)| {
-        if !filled(cell) {
-            return;
-        }
-        sets.0[cell] = cell as u32;
-        for axis in 0..3 {
-            if at[axis] > 0 && sets.0[cell - strides[axis]] != EMPTY {
-                sets.join(cell as u32, (cell - strides[axis]) as u32);
+    let ([_, rows, row], mut sets) = (shape.0, Sets(Vec::with_capacity(shape.count())));
+    // A plate's rows lie along y.
+    let (rows, row) = if row == 1 { (1, rows) } else { (rows, row) };
+    for first in (0..shape.count()).step_by(row) {
+        let before = [(first >= rows * row, rows * row), (first / row % rows > 0, row)];
+        // The start of the run of filled cells, and whether it has just met each row before.
+        let (mut start, mut has_met) = (EMPTY, [false; 2]);
+        for cell in first..first + row {
+            start = if filled(cell) { start.min(cell as u32) } else { EMPTY };
+            sets.0.push(start);
+            for ((exists, stride), has_met) in before.into_iter().zip(&mut has_met) {
+                let meets = start != EMPTY && exists && sets.0[cell - stride] != EMPTY;
+                if !std::mem::replace(has_met, meets) && meets {
+                    sets.join(start, (cell - stride) as u32);
+                }
             }
         }
-    });
+    }
     sets.into_labels()
 }

@@ -1,5 +1,7 @@
 //! Sums on the host and over cells.
 
+use rayon::prelude::*;
+
 use crate::backend::{Backend, Reduction};
 use crate::error::Result;
 use crate::formula::Formula;
@@ -8,6 +10,18 @@ use crate::formula::Formula;
 #[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// The same for whole fields, on all threads and in a fixed order.
+pub fn long_dot(a: &[[f64; 3]], b: &[[f64; 3]]) -> f64 {
+    const NODES: usize = 4096;
+    let each = a.par_chunks(NODES).zip(b.par_chunks(NODES)).map(|(a, b)| {
+        let add = |sums: [f64; 3], (a, b): (&[f64; 3], &[f64; 3])| {
+            [0, 1, 2].map(|at| sums[at] + a[at] * b[at])
+        };
+        a.iter().zip(b).fold([0.0; 3], add).iter().sum::<f64>()
+    });
+    each.collect::<Vec<_>>().iter().sum()
 }
 
 /// Sums each formula over the cells, and reads all in one transfer.

@@ -1,8 +1,11 @@
 //! The solver's own units, in which stiffness, cell size, loads and masses are near 1, so that f32
 //! holds a problem in any units. A run scales its model once, and scales back only what it reports.
 
+use rayon::prelude::*;
+
 use crate::free_body::FreeBody;
 use crate::model::{LoadCase, Model};
+use crate::pages;
 use crate::rigid::{Field, Frame};
 
 /// A model's loads and masses in the solver's units, and what those units are.
@@ -75,7 +78,9 @@ impl ScaledCase {
     /// A reported displacement in the solver's units.
     pub fn displacement(&self, reported: &[[f32; 3]]) -> Vec<[f64; 3]> {
         let scaled = |part| f64::from(part) / self.displacement_unit;
-        reported.iter().map(|node| node.map(scaled)).collect()
+        let mut u = pages::zeros(reported.len());
+        u.par_iter_mut().zip(reported).for_each(|(u, node)| *u = node.map(scaled));
+        u
     }
 
     /// The forces together with the weight of a physical density, and a free body's inertia.

@@ -18,6 +18,8 @@ use osteon_core::model::Tie;
 use osteon_core::report::{Device, Work};
 use osteon_core::stencil::Stencil;
 
+use crate::band::Band;
+use crate::block::Block;
 use crate::buffer::Buffer;
 use crate::coarsen::Link;
 use crate::direct::{self, Direct};
@@ -27,8 +29,8 @@ use crate::layout::{AxisOrder, Layout, by_role};
 use crate::operator::{Cells, Finish, Operator};
 use crate::planes::Measure;
 use crate::scans;
-use crate::simd::{Simd, with_isa};
-use crate::{blocks, cells, convolve, full_grid, gather, ghosts, parallel, stress, tie, vectors};
+use crate::simd::Simd;
+use crate::{blocks, cells, convolve, cycle, full_grid, gather, ghosts, host, stress, tie};
 
 /// Runs on the rayon pool that it is called from.
 pub struct Cpu {
@@ -42,17 +44,11 @@ pub struct Cpu {
     direct: Direct,
     mass: full_grid::Mass,
     von_mises: [UniformCell<f32>; 2],
-    /// Working memory of the filter and of body forces.
-    padded_cells: Buffer,
+    /// Working memory.
     body_cells: Buffer,
     gathered_cells: Vec<f32>,
     work: Work,
     phases: Option<Sender<(&'static str, Instant)>>,
-}
-
-pub struct Block {
-    level: usize,
-    columns: Vec<Buffer>,
 }
 
 impl Cpu {
@@ -99,7 +95,6 @@ impl Cpu {
             direct: Direct::new(&operators[operators.len() - 1]),
             operators,
             mass: full_grid::Mass::default(),
-            padded_cells: Buffer::default(),
             gathered_cells: vec![],
             body_cells: Buffer::default(),
             work: Work::default(),
@@ -113,16 +108,14 @@ impl Cpu {
         self
     }
 
-    /// Visits each node of a level in the grid's order, with its index in a vector.
-    fn for_each_node(&self, level: usize, visit: impl FnMut(usize, usize)) {
-        let Operator { level, layout, .. } = &self.operators[level];
-        self.order.for_each(level.nodes(), |node| layout.index(node), visit);
+    fn nodes_of(&self, level: usize) -> (AxisOrder, &Layout, Shape) {
+        (self.order, &self.operators[level].layout, self.operators[level].level.nodes())
     }
 
-    /// Visits each cell in the grid's order, with its index in an array.
-    fn for_each_cell(&self, visit: impl FnMut(usize, usize)) {
-        let arranged = Shape(self.order.arrange(&self.grid.cells));
-        self.order.for_each(arranged, |cell| arranged.index(cell), visit);
+    /// Of all cells, whatever their stiffness.
+    fn measure(&self, columns: &[Buffer], measures: &[Measure], result: &mut [f32]) {
+        let fine = &self.operators[0];
+        full_grid::measure(fine, &Band::full(&fine.layout), columns, measures, result);
     }
 
     fn sweep_columns<'a>(
@@ -132,9 +125,10 @@ impl Cpu {
         result: &mut Block,
     ) -> Vec<f64> {
         if x.level == 0 {
-            self.work.operator_applications += x.columns.len() as u64;
+            self.work.operator_applications += x.columns().len() as u64;
         }
-        let columns = x.columns.iter().zip(&mut result.columns).enumerate();
+        let columns =
+            x.columns().iter().zip(result.confined_to(&self.operators[x.level].band)).enumerate();
         columns
             .map(|(column, (values, result))| {
                 self.operators[x.level].apply(values, finish(column), result)
@@ -164,17 +158,16 @@ impl Storage for Cpu {
         Device { kind: "cpu", name: format!("CPU, {threads} thread{plural}, {}", self.simd.name()) }
     }
 
+    fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
     fn work(&self) -> Work {
         self.work
     }
 
     fn block(&mut self, level: usize, columns: usize) -> Block {
-        Block {
-            level,
-            columns: (0..columns)
-                .map(|_| Buffer::zeros(self.operators[level].layout.field()))
-                .collect(),
-        }
+        Block::zeros(level, self.operators[level].layout, columns)
     }
 
     fn cells(&mut self) -> Buffer {
@@ -186,35 +179,26 @@ impl Storage for Cpu {
     }
 
     fn write_column(&mut self, block: &mut Block, column: usize, values: &[[f64; 3]]) {
-        let (stored, stride) =
-            (&mut *block.columns[column], self.operators[block.level].layout.component);
-        self.for_each_node(block.level, |node, index| {
-            for component in 0..self.grid.dimension {
-                stored[index + component * stride] = values[node][self.order.0[component]] as f32;
-            }
-        });
+        host::write_nodes(self.nodes_of(block.level), values, (block, column));
     }
 
-    fn read_column(&mut self, block: &Block, column: usize, values: &mut [[f64; 3]]) -> Result<()> {
-        let (stored, stride) =
-            (&*block.columns[column], self.operators[block.level].layout.component);
-        self.for_each_node(block.level, |node, index| {
-            values[node] = [0.0; 3];
-            for component in 0..self.grid.dimension {
-                values[node][self.order.0[component]] = stored[index + component * stride].into();
-            }
-        });
+    fn read_nodes(
+        &mut self,
+        (block, column): (&Block, usize),
+        first: usize,
+        values: &mut [[f64; 3]],
+    ) -> Result<()> {
+        host::read_nodes(self.nodes_of(block.level), &block.columns()[column], first, values);
         Ok(())
     }
 
     fn write_cells(&mut self, cells: &mut Buffer, values: &[f64]) {
-        self.for_each_cell(|cell, index| cells[index] = values[cell] as f32);
+        host::write_cells(self.order, self.arranged_cells(), values, cells);
     }
 
-    fn read_cells(&mut self, cells: &Buffer) -> Result<Vec<f64>> {
-        let mut values = vec![0.0; cells.len()];
-        self.for_each_cell(|cell, index| values[cell] = cells[index].into());
-        Ok(values)
+    fn read_some_cells(&mut self, cells: &Buffer, first: usize, values: &mut [f64]) -> Result<()> {
+        host::read_cells(self.order, self.arranged_cells(), cells, first, values);
+        Ok(())
     }
 
     fn read_scalars(&mut self, arrays: &[&Buffer]) -> Result<Vec<Vec<f64>>> {
@@ -241,57 +225,94 @@ impl Multigrid for Cpu {
     }
 
     fn residual(&mut self, b: &Block, x: &Block, residual: &mut Block) {
-        self.sweep_columns(x, |column| Finish::Residual { b: &b.columns[column] }, residual);
+        self.sweep_columns(x, |column| Finish::Residual { b: &b.columns()[column] }, residual);
     }
 
     fn smooth(&mut self, b: &Block, x: Option<&Block>, weight: f64, next: &mut Block) {
         let weight = weight as f32;
         if let Some(x) = x {
-            self.sweep_columns(x, |column| Finish::Smooth { b: &b.columns[column], weight }, next);
+            self.sweep_columns(
+                x,
+                |column| Finish::Smooth { b: &b.columns()[column], weight },
+                next,
+            );
         } else {
-            for (values, next) in b.columns.iter().zip(&mut next.columns) {
-                self.operators[b.level].scale_by_diagonal(values, weight, next);
+            for (values, next) in
+                b.columns().iter().zip(next.confined_to(&self.operators[b.level].band))
+            {
+                self.operators[b.level].first_sweep(values, weight, next);
             }
         }
     }
 
     fn restrict(&mut self, fine: &Block, coarse: &mut Block) {
-        for (source, target) in fine.columns.iter().zip(&mut coarse.columns) {
+        for (source, target) in fine.columns().iter().zip(coarse.columns_mut()) {
             self.links[fine.level].transfer.restrict(&self.operators[fine.level], source, target);
         }
     }
 
     fn prolong(&mut self, coarse: &Block, fine: &mut Block) {
-        for (source, target) in coarse.columns.iter().zip(&mut fine.columns) {
-            self.links[fine.level].transfer.prolong(&self.operators[fine.level], source, target);
+        let level = fine.level;
+        for (source, target) in
+            coarse.columns().iter().zip(fine.widened_by(&self.operators[level].band))
+        {
+            self.links[level].transfer.prolong(&self.operators[level], source, target);
         }
     }
 
     fn solve_directly(&mut self, b: &Block, x: &mut Block) {
-        for (values, x) in b.columns.iter().zip(&mut x.columns) {
+        for (values, x) in b.columns().iter().zip(x.columns_mut()) {
             self.direct.solve(&self.operators[b.level], values, x);
         }
     }
 
+    fn descend(&mut self, b: &Block, weight: f64, _: &mut Block, coarse: &mut Block) {
+        let levels = (&self.operators[0], &self.links[0].transfer, &self.operators[1].layout);
+        for (b, target) in b.columns().iter().zip(coarse.columns_mut()) {
+            cycle::descend(levels, b, weight as f32, target);
+            self.work.operator_applications += 1;
+        }
+    }
+
+    fn ascend(
+        &mut self,
+        b: &Block,
+        weight: f64,
+        coarse: &Block,
+        x: &mut Block,
+        mut alignment: Option<&mut Buffer>,
+    ) {
+        let levels = (&self.operators[0], &self.links[0].transfer);
+        for (column, x) in x.confined_to(&levels.0.band).iter_mut().enumerate() {
+            let sum = cycle::ascend(
+                levels,
+                &b.columns()[column],
+                weight as f32,
+                &coarse.columns()[column],
+                x,
+            );
+            alignment.iter_mut().for_each(|sums| sums[column] = sum as f32);
+            self.work.operator_applications += 1;
+        }
+    }
+
     fn dot(&mut self, a: &Block, b: &Block, result: &mut Buffer) {
-        blocks::dots(self.simd, &a.columns.iter().zip(&b.columns).collect::<Vec<_>>(), result);
+        (0..a.columns().len())
+            .for_each(|column| result[column] = a.dot(self.simd, column, b) as f32);
     }
 
     fn combine(&mut self, y: &mut Block, keep: Factor<Buffer>, add: Factor<Buffer>, x: &Block) {
-        let size = self.operators[x.level].layout.plane();
-        for (column, (y, x)) in y.columns.iter_mut().zip(&x.columns).enumerate() {
-            let [keep, add] =
+        for column in 0..x.columns().len() {
+            let factors =
                 [&keep, &add].map(|factor| factor.resolve(|scalars| scalars[column].into()) as f32);
-            parallel::slabs(y, size, size, |first, y| {
-                with_isa!(self.simd, isa => vectors::combine(isa, y, keep, add, &x[first * size..]));
-            });
+            y.combine(self.simd, column, factors, x);
         }
     }
 
     fn largest(&mut self, x: &Block, result: &mut Buffer) {
         result
             .iter_mut()
-            .zip(&x.columns)
+            .zip(x.columns())
             .for_each(|(result, x)| *result = blocks::largest(self.simd, x));
     }
 
@@ -300,7 +321,7 @@ impl Multigrid for Cpu {
     }
 
     fn grams(&mut self, pairs: &[[&Block; 2]], results: &mut [Buffer]) {
-        let pairs: Vec<_> = pairs.iter().map(|pair| pair.map(|block| &*block.columns)).collect();
+        let pairs: Vec<_> = pairs.iter().map(|pair| pair.map(|block| block.columns())).collect();
         blocks::grams(self.simd, &pairs, results);
     }
 
@@ -309,11 +330,11 @@ impl Multigrid for Cpu {
     }
 
     fn mix_all(&mut self, ys: &mut [&mut Block], keep: f64, xs: &[&Block], matrices: &[&[f64]]) {
-        let columns = ys.iter_mut().map(|y| &mut *y.columns).collect();
-        let xs: Vec<_> = xs.iter().map(|x| &*x.columns).collect();
+        let columns = ys.iter_mut().map(|y| y.columns_mut()).collect();
+        let xs: Vec<_> = xs.iter().map(|x| x.columns()).collect();
         blocks::mix(self.simd, columns, keep as f32, &xs, matrices);
         for y in ys.iter_mut().filter(|y| y.level == 0) {
-            y.columns.iter_mut().for_each(|column| self.operators[0].guide(column));
+            y.columns_mut().iter_mut().for_each(|column| self.operators[0].guide(column));
         }
     }
 }
@@ -326,10 +347,10 @@ impl Physics for Cpu {
         x: &Block,
         product: &mut Block,
     ) {
-        ghosts::add_ghosts(&self.operators[0].layout, moduli, &mut self.body_cells);
+        ghosts::add_ghosts(self.simd, &self.operators[0].layout, moduli, &mut self.body_cells);
         let geometric = Geometric::new(&self.operators[0], self.lame);
-        for (x, product) in x.columns.iter().zip(&mut product.columns) {
-            geometric.apply(&self.body_cells, &u.columns[column], x, product);
+        for (x, product) in x.columns().iter().zip(product.columns_mut()) {
+            geometric.apply(&self.body_cells, &u.columns()[column], x, product);
         }
     }
 
@@ -341,13 +362,13 @@ impl Physics for Cpu {
         energy: &mut Buffer,
     ) {
         let geometric = Geometric::new(&self.operators[0], self.lame);
-        geometric.energies(&u.columns[column], &x.columns, weights, energy);
+        geometric.energies(&u.columns()[column], x.columns(), weights, energy);
     }
 
     fn geometric_load(&mut self, moduli: &Buffer, x: &Block, weights: &[f64], load: &mut Block) {
-        ghosts::add_ghosts(&self.operators[0].layout, moduli, &mut self.body_cells);
+        ghosts::add_ghosts(self.simd, &self.operators[0].layout, moduli, &mut self.body_cells);
         let geometric = Geometric::new(&self.operators[0], self.lame);
-        geometric.load(&self.body_cells, &x.columns, weights, &mut load.columns[0]);
+        geometric.load(&self.body_cells, x.columns(), weights, &mut load.columns_mut()[0]);
     }
 
     fn set_stiffness(&mut self, stiffness: &Buffer) {
@@ -356,7 +377,7 @@ impl Physics for Cpu {
 
     fn set_mass(&mut self, cell_mass: &Buffer, node_masses: &[(usize, f64)]) {
         let layout = &self.operators[0].layout;
-        ghosts::add_ghosts(layout, cell_mass, &mut self.mass.cells);
+        ghosts::add_ghosts(self.simd, layout, cell_mass, &mut self.mass.cells);
         self.mass.nodes = vec![vec![]; layout.planes];
         for &(node, mass) in node_masses {
             let node = self.order.arrange(&self.grid.node_shape().point(node));
@@ -365,7 +386,7 @@ impl Physics for Cpu {
     }
 
     fn apply_mass(&mut self, x: &Block, product: &mut Block) {
-        for (x, product) in x.columns.iter().zip(&mut product.columns) {
+        for (x, product) in x.columns().iter().zip(product.columns_mut()) {
             self.mass.apply(&self.operators[0], x, product);
         }
     }
@@ -373,12 +394,12 @@ impl Physics for Cpu {
     fn cell_inertia(&mut self, u: &Block, weights: &[f64], inertia: &mut Buffer) {
         let measures: Vec<_> =
             weights.iter().map(|&weight| Measure::Inertia(weight as f32)).collect();
-        full_grid::measure(&self.operators[0], &u.columns, &measures, inertia);
+        self.measure(u.columns(), &measures, inertia);
     }
 
     fn add_body_force(&mut self, cells: &Buffer, vectors: &[[f64; 3]], forces: &mut Block) {
-        ghosts::add_ghosts(&self.operators[0].layout, cells, &mut self.body_cells);
-        for (forces, vector) in forces.columns.iter_mut().zip(vectors) {
+        ghosts::add_ghosts(self.simd, &self.operators[0].layout, cells, &mut self.body_cells);
+        for (forces, vector) in forces.columns_mut().iter_mut().zip(vectors) {
             full_grid::add_body_force(
                 &self.operators[0],
                 &self.body_cells,
@@ -391,19 +412,25 @@ impl Physics for Cpu {
     fn body_work(&mut self, u: &Block, vectors: &[[f64; 3]], work: &mut Buffer) {
         let measures: Vec<_> =
             vectors.iter().map(|vector| Measure::Work(self.order.vector(vector))).collect();
-        full_grid::measure(&self.operators[0], &u.columns, &measures, work);
+        self.measure(u.columns(), &measures, work);
     }
 
     fn cell_energy(&mut self, u: &Block, weights: &[f64], energy: &mut Buffer) {
         let Cells::Fine(fine) = &self.operators[0].cells else { return };
         let measures: Vec<_> =
             weights.iter().map(|&weight| Measure::Energy(&fine.cell, weight as f32)).collect();
-        full_grid::measure(&self.operators[0], &u.columns, &measures, energy);
+        full_grid::measure(
+            &self.operators[0],
+            &self.operators[0].band,
+            u.columns(),
+            &measures,
+            energy,
+        );
     }
 
     fn mutual_energy(&mut self, [a, b]: [&Block; 2], energy: &mut Buffer) {
         let Cells::Fine(fine) = &self.operators[0].cells else { return };
-        stress::mutual_energy(&self.operators[0], &fine.cell, [&a.columns, &b.columns], energy);
+        stress::mutual_energy(&self.operators[0], &fine.cell, [a.columns(), b.columns()], energy);
     }
 
     fn cell_stress(
@@ -413,7 +440,7 @@ impl Physics for Cpu {
         squares: &mut Buffer,
     ) {
         let measure = Measure::Energy(&self.von_mises[sampling as usize], 1.0);
-        full_grid::measure(&self.operators[0], &u.columns[column..], &[measure], squares);
+        self.measure(&u.columns()[column..], &[measure], squares);
     }
 
     fn stress_forces(
@@ -423,9 +450,14 @@ impl Physics for Cpu {
         (column, sampling): (usize, Sampling),
         forces: &mut Block,
     ) {
-        ghosts::add_ghosts(&self.operators[0].layout, weights, &mut self.body_cells);
+        ghosts::add_ghosts(self.simd, &self.operators[0].layout, weights, &mut self.body_cells);
         let cells = (&self.von_mises[sampling as usize], &*self.body_cells);
-        stress::forces(&self.operators[0], cells, &u.columns[column], &mut forces.columns[column]);
+        stress::forces(
+            &self.operators[0],
+            cells,
+            &u.columns()[column],
+            &mut forces.columns_mut()[column],
+        );
     }
 }
 
@@ -487,13 +519,7 @@ impl CellOperations for Cpu {
             (by_role(self.grid.dimension, self.order.arrange(offset)), *weight as f32)
         };
         let taps: Vec<_> = stencil.taps.iter().map(arrange).collect();
-        convolve::convolve(
-            self.simd,
-            self.operators[0].layout.cells(),
-            &taps,
-            cells,
-            &mut self.padded_cells,
-        );
+        convolve::convolve(self.simd, self.operators[0].layout.cells(), &taps, cells);
     }
 
     fn assign(&mut self, cells: &mut Buffer, formula: &Formula<Buffer>) {

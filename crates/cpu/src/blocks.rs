@@ -23,21 +23,6 @@ macro_rules! abreast {
     };
 }
 
-/// The dot product of each pair of vectors.
-pub fn dots(simd: Simd, pairs: &[(&Buffer, &Buffer)], result: &mut [f32]) {
-    let len = pairs.first().map_or(0, |pair| pair.0.len());
-    let mut sums = vec![0.0; len.div_ceil(STRETCH) * pairs.len()];
-    parallel::planes(&mut sums, pairs.len().max(1), STRETCH * pairs.len(), |stretch, sums| {
-        let range = stretch * STRETCH..len.min((stretch + 1) * STRETCH);
-        with_isa!(simd, isa => for (sum, (a, b)) in sums.iter_mut().zip(pairs) {
-            *sum = vectors::dot(isa, &a[range.clone()], &b[range.clone()]);
-        });
-    });
-    for (pair, result) in result[..pairs.len()].iter_mut().enumerate() {
-        *result = sums[pair..].iter().step_by(pairs.len()).sum::<f64>() as f32;
-    }
-}
-
 /// `transpose(a) b` of each pair of blocks, by rows.
 pub fn grams(simd: Simd, pairs: &[[&[Buffer]; 2]], results: &mut [Buffer]) {
     let len = pairs.first().map_or(0, |[a, _]| a[0].len());

@@ -3,6 +3,8 @@
 use std::cell::RefCell;
 use std::ops::{Deref, DerefMut};
 
+use osteon_core::pages;
+
 use crate::simd::WIDEST;
 
 #[derive(Default)]
@@ -10,14 +12,28 @@ pub struct Buffer {
     storage: Vec<f32>,
     start: usize,
     len: usize,
+    is_used: bool,
 }
 
 impl Buffer {
-    /// Large buffers take no memory until they are written.
     pub fn zeros(len: usize) -> Self {
+        let mut buffer = Self::sparse(len);
+        buffer.expect_use();
+        buffer
+    }
+
+    /// Says that most of it will be written.
+    pub fn expect_use(&mut self) {
+        if !std::mem::replace(&mut self.is_used, true) {
+            pages::prefer_large(&self.storage);
+        }
+    }
+
+    /// A large one takes memory only for the pages that are written.
+    pub fn sparse(len: usize) -> Self {
         let storage = vec![0.0f32; len + WIDEST];
         let start = storage.as_ptr().align_offset(WIDEST * size_of::<f32>()).min(WIDEST);
-        Self { storage, start, len }
+        Self { storage, start, len, is_used: false }
     }
 }
 

@@ -5,27 +5,45 @@
 use osteon_core::element::{Corners, to_corners_along, to_modes};
 use osteon_core::unrolled;
 
+use crate::band::Chunks;
 use crate::layout::Layout;
 use crate::simd::{Isa, Pack, WIDEST};
 
 /// The two planes of a nodal vector that a plane of cells lies between.
 #[derive(Clone, Copy)]
 pub struct Between<'a> {
-    planes: &'a [f32],
+    planes: [&'a [f32]; 2],
     pub layout: Layout,
 }
 
 impl<'a> Between<'a> {
     #[inline(always)]
     pub fn new(layout: &Layout, field: &'a [f32], plane: usize) -> Self {
+        Self::of(layout, [layout.plane_of(field, plane), layout.plane_of(field, plane + 1)])
+    }
+
+    #[inline(always)]
+    pub fn of(layout: &Layout, [near, far]: [&'a [f32]; 2]) -> Self {
         assert!(last_offset(layout) + layout.span <= layout.component);
-        Self { planes: &field[plane * layout.plane()..][..2 * layout.plane()], layout: *layout }
+        Self { planes: [&near[..layout.plane()], &far[..layout.plane()]], layout: *layout }
+    }
+
+    /// With a layout whose numbers the compiler knows to be the front's.
+    #[inline(always)]
+    pub fn copied(&self, layout: &Layout) -> Self {
+        Self::of(layout, self.planes)
+    }
+
+    /// The plane of nodes that a front completes.
+    #[inline(always)]
+    pub fn at(&self, front: &Front) -> &'a [f32] {
+        self.planes[front.plane - front.cells]
     }
 
     /// A component of the first or the second plane of a solid.
     #[inline(always)]
     pub fn component(&self, plane: usize, component: usize) -> &'a [f32] {
-        &self.planes[(3 * plane + component) * self.layout.component..][..self.layout.component]
+        &self.planes[plane][component * self.layout.component..][..self.layout.component]
     }
 
     /// The modes of the vector of cells from `at`.
@@ -36,13 +54,13 @@ impl<'a> Between<'a> {
         let mut values = [[Pack::splat(isa, 0.0); 8]; 3];
         unrolled!(axis component < D => {
             unrolled!(corner plane < 2 => {
-                prefetch::<D>(self.planes, (plane * D + component) * layout.component + offset::<D>(layout, 2) + at);
+                prefetch::<D>(self.planes[plane], component * layout.component + offset::<D>(layout, 2) + at);
             });
             unrolled!(corner corner < 1 << D => {
-                let start = ((corner & 1) * D + component) * layout.component + offset::<D>(layout, corner) + at;
-                // SAFETY: the assertions here and in `new` keep the vector inside one of the
-                // 2 D components.
-                values[component][corner] = unsafe { load(isa, self.planes, start) };
+                let start = component * layout.component + offset::<D>(layout, corner) + at;
+                // SAFETY: the assertions here and in `of` keep the vector inside one of the
+                // D components.
+                values[component][corner] = unsafe { load(isa, self.planes[corner & 1], start) };
             });
         });
         to_modes::<_, D>(&mut values);
@@ -68,6 +86,8 @@ pub struct Front<'a> {
     pub plane: usize,
     /// and the plane of cells after it. The last plane of nodes has none, and ignores this one.
     pub cells: usize,
+    /// The nodes to complete. No cell with material has any other.
+    pub chunks: Chunks<'a>,
     /// The forces that the cells before have put on those nodes.
     pub behind: &'a mut [f32],
     /// The forces on the next node along the row, and then in rings those on the next row.
@@ -128,9 +148,28 @@ impl Front<'_> {
         let span = if self.plane == self.cells { layout.span } else { 0 };
         let (mut at, mut written, mut read) = (0, 0, period.saturating_sub(layout.row));
         let none = [[Pack::splat(isa, -0.0); 8]; 3];
-        let mut ahead = if D == 2 && span > 0 { cell(0) } else { none };
-        while at + lanes <= len {
-            macro_rules! join {
+        for range in self.chunks.ranges() {
+            if range.start > at {
+                // The cells that are left out put no force on the next row.
+                if D == 3 {
+                    for skipped in
+                        (at.max(range.start.saturating_sub(period))..range.start).step_by(WIDEST)
+                    {
+                        let slot = skipped % period;
+                        for ring in rings.chunks_exact_mut(stride) {
+                            ring[slot..][..WIDEST].fill(0.0);
+                            ring[if slot == 0 { period } else { slot }..][..WIDEST].fill(0.0);
+                        }
+                    }
+                    (written, read) =
+                        (range.start % period, (range.start + period - layout.row) % period);
+                }
+                at = range.start;
+            }
+            let end = range.end.min(len);
+            let mut ahead = if D == 2 && at + lanes <= span { cell(at) } else { none };
+            while at + lanes <= end {
+                macro_rules! join {
                 ($forces:expr) => {{
                     let mut all: Corners<Pack<S>> = $forces;
                     to_corners_along::<_, D>(&mut all, D - 1);
@@ -167,19 +206,20 @@ impl Front<'_> {
                     });
                 }};
             }
-            if D == 2 {
-                // Two vectors of plate cells fit the registers, so one hides the other's latency.
-                let next = if at + lanes + lanes <= span { cell(at + lanes) } else { none };
-                join!(std::mem::replace(&mut ahead, next));
-            } else if at < span && !material(at).is_zero() {
-                join!(cell(at));
-            } else {
-                // A copy of the code, so that the common one does not prepare zeros.
-                join!(none);
+                if D == 2 {
+                    // Two vectors of plate cells fit the registers, so one hides the other's latency.
+                    let next = if at + lanes + lanes <= span { cell(at + lanes) } else { none };
+                    join!(std::mem::replace(&mut ahead, next));
+                } else if at < span && !material(at).is_zero() {
+                    join!(cell(at));
+                } else {
+                    // A copy of the code, so that the common one does not prepare zeros.
+                    join!(none);
+                }
+                at += lanes;
+                written = if written + lanes < period { written + lanes } else { 0 };
+                read = if read + lanes < period { read + lanes } else { read + lanes - period };
             }
-            at += lanes;
-            written = if written + lanes < period { written + lanes } else { 0 };
-            read = if read + lanes < period { read + lanes } else { read + lanes - period };
         }
     }
 }
@@ -206,7 +246,7 @@ pub fn prefetch<const D: usize>(values: &[f32], at: usize) {
 /// # Safety
 /// A whole vector from `at` must lie inside `values`.
 #[inline(always)]
-unsafe fn load<S: Isa>(isa: S, values: &[f32], at: usize) -> Pack<S> {
+pub unsafe fn load<S: Isa>(isa: S, values: &[f32], at: usize) -> Pack<S> {
     // SAFETY: the caller's promise.
     Pack::load(isa, unsafe { values.get_unchecked(at..at + Pack::<S>::LANES) }, 0)
 }
@@ -214,7 +254,7 @@ unsafe fn load<S: Isa>(isa: S, values: &[f32], at: usize) -> Pack<S> {
 /// # Safety
 /// As for [`load`].
 #[inline(always)]
-unsafe fn store<S: Isa>(pack: Pack<S>, values: &mut [f32], at: usize) {
+pub unsafe fn store<S: Isa>(pack: Pack<S>, values: &mut [f32], at: usize) {
     // SAFETY: the caller's promise.
     pack.store(unsafe { values.get_unchecked_mut(at..at + Pack::<S>::LANES) }, 0);
 }

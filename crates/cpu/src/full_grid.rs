@@ -1,40 +1,48 @@
 //! Between cells and nodes on the full grid: masses, body forces and measures per cell.
 
+use crate::band::Band;
 use crate::buffer::{Buffer, with_scratch};
 use crate::front::Between;
 use crate::ghosts::sum_around_nodes;
-use crate::layout::Layout;
 use crate::operator::Operator;
 use crate::planes::{Measure, inertia};
 use crate::simd::{with_isa, with_isa_and_dimension};
 use crate::sweep::{SWEEP_COST, sweep};
 use crate::{parallel, vectors};
 
-/// Per cell and without ghosts, the sum of each column's measure.
-pub fn measure(operator: &Operator, columns: &[Buffer], measures: &[Measure], result: &mut [f32]) {
+/// Per cell of a band and without ghosts, the sum of each column's measure.
+pub fn measure(
+    operator: &Operator,
+    band: &Band,
+    columns: &[Buffer],
+    measures: &[Measure],
+    result: &mut [f32],
+) {
     let layout = &operator.layout;
     // A gradient for each of many cases weights one column at a time.
     let mut counted: Vec<_> = columns.iter().zip(measures).collect();
     counted.retain(|(_, measure)| {
         !matches!(measure, Measure::Energy(_, 0.0) | Measure::Work([0.0, 0.0, 0.0]))
     });
-    per_cell(layout, result, |plane, totals| {
+    per_cell(operator, result, |plane, totals| {
         for (x, measure) in &counted {
             let x = Between::new(layout, x, plane);
-            with_isa_and_dimension!(operator.simd, layout.dimension, isa, D => measure.add::<_, D>(isa, x, totals));
+            with_isa_and_dimension!(operator.simd, layout.dimension, isa, D => for cells in band.plane(plane).ranges() {
+                measure.add::<_, D>(isa, x, cells, totals);
+            });
         }
     });
 }
 
 /// Has `add` fill each plane of cells with ghosts, from zero, and stores it without them.
-pub fn per_cell(layout: &Layout, result: &mut [f32], add: impl Fn(usize, &mut [f32]) + Sync) {
+pub fn per_cell(operator: &Operator, result: &mut [f32], add: impl Fn(usize, &mut [f32]) + Sync) {
+    let layout = &operator.layout;
     let [_, rows, row] = layout.cells().0;
     parallel::planes(result, rows * row, SWEEP_COST * layout.plane(), |plane, result| {
         with_scratch(layout.span, |padded| {
             padded.fill(0.0);
             add(plane, padded);
-            let rows = result.chunks_exact_mut(row).zip(padded.chunks(layout.row));
-            rows.for_each(|(target, source)| target.copy_from_slice(&source[..row]));
+            with_isa!(operator.simd, isa => vectors::copy_rows(isa, row, (result, row), (padded, layout.row)));
         });
     });
 }

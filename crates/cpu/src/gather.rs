@@ -15,11 +15,10 @@ pub fn arranged(order: AxisOrder, shape: Shape, links: &Links) -> Links {
     let layer = Links::layer(shape, links.repeats_along);
     let inner = Shape(order.arrange(&layer.0));
     let (mut places, mut rows) = (vec![0; layer.count()], vec![0; layer.count()]);
-    order.for_each(
-        inner,
-        |at| inner.index(at),
-        |row, place| (places[row], rows[place]) = (place, row),
-    );
+    for (row, at) in layer.points().enumerate() {
+        let place = inner.index(order.arrange(&at));
+        (places[row], rows[place]) = (place, row);
+    }
     let tap = |&(cell, weight): &(u32, f32)| (places[cell as usize], f64::from(weight));
     let rows = rows.iter().map(|&row| links.row(row).iter().map(tap));
     Links::new(links.repeats_along.map(|axis| order.position(axis)), rows)

@@ -46,7 +46,7 @@ impl<'a> Geometric<'a> {
 
     pub fn energies(self, u: &[f32], xs: &[Buffer], weights: &[f64], result: &mut [f32]) {
         let (Self { operator, cell }, layout) = (self, &self.operator.layout);
-        per_cell(layout, result, |plane, energies| {
+        per_cell(operator, result, |plane, energies| {
             let (u, xs) = (Between::new(layout, u, plane), self.around(xs, weights, plane));
             with_isa_and_dimension!(operator.simd, layout.dimension, isa, D => {
                 for at in (0..layout.span).step_by(lanes(isa)) {

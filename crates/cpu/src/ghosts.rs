@@ -6,17 +6,14 @@ use crate::simd::{Simd, with_isa};
 use crate::{parallel, vectors};
 
 /// Copies an array of cells to the layout of the kernels, whose ghosts stay zero.
-pub fn add_ghosts(layout: &Layout, cells: &[f32], padded: &mut Buffer) {
+pub fn add_ghosts(simd: Simd, layout: &Layout, cells: &[f32], padded: &mut Buffer) {
     let [planes, rows, row] = layout.cells().0;
     if padded.is_empty() {
         *padded = Buffer::zeros(planes * layout.span);
     }
     parallel::planes(padded, layout.span, layout.span, |plane, padded| {
-        let source = cells[plane * rows * row..][..rows * row].chunks_exact(row);
-        padded
-            .chunks_mut(layout.row)
-            .zip(source)
-            .for_each(|(target, source)| target[..row].copy_from_slice(source));
+        let source = (&cells[plane * rows * row..][..rows * row], row);
+        with_isa!(simd, isa => vectors::copy_rows(isa, row, (padded, layout.row), source));
     });
 }
 

@@ -43,30 +43,6 @@ impl AxisOrder {
         self.arrange(vector).map(|part| part as f32)
     }
 
-    /// Counts the points of an arranged shape in the grid's order, and visits each with its place,
-    /// which must be linear in the point.
-    pub fn for_each(
-        self,
-        arranged: Shape,
-        place: impl Fn([usize; 3]) -> usize,
-        mut visit: impl FnMut(usize, usize),
-    ) {
-        let (mut counts, mut strides) = ([1; 3], [0; 3]);
-        for (position, axis) in self.0.into_iter().enumerate() {
-            counts[axis] = arranged.0[position];
-            strides[axis] = place(std::array::from_fn(|other| usize::from(other == position)));
-        }
-        let mut index = 0;
-        for x in 0..counts[0] {
-            for y in 0..counts[1] {
-                for z in 0..counts[2] {
-                    visit(index, x * strides[0] + y * strides[1] + z * strides[2]);
-                    index += 1;
-                }
-            }
-        }
-    }
-
     pub fn level(self, level: &Level) -> Level {
         Level { dimension: level.dimension, axes: self.arrange(&level.axes) }
     }

@@ -5,18 +5,22 @@
 //! on their number.
 
 mod backend;
+mod band;
+mod block;
 mod blocks;
 mod buffer;
 mod cells;
 mod children;
 mod coarsen;
 mod convolve;
+mod cycle;
 mod direct;
 mod front;
 mod full_grid;
 mod gather;
 mod geometric;
 mod ghosts;
+mod host;
 mod layers;
 mod layout;
 mod limits;

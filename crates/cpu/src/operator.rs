@@ -7,19 +7,23 @@ use osteon_core::model::Model;
 use osteon_core::tether::Tether;
 use osteon_core::unrolled;
 
+use crate::band::Band;
+use crate::block::within;
 use crate::buffer::Buffer;
 use crate::front::{Between, Front, components, prefetch};
 use crate::layout::Layout;
 use crate::planes::{CoarsePlane, FinePlane, moment_index};
-use crate::simd::{Isa, Pack, Simd, WIDEST, with_isa, with_isa_and_dimension};
-use crate::sweep::sweep;
-use crate::{ghosts, parallel, staged, vectors};
+use crate::simd::{Isa, Pack, Simd, with_isa, with_isa_and_dimension};
+use crate::sweep::{sweep, sweep_within};
+use crate::{ghosts, parallel, vectors};
 
 pub struct Operator {
     pub simd: Simd,
     pub level: Level,
     pub layout: Layout,
     pub cells: Cells,
+    /// The nodes that have any stiffness.
+    pub band: Band,
     /// On the full grid the components differ by a factor only, so one is stored.
     inverse_diagonal: Buffer,
 }
@@ -32,8 +36,6 @@ pub enum Cells {
 pub struct Fine {
     pub cell: UniformCell<f32>,
     pub stiffness: Buffer,
-    /// Per plane, whether it has too little void for skipping that to pay. Only stages ask.
-    is_full: Vec<bool>,
     /// Per plane, where the held displacements lie in it.
     pub held: Vec<Vec<u32>>,
     pub tethers: Vec<Vec<Tether>>,
@@ -88,8 +90,8 @@ struct Nodes<'a, S: Isa, const D: usize> {
     b: [&'a [f32]; D],
     /// The smoother's weight over the diagonal, as a factor and an array.
     weights: [(f32, &'a [f32]); D],
-    /// `x.K.x`: the latest run in f32, and the earlier ones in f64.
-    energy: (Pack<S>, f64),
+    /// `x.K.x`: the latest terms in f32, the earlier ones in f64, and the count of the latest.
+    energy: (Pack<S>, f64, usize),
 }
 
 impl<'a, S: Isa, const D: usize> Nodes<'a, S, D> {
@@ -107,14 +109,14 @@ impl<'a, S: Isa, const D: usize> Nodes<'a, S, D> {
             Finish::Residual { b } => (b, 0.0),
             Finish::Smooth { b, weight } => (b, weight),
         };
-        let x = components(layout.plane_of(x, plane), len);
-        let b = components(layout.plane_of(b, plane), len);
+        let b = if let Finish::Product = finish { b } else { layout.plane_of(b, plane) };
+        let (x, b) = (components(x, len), components(b, len));
         let mut weights = [(0.0, x[0]); D];
         unrolled!(axis component < D => {
             let (factor, inverse) = operator.inverse_diagonal(plane, component);
             weights[component] = (weight * factor, &inverse[..len]);
         });
-        Self { isa, finish, x, b, weights, energy: (Pack::splat(isa, 0.0), 0.0) }
+        Self { isa, finish, x, b, weights, energy: (Pack::splat(isa, 0.0), 0.0, 0) }
     }
 
     #[inline(always)]
@@ -133,8 +135,11 @@ impl<'a, S: Isa, const D: usize> Nodes<'a, S, D> {
         let isa = self.isa;
         match self.finish {
             Finish::Product => {
-                if component == 0 && at.is_multiple_of(vectors::RUN) {
-                    self.energy = (force.zero(), self.energy());
+                if component == 0 {
+                    if self.energy.2 == vectors::RUN {
+                        self.energy = (force.zero(), self.energy(), 0);
+                    }
+                    self.energy.2 += Pack::<S>::LANES;
                 }
                 self.energy.0 = self.x(component, at).times_plus(force, self.energy.0);
                 force
@@ -167,13 +172,13 @@ impl Operator {
         let cell =
             UniformCell::new(level.dimension, lame, level.widths([0; 3])).map(|value| value as f32);
         let stiffness = Buffer::zeros((layout.planes - 1) * layout.span);
-        let is_full = vec![false; layout.planes - 1];
         let inverse_diagonal = Buffer::zeros(layout.planes * layout.component);
         Self {
             simd,
             level,
             layout,
-            cells: Cells::Fine(Box::new(Fine { cell, stiffness, is_full, held, tethers })),
+            band: Band::empty(&layout),
+            cells: Cells::Fine(Box::new(Fine { cell, stiffness, held, tethers })),
             inverse_diagonal,
         }
     }
@@ -207,65 +212,83 @@ impl Operator {
             simd,
             level,
             layout,
+            band: Band::empty(&layout),
             cells: Cells::Coarse(Box::new(coarse)),
             inverse_diagonal: Buffer::zeros(layout.field()),
         }
     }
 
-    /// Sets `result` from `K x`. Returns `x.K.x` for a product.
+    /// Sets `result` from `K x`, within the band. Returns `x.K.x` for a product.
     pub fn apply(&self, x: &[f32], finish: Finish, result: &mut [f32]) -> f64 {
-        let layout = &self.layout;
-        sweep(layout, result, |front, result| {
-            let plane = front.plane;
-            let energy = match &self.cells {
-                Cells::Fine(fine) => {
-                    with_isa_and_dimension!(self.simd, layout.dimension, isa, D => with_kind!(finish => {
-                        let front = &mut front.copied();
-                        let (layout, cell) = (front.layout, fine.cell);
-                        let stiffness = &fine.stiffness[front.cells * layout.span..][..layout.span];
-                        let cells = FinePlane { cell: &cell, stiffness, is_full: fine.is_full[front.cells] };
-                        let around = Between::new(&layout, x, front.cells);
-                        let mut nodes = Nodes::<_, D>::new(isa, self, front, x, finish);
-                        cells.forces::<_, D>(isa, around, front, result, #[inline(always)] |component, at, force| {
-                            nodes.finish(component, at, force)
-                        });
-                        nodes.energy()
-                    }))
-                }
-                Cells::Coarse(coarse) => {
-                    with_isa_and_dimension!(self.simd, layout.dimension, isa, D => with_kind!(finish => {
-                        let front = &mut front.copied();
-                        let layout = front.layout;
-                        let cells = coarse.plane(&self.level, &layout, front.cells);
-                        let around = Between::new(&layout, x, front.cells);
-                        let mut nodes = Nodes::<_, D>::new(isa, self, front, x, finish);
-                        let springs = components::<D>(layout.plane_of(&coarse.springs, plane), layout.component);
-                        cells.forces::<_, D>(isa, around, front, result, #[inline(always)] |component, at, force| {
-                            prefetch::<D>(springs[component], at);
-                            let spring = Pack::load(isa, springs[component], at);
-                            nodes.finish(component, at, spring.times_plus(nodes.x(component, at), force))
-                        });
-                        nodes.energy()
-                    }))
-                }
-            };
-            let energy = energy + self.mend(plane, x, finish, result);
-            self.hold(plane, result);
-            energy
+        sweep_within(&self.layout, &self.band, result, |front, result| {
+            self.complete(front, Between::new(&self.layout, x, front.cells), finish, result)
         })
     }
 
-    /// A smoothing step from zero.
-    pub fn scale_by_diagonal(&self, b: &[f32], weight: f32, result: &mut [f32]) {
-        let layout = &self.layout;
-        parallel::planes(result, layout.plane(), layout.plane(), |plane, result| {
-            for (component, result) in result.chunks_exact_mut(layout.component).enumerate() {
-                let (factor, inverse) = self.inverse_diagonal(plane, component);
-                let b = &layout.plane_of(b, plane)[component * layout.component..];
-                with_isa!(self.simd, isa => vectors::scaled_product(isa, result, weight * factor, inverse, b));
+    /// One plane of that.
+    #[inline(never)]
+    pub fn complete(
+        &self,
+        front: &mut Front,
+        x: Between,
+        finish: Finish,
+        result: &mut [f32],
+    ) -> f64 {
+        let (plane, own, dimension) = (front.plane, x.at(front), self.layout.dimension);
+        let energy = match &self.cells {
+            Cells::Fine(fine) => {
+                with_isa_and_dimension!(self.simd, dimension, isa, D => with_kind!(finish => {
+                    let front = &mut front.copied();
+                    let (layout, cell) = (front.layout, fine.cell);
+                    let stiffness = &fine.stiffness[front.cells * layout.span..][..layout.span];
+                    let around = x.copied(&layout);
+                    let mut nodes = Nodes::<_, D>::new(isa, self, front, own, finish);
+                    FinePlane { cell: &cell, stiffness }.forces::<_, D>(isa, around, front, result, #[inline(always)] |component, at, force| {
+                        nodes.finish(component, at, force)
+                    });
+                    nodes.energy()
+                }))
             }
-            self.mend_first_sweep(plane, b, weight, result);
+            Cells::Coarse(coarse) => {
+                with_isa_and_dimension!(self.simd, dimension, isa, D => with_kind!(finish => {
+                    let front = &mut front.copied();
+                    let layout = front.layout;
+                    let cells = coarse.plane(&self.level, &layout, front.cells);
+                    let around = x.copied(&layout);
+                    let mut nodes = Nodes::<_, D>::new(isa, self, front, own, finish);
+                    let springs = components::<D>(layout.plane_of(&coarse.springs, plane), layout.component);
+                    cells.forces::<_, D>(isa, around, front, result, #[inline(always)] |component, at, force| {
+                        prefetch::<D>(springs[component], at);
+                        let spring = Pack::load(isa, springs[component], at);
+                        nodes.finish(component, at, spring.times_plus(nodes.x(component, at), force))
+                    });
+                    nodes.energy()
+                }))
+            }
+        };
+        let energy = energy + self.mend(plane, own, finish, result);
+        self.hold(plane, result);
+        energy
+    }
+
+    /// A smoothing step from zero, within the band.
+    pub fn first_sweep(&self, b: &[f32], weight: f32, result: &mut [f32]) {
+        within(&self.layout, &self.band, result, |plane, _, result| {
+            self.first_sweep_of(plane, b, weight, result);
         });
+    }
+
+    pub fn first_sweep_of(&self, plane: usize, b: &[f32], weight: f32, result: &mut [f32]) {
+        let layout = &self.layout;
+        with_isa!(self.simd, isa => for (component, result) in result.chunks_exact_mut(layout.component).enumerate() {
+            let (factor, inverse) = self.inverse_diagonal(plane, component);
+            let b = &layout.plane_of(b, plane)[component * layout.component..];
+            for range in self.band.plane(plane).ranges() {
+                let (inverse, b) = (&inverse[range.start..], &b[range.start..]);
+                vectors::scaled_product(isa, &mut result[range], weight * factor, inverse, b);
+            }
+        });
+        self.mend_first_sweep(plane, b, weight, result);
     }
 
     /// Clears the held displacements in a plane of a vector.
@@ -289,14 +312,7 @@ impl Operator {
     /// Takes the full grid's stiffness from an array without ghosts.
     pub fn set_stiffness(&mut self, stiffness: &[f32]) {
         let (layout, Cells::Fine(fine)) = (&self.layout, &mut self.cells) else { return };
-        ghosts::add_ghosts(layout, stiffness, &mut fine.stiffness);
-        if staged::suits(layout.dimension, self.simd.lanes()) {
-            fine.is_full = parallel::map(layout.planes - 1, layout.span / WIDEST, |plane| {
-                let vectors = fine.stiffness[plane * layout.span..][..layout.span].chunks(WIDEST);
-                let void = vectors.filter(|cells| cells.iter().all(|&cell| cell == 0.0));
-                3 * WIDEST * void.count() < layout.span
-            });
-        }
+        ghosts::add_ghosts(self.simd, layout, stiffness, &mut fine.stiffness);
         self.update_diagonal();
     }
 
@@ -327,6 +343,12 @@ impl Operator {
                 });
             }
         }
+        let components = self.inverse_diagonal.len() / (layout.planes * layout.component);
+        let mut band = Band::of(layout, &self.inverse_diagonal, components);
+        for plane in 0..layout.planes {
+            self.tethers(plane).iter().for_each(|tether| band.insert(plane, tether.node));
+        }
+        self.band = band;
     }
 }
 

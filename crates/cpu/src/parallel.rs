@@ -13,7 +13,7 @@ const CLAIM: usize = 4 * LEAST_SHARE;
 /// One that has finished looks at so many other slabs.
 const NEIGHBOURS: usize = 3;
 
-fn planes_per_slab(planes: usize, cost: usize) -> usize {
+pub fn planes_per_slab(planes: usize, cost: usize) -> usize {
     planes.div_ceil((planes * cost / LEAST_SHARE).clamp(1, rayon::current_num_threads()))
 }
 

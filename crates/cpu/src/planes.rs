@@ -1,5 +1,7 @@
 //! What each kind of cell does to a plane of nodes.
 
+use std::ops::Range;
+
 use osteon_core::element::Lame;
 use osteon_core::element::moments::{self, Moments};
 use osteon_core::element::uniform::{UniformCell, inertial_forces, modal_product};
@@ -14,8 +16,6 @@ use crate::staged;
 pub struct FinePlane<'a> {
     pub cell: &'a UniformCell<f32>,
     pub stiffness: &'a [f32],
-    /// Whether it has too little void for skipping that to pay.
-    pub is_full: bool,
 }
 
 impl FinePlane<'_> {
@@ -28,7 +28,7 @@ impl FinePlane<'_> {
         result: &mut [f32],
         finish: impl FnMut(usize, usize, Pack<S>) -> Pack<S>,
     ) {
-        if staged::suits(D, Pack::<S>::LANES) && self.is_full {
+        if staged::suits(D, Pack::<S>::LANES) {
             return staged::forces(isa, *self.cell, self.stiffness, x, front, result, finish);
         }
         self.skipping_forces::<S, D>(isa, x, front, result, finish);
@@ -79,8 +79,14 @@ pub enum Measure<'a> {
 
 impl Measure<'_> {
     #[inline(always)]
-    pub fn add<S: Isa, const D: usize>(self, isa: S, x: Between, totals: &mut [f32]) {
-        for at in (0..x.layout.span).step_by(Pack::<S>::LANES) {
+    pub fn add<S: Isa, const D: usize>(
+        self,
+        isa: S,
+        x: Between,
+        cells: Range<usize>,
+        totals: &mut [f32],
+    ) {
+        for at in (cells.start..cells.end.min(x.layout.span)).step_by(Pack::<S>::LANES) {
             let modes = x.modes::<S, D>(isa, at);
             let mut total = Pack::load(isa, totals, at);
             match self {

@@ -1,5 +1,7 @@
 //! What an adjoint needs on the full grid: the forces of squared stresses, and mutual energies.
 
+use std::ops::Range;
+
 use osteon_core::element::uniform::{UniformCell, modal_product};
 
 use crate::buffer::Buffer;
@@ -22,7 +24,7 @@ pub fn forces(
         let (plane, around) = (front.plane, Between::new(layout, x, front.cells));
         // Few cells are near their limit, so the sweep that skips the others is the faster.
         let stiffness = &weights[front.cells * layout.span..];
-        let cells = FinePlane { cell, stiffness, is_full: false };
+        let cells = FinePlane { cell, stiffness };
         with_isa_and_dimension!(operator.simd, layout.dimension, isa, D => cells.skipping_forces::<_, D>(
             isa,
             around,
@@ -43,10 +45,12 @@ pub fn mutual_energy(
     energy: &mut [f32],
 ) {
     let layout = &operator.layout;
-    per_cell(layout, energy, |plane, totals| {
+    per_cell(operator, energy, |plane, totals| {
         for (a, b) in a.iter().zip(b) {
             let pair = [a, b].map(|column| Between::new(layout, column, plane));
-            with_isa_and_dimension!(operator.simd, layout.dimension, isa, D => add_mutual::<_, D>(isa, cell, pair, totals));
+            with_isa_and_dimension!(operator.simd, layout.dimension, isa, D => for cells in operator.band.plane(plane).ranges() {
+                add_mutual::<_, D>(isa, cell, pair, cells, totals);
+            });
         }
     });
 }
@@ -56,9 +60,10 @@ fn add_mutual<S: Isa, const D: usize>(
     isa: S,
     cell: &UniformCell<f32>,
     [a, b]: [Between; 2],
+    cells: Range<usize>,
     totals: &mut [f32],
 ) {
-    for at in (0..a.layout.span).step_by(Pack::<S>::LANES) {
+    for at in (cells.start..cells.end.min(a.layout.span)).step_by(Pack::<S>::LANES) {
         let forces = cell.forces::<_, D>(
             #[inline(always)]
             |value| Pack::splat(isa, value),

@@ -76,10 +76,9 @@ impl Operator {
         from_fn(|at| if at < dimension { of(self.inverse_diagonal(plane, at)) } else { 0.0 })
     }
 
-    /// Adds what a sweep has left out of a plane of its result. Returns the energy of that.
+    /// Adds what a sweep has left out of a plane of its result, given that plane of `x`. Returns the energy of that.
     pub fn mend(&self, plane: usize, x: &[f32], finish: Finish, result: &mut [f32]) -> f64 {
         let (layout, mut energy) = (&self.layout, 0.0);
-        let x = layout.plane_of(x, plane);
         let mut add = |node: usize, force: Vector, tether: Option<&Tether>| {
             let (own, swept) = (layout.get(x, node), layout.get(result, node));
             let mended = match (finish, tether) {

@@ -6,7 +6,7 @@ use osteon_core::hierarchy::Axis;
 use crate::buffer::with_scratch;
 use crate::layout::{Layout, axes};
 use crate::operator::Operator;
-use crate::simd::{Isa, Pack, WIDEST, with_isa};
+use crate::simd::{Isa, Pack, Simd, WIDEST, with_isa};
 use crate::{parallel, vectors};
 
 /// Rows are handled in whole vectors, which may run this far past their end.
@@ -18,6 +18,46 @@ pub struct Transfer {
     coarse: Layout,
     /// Across planes, across rows and along rows.
     axes: [Weights; 3],
+}
+
+/// Interpolates to one fine plane after another.
+pub struct Prolonging<'a> {
+    transfer: &'a Transfer,
+    source: &'a [f32],
+    /// The two coarse planes last spread to the fine rows, by the parity of their index.
+    held: [usize; 2],
+    scratch: &'a mut [f32],
+}
+
+impl<'a> Prolonging<'a> {
+    pub fn new(transfer: &'a Transfer, source: &'a [f32], scratch: &'a mut [f32]) -> Self {
+        Self { transfer, source, held: [usize::MAX; 2], scratch }
+    }
+
+    pub fn add(&mut self, operator: &Operator, plane: usize, target: &mut [f32]) {
+        let Transfer { fine, coarse, axes } = self.transfer;
+        let (size, [low, high]) = (fine.plane() + OVERRUN, axes[0].parents[plane]);
+        let (spread, working) = self.scratch.split_at_mut(2 * size);
+        with_isa!(operator.simd, isa => {
+            for parent in [low.0, high.0] {
+                if std::mem::replace(&mut self.held[parent % 2], parent) != parent {
+                    let spread = &mut spread[parent % 2 * size..][..size];
+                    self.transfer.spread(isa, coarse.plane_of(self.source, parent), working, spread);
+                }
+            }
+            let weights = [Pack::splat(isa, low.1), Pack::splat(isa, high.1)];
+            for (component, target) in target.chunks_exact_mut(fine.component).enumerate() {
+                for range in operator.band.plane(plane).ranges() {
+                    let first = component * fine.component + range.start;
+                    let sources = [&spread[low.0 % 2 * size + first..], &spread[high.0 % 2 * size + first..]];
+                    vectors::update(isa, &mut target[range], sources, #[inline(always)] |value, [low, high]| {
+                        weights[0].times_plus(low, weights[1].times_plus(high, value))
+                    });
+                }
+            }
+        });
+        operator.hold(plane, target);
+    }
 }
 
 struct Weights {
@@ -111,58 +151,66 @@ impl Transfer {
         }
     }
 
+    /// The fine planes before, at and after a coarse one, with their weights.
+    pub fn hat(&self, plane: usize) -> [(usize, f32); 3] {
+        self.axes[0].hats[plane]
+    }
+
+    fn restricting_sizes(&self) -> [usize; 3] {
+        let row = self.fine.row.next_multiple_of(WIDEST);
+        [self.fine.plane(), row, self.coarse.component].map(|size| size + OVERRUN)
+    }
+
+    /// The scratch memory of [`Self::restrict_plane`].
+    pub fn restricting_length(&self) -> usize {
+        self.restricting_sizes().iter().sum()
+    }
+
     pub fn restrict(&self, operator: &Operator, source: &[f32], target: &mut [f32]) {
-        let (fine, coarse) = (&self.fine, &self.coarse);
-        let row = fine.row.next_multiple_of(WIDEST);
-        let sizes = [fine.plane() + OVERRUN, row + OVERRUN, coarse.component + OVERRUN];
-        parallel::planes(target, coarse.plane(), 2 * fine.plane(), |plane, target| {
-            with_scratch(sizes.iter().sum(), |scratch| {
-                let (merged_planes, rest) = scratch.split_at_mut(sizes[0]);
-                let (merged_rows, result) = rest.split_at_mut(sizes[1]);
-                with_isa!(operator.simd, isa => {
-                    blend(isa, &mut merged_planes[..fine.plane()], self.axes[0].hats[plane], source, fine.plane());
-                    for (component, target) in target.chunks_exact_mut(coarse.component).enumerate() {
-                        let rows = &merged_planes[component * fine.component..];
-                        for (index, &hat) in self.axes[1].hats.iter().enumerate() {
-                            blend(isa, &mut merged_rows[..row], hat, rows, fine.row);
-                            self.axes[2].restrict_row(isa, merged_rows, &mut result[index * coarse.row..]);
-                        }
-                        let nodes = coarse.rows * coarse.row;
-                        target[..nodes].copy_from_slice(&result[..nodes]);
-                    }
-                });
+        parallel::planes(target, self.coarse.plane(), 2 * self.fine.plane(), |plane, target| {
+            with_scratch(self.restricting_length(), |scratch| {
+                self.restrict_plane(operator.simd, (self.hat(plane), source), scratch, target);
             });
         });
     }
 
-    /// Adds the interpolation of `source` to `target`, a vector of `operator`'s level.
-    pub fn prolong(&self, operator: &Operator, source: &[f32], target: &mut [f32]) {
-        let size = self.fine.plane();
-        let spread_size = size + OVERRUN;
-        let working_size =
-            self.coarse.component + OVERRUN + (self.coarse.rows + 1) * self.fine.row + OVERRUN;
-        parallel::stretches(target, size, 2 * size, |planes| {
-            with_scratch(2 * spread_size + working_size, |scratch| {
-                // The two coarse planes last spread to the fine rows, by the parity of their index.
-                let (spread, working) = scratch.split_at_mut(2 * spread_size);
-                let mut held = [usize::MAX; 2];
-                for (plane, target) in planes {
-                    let [low, high] = self.axes[0].parents[plane];
-                    with_isa!(operator.simd, isa => {
-                        for parent in [low.0, high.0] {
-                            if std::mem::replace(&mut held[parent % 2], parent) != parent {
-                                let spread = &mut spread[parent % 2 * spread_size..][..spread_size];
-                                self.spread(isa, self.coarse.plane_of(source, parent), working, spread);
-                            }
-                        }
-                        let sources = [&spread[low.0 % 2 * spread_size..], &spread[high.0 % 2 * spread_size..]];
-                        let weights = [Pack::splat(isa, low.1), Pack::splat(isa, high.1)];
-                        vectors::update(isa, target, sources, #[inline(always)] |value, [low, high]| {
-                            weights[0].times_plus(low, weights[1].times_plus(high, value))
-                        });
-                    });
-                    operator.hold(plane, target);
+    /// The hat's planes are those of `source`.
+    pub fn restrict_plane(
+        &self,
+        simd: Simd,
+        (hat, source): ([(usize, f32); 3], &[f32]),
+        scratch: &mut [f32],
+        target: &mut [f32],
+    ) {
+        let (fine, coarse, sizes) = (&self.fine, &self.coarse, self.restricting_sizes());
+        let (merged_planes, rest) = scratch.split_at_mut(sizes[0]);
+        let (merged_rows, result) = rest.split_at_mut(sizes[1]);
+        with_isa!(simd, isa => {
+            blend(isa, &mut merged_planes[..fine.plane()], hat, source, fine.plane());
+            for (component, target) in target.chunks_exact_mut(coarse.component).enumerate() {
+                let rows = &merged_planes[component * fine.component..];
+                for (index, &hat) in self.axes[1].hats.iter().enumerate() {
+                    blend(isa, &mut merged_rows[..sizes[1] - OVERRUN], hat, rows, fine.row);
+                    self.axes[2].restrict_row(isa, merged_rows, &mut result[index * coarse.row..]);
                 }
+                let nodes = coarse.rows * coarse.row;
+                target[..nodes].copy_from_slice(&result[..nodes]);
+            }
+        });
+    }
+
+    /// The scratch memory of a [`Prolonging`].
+    pub fn prolonging_length(&self) -> usize {
+        let working = self.coarse.component + (self.coarse.rows + 1) * self.fine.row;
+        2 * self.fine.plane() + working + 4 * OVERRUN
+    }
+
+    /// Adds the interpolation of `source` to `target`, within the band of `operator`'s level.
+    pub fn prolong(&self, operator: &Operator, source: &[f32], target: &mut [f32]) {
+        parallel::stretches(target, self.fine.plane(), 2 * self.fine.plane(), |planes| {
+            with_scratch(self.prolonging_length(), |scratch| {
+                let mut prolonging = Prolonging::new(self, source, scratch);
+                planes.for_each(|(plane, target)| prolonging.add(operator, plane, target));
             });
         });
     }

@@ -2,7 +2,8 @@
 
 use osteon_core::element::Lane;
 
-use crate::simd::{Isa, Pack};
+use crate::band::Chunks;
+use crate::simd::{Isa, Pack, WIDEST};
 
 /// Runs of this length are summed in f32, and their sums in f64.
 pub const RUN: usize = 1024;
@@ -79,19 +80,45 @@ pub fn invert(values: &mut [f32]) {
     }
 }
 
+/// Of two planes with components of this length. The sum does not depend on which zeros are left out.
 #[inline(always)]
-pub fn dot<S: Isa>(isa: S, a: &[f32], b: &[f32]) -> f64 {
-    let lanes = Pack::<S>::LANES;
-    let mut total = 0.0;
-    for (a, b) in a.chunks(RUN).zip(b.chunks(RUN)) {
-        // Two sums in turn hide the latency of an addition.
-        let (mut sum, mut other) = (Pack::splat(isa, 0.0), Pack::splat(isa, 0.0));
-        for (a, b) in a.chunks_exact(lanes).zip(b.chunks_exact(lanes)) {
-            (sum, other) = (other, Pack::load(isa, a, 0).times_plus(Pack::load(isa, b, 0), sum));
+pub fn dot<S: Isa>(isa: S, chunks: Chunks, component: usize, a: &[f32], b: &[f32]) -> f64 {
+    let (lanes, zero, mut total) = (Pack::<S>::LANES, Pack::splat(isa, 0.0), 0.0);
+    for (a, b) in a.chunks_exact(component).zip(b.chunks_exact(component)) {
+        let (mut sums, mut run) = ([zero; 4], 0);
+        for start in chunks.starts() {
+            if start / RUN != run {
+                total += (sums[0] + sums[1] + (sums[2] + sums[3])).total();
+                (sums, run) = ([zero; 4], start / RUN);
+            }
+            let (a, b) = (&a[start..][..WIDEST], &b[start..][..WIDEST]);
+            for at in 0..WIDEST / lanes {
+                sums[at] = Pack::load(isa, a, at * lanes)
+                    .times_plus(Pack::load(isa, b, at * lanes), sums[at]);
+            }
         }
-        total += (sum + other).total();
+        total += (sums[0] + sums[1] + (sums[2] + sums[3])).total();
     }
     total
+}
+
+/// Copies rows of any length, each side with its own stride. A call of the library's copy would
+/// cost more than a row.
+#[inline(always)]
+pub fn copy_rows<S: Isa>(isa: S, len: usize, to: (&mut [f32], usize), from: (&[f32], usize)) {
+    let lanes = Pack::<S>::LANES;
+    for (target, source) in to.0.chunks_exact_mut(to.1).zip(from.0.chunks_exact(from.1)) {
+        let (target, source, mut at) = (&mut target[..len], &source[..len], 0);
+        if len < lanes {
+            target.copy_from_slice(source);
+            continue;
+        }
+        while at < len {
+            let first = at.min(len - lanes);
+            Pack::load(isa, source, first).store(target, first);
+            at += lanes;
+        }
+    }
 }
 
 /// Of at most a [`RUN`].

@@ -12,7 +12,7 @@ use osteon_core::solver::v_cycle::VCycle;
 use crate::solver::Pencil;
 
 enum Inverse<B: Backend> {
-    OneCycle(VCycle<B>, B::Block),
+    OneCycle(VCycle<B>),
     Solve(ConjugateGradient<B>, Goal),
 }
 
@@ -20,7 +20,7 @@ impl<B: Backend> Inverse<B> {
     fn new(backend: &mut B, width: usize, solve: Option<Goal>) -> Self {
         match solve {
             Some(goal) => Self::Solve(ConjugateGradient::new(backend, width), goal),
-            None => Self::OneCycle(VCycle::new(backend, width), backend.block(0, width)),
+            None => Self::OneCycle(VCycle::new(backend, width)),
         }
     }
 }
@@ -67,8 +67,8 @@ impl<B: Backend> GridPencil<'_, B> {
     pub fn solve_for(&mut self, apply: Operator<B>, b: &B::Block, x: &mut B::Block) -> Result<()> {
         let Workspace { v_cycles, width, inverse, .. } = self.workspace;
         let cycles = match inverse {
-            Inverse::OneCycle(cycle, spare) => {
-                cycle.run(self.backend, b, x, spare);
+            Inverse::OneCycle(cycle) => {
+                cycle.run(self.backend, b, x, None);
                 1
             }
             Inverse::Solve(solver, goal) => {

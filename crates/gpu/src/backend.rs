@@ -5,6 +5,7 @@ use osteon_core::element::uniform::Sampling;
 use osteon_core::error::{Error, Result};
 use osteon_core::footings::Footings;
 use osteon_core::formula::Formula;
+use osteon_core::grid::Grid;
 use osteon_core::hierarchy::{Hierarchy, Level};
 use osteon_core::links::Links;
 use osteon_core::manufacture::Side;
@@ -34,6 +35,9 @@ const MAX_CELLS_ALONG_AXIS: usize = 30_000;
 const MAX_CASES: usize = 900;
 
 pub struct Gpu {
+    grid: Grid,
+    /// Between the two steps of each half of a V-cycle.
+    halfway: Option<Block>,
     recorder: Recorder,
     levels: Levels,
     reducer: Reducer,
@@ -101,6 +105,8 @@ impl Gpu {
         let mut recorder =
             Recorder::new(context, Generator::new(model, tuning.workgroups_per_axis), tuning);
         let gpu = Self {
+            grid: model.grid,
+            halfway: None,
             levels: Levels::new(&mut recorder, hierarchy, model),
             reducer: Reducer::new(&mut recorder),
             scanner: Scanner::default(),
@@ -119,6 +125,11 @@ impl Gpu {
 
     fn fine(&self) -> &Level {
         &self.levels.all[0].level
+    }
+
+    fn halfway(&mut self, columns: usize) -> Block {
+        let kept = self.halfway.take().filter(|block| block.columns == columns);
+        kept.unwrap_or_else(|| self.block(0, columns))
     }
 
     fn sweep(&mut self, x: &Block, finish: Finish, result: &Block) {
@@ -164,6 +175,10 @@ impl Storage for Gpu {
         Device { kind: "gpu", name: self.recorder.context.name.clone() }
     }
 
+    fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
     fn work(&self) -> Work {
         let usage = self.usage();
         Work {
@@ -199,27 +214,32 @@ impl Storage for Gpu {
         self.recorder.write(&block.array, column * block.column_length(), words);
     }
 
-    fn read_column(&mut self, block: &Block, column: usize, values: &mut [[f64; 3]]) -> Result<()> {
+    fn read_nodes(
+        &mut self,
+        (block, column): (&Block, usize),
+        first: usize,
+        values: &mut [[f64; 3]],
+    ) -> Result<()> {
         values.fill([0.0; 3]);
-        let (mut node, mut axis) = (0, 0);
-        self.recorder.read(
-            &[(&block.array, column * block.column_length(), block.column_length())],
-            |value| {
-                values[node][axis] = value.into();
-                (node, axis) =
-                    if node + 1 < values.len() { (node + 1, axis) } else { (0, axis + 1) };
-            },
-        )
+        let (dimension, length) = (self.grid.dimension, block.column_length());
+        let component = |axis: usize| {
+            (&block.array, column * length + axis * (length / dimension) + first, values.len())
+        };
+        let (ranges, mut node, mut axis) = (Vec::from_iter((0..dimension).map(component)), 0, 0);
+        self.recorder.read(&ranges, |value| {
+            values[node][axis] = value.into();
+            (node, axis) = if node + 1 < values.len() { (node + 1, axis) } else { (0, axis + 1) };
+        })
     }
 
     fn write_cells(&mut self, cells: &mut Array, values: &[f64]) {
         self.recorder.write(cells, 0, values.iter().copied().map(bits));
     }
 
-    fn read_cells(&mut self, cells: &Array) -> Result<Vec<f64>> {
-        let mut values = Vec::with_capacity(cells.len);
-        self.recorder.read(&[(cells, 0, cells.len)], |value| values.push(value.into()))?;
-        Ok(values)
+    fn read_some_cells(&mut self, cells: &Array, first: usize, values: &mut [f64]) -> Result<()> {
+        let (range, mut values) = ((cells, first, values.len()), values.iter_mut());
+        self.recorder
+            .read(&[range], |value| values.next().into_iter().for_each(|it| *it = value.into()))
     }
 
     fn read_scalars(&mut self, arrays: &[&Array]) -> Result<Vec<Vec<f64>>> {
@@ -262,6 +282,30 @@ impl Multigrid for Gpu {
 
     fn prolong(&mut self, coarse: &Block, fine: &mut Block) {
         self.levels.prolong(&mut self.recorder, coarse, fine);
+    }
+
+    fn descend(&mut self, b: &Block, weight: f64, spare: &mut Block, coarse: &mut Block) {
+        let mut x = self.halfway(b.columns);
+        self.smooth(b, None, weight, &mut x);
+        self.residual(b, &x, spare);
+        self.restrict(spare, coarse);
+        self.halfway = Some(x);
+    }
+
+    fn ascend(
+        &mut self,
+        b: &Block,
+        weight: f64,
+        coarse: &Block,
+        x: &mut Block,
+        alignment: Option<&mut Array>,
+    ) {
+        let mut corrected = self.halfway(b.columns);
+        self.smooth(b, None, weight, &mut corrected);
+        self.prolong(coarse, &mut corrected);
+        self.smooth(b, Some(&corrected), weight, x);
+        alignment.into_iter().for_each(|sums| self.dot(b, x, sums));
+        self.halfway = Some(corrected);
     }
 
     fn solve_directly(&mut self, b: &Block, x: &mut Block) {

@@ -148,13 +148,12 @@ impl<B: Backend> Gauge<B> {
         )
     }
 
-    /// `shape` is that of a block of adjoints.
-    pub fn state(&mut self, backend: &mut B, state: &mut State, shape: [usize; 2]) -> Result<()> {
+    pub fn state(&mut self, backend: &mut B, state: &mut State, cases: usize) -> Result<()> {
         state.finite("gauge.leanings", &mut self.leanings)?;
         state.number("gauge.calibration", &mut self.calibration)?;
         state.number("gauge.usage", &mut self.usage)?;
         state.number("gauge.drift", &mut self.drift)?;
-        adjoints_state(backend, state, &mut self.adjoints, shape)
+        adjoints_state(backend, state, &mut self.adjoints, cases)
     }
 }
 
@@ -162,13 +161,13 @@ pub fn adjoints_state<B: Backend>(
     backend: &mut B,
     state: &mut State,
     adjoints: &mut Option<B::Block>,
-    shape: [usize; 2],
+    cases: usize,
 ) -> Result<()> {
     let mut count = usize::from(adjoints.is_some());
     state.count("adjoints.count", &mut count)?;
     if count == 0 {
         return Ok(());
     }
-    let adjoints = adjoints.get_or_insert_with(|| backend.block(0, shape[1]));
-    state.block("adjoints", backend, adjoints, shape)
+    let adjoints = adjoints.get_or_insert_with(|| backend.block(0, cases));
+    state.block("adjoints", backend, adjoints, cases)
 }

@@ -89,8 +89,8 @@ impl<B: Backend> Lagrangian<B> {
     }
 
     /// `shape` is that of a block of adjoints.
-    pub fn state(&mut self, backend: &mut B, state: &mut State, shape: [usize; 2]) -> Result<()> {
+    pub fn state(&mut self, backend: &mut B, state: &mut State, cases: usize) -> Result<()> {
         self.terms.state(backend, state)?;
-        adjoints_state(backend, state, &mut self.adjoints, shape)
+        adjoints_state(backend, state, &mut self.adjoints, cases)
     }
 }

@@ -309,14 +309,14 @@ impl<'m, B: Backend> Update<B, Analyses<'m, B>> for MovingAsymptotes<'m, B> {
     }
 
     fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
-        let shape = [self.model.held.len(), self.model.cases.len()];
+        let cases = self.model.cases.len();
         let gauges = self.constraints.iter_mut().map(|it| &mut it.gauge);
         for gauge in
             gauges.chain(self.softness.as_mut().map(|it| &mut it.1)).chain([&mut self.objective])
         {
-            gauge.state(backend, state, shape)?;
+            gauge.state(backend, state, cases)?;
         }
-        self.stresses.iter_mut().try_for_each(|it| it.state(backend, state, shape))?;
+        self.stresses.iter_mut().try_for_each(|it| it.state(backend, state, cases))?;
         self.finish.iter_mut().try_for_each(|finish| finish.state(backend, state))?;
         self.bulk.iter_mut().try_for_each(|bulk| bulk.state(backend, state))?;
         state.number("trust", &mut self.trust)?;

@@ -77,10 +77,10 @@ fn the_v_cycle_is_symmetric_and_positive() {
         let mut v_cycle = VCycle::new(&mut backend, 1);
         let [(a, cycled_a), (b, cycled_b)] = [(); 2].map(|()| {
             let [mut force, mut cycled] = [(); 2].map(|()| backend.block(0, 1));
-            let mut spare = random_block(&mut backend, &hierarchy, 0, rng);
+            let spare = random_block(&mut backend, &hierarchy, 0, rng);
             backend.apply(&spare, &mut force, &mut vec![0.0]);
-            backend.combine(&mut spare, Factor::Value(f64::NAN), Factor::Value(0.0), &force);
-            v_cycle.run(&mut backend, &force, &mut cycled, &mut spare);
+            backend.combine(&mut cycled, Factor::Value(f64::NAN), Factor::Value(0.0), &force);
+            v_cycle.run(&mut backend, &force, &mut cycled, None);
             (force, cycled)
         });
         let [aa, ab, ba] = [(&a, &cycled_a), (&a, &cycled_b), (&b, &cycled_a)]

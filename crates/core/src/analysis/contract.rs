@@ -29,6 +29,9 @@ pub trait Analysis<B: Backend> {
         Err(Error::Numerical("this analysis has no adjoint".into()))
     }
 
+    /// Makes the next solve start from rest, if it can.
+    fn forget(&mut self, _backend: &mut B) {}
+
     /// Lists the warm states.
     fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()>;
 
@@ -60,6 +63,8 @@ pub enum Accuracy {
 pub struct Convergence {
     pub reached_goal: bool,
     pub steps: usize,
+    /// The largest share of a case's energy that the start lacked.
+    pub lacked: f64,
     /// The largest force that is out of balance. Only first-order solves measure it.
     pub residual: f64,
     /// Their bound on the objective's relative error; see [`crate::solver::first_order::Balance`].

@@ -1,5 +1,7 @@
 //! Linear statics: the displacements under each load case.
 
+use rayon::prelude::*;
+
 use super::contract::{Accuracy, Analysis, Convergence};
 use super::self_weight::SelfWeight;
 use super::verified::{self, Balanced, Effort, Start};
@@ -11,12 +13,12 @@ use crate::formula::{cell, current};
 use crate::model::{Method, Model};
 use crate::monitor::Monitor;
 use crate::report::{CaseResult, Report, Status, Work};
-use crate::solver::conjugate_gradient::{ConjugateGradient, Goal};
+use crate::solver::conjugate_gradient::{ConjugateGradient, Goal, Solved};
 use crate::solver::exact::ExactOperator;
 use crate::solver::first_order::{FirstOrder, Relaxation};
 use crate::units::Scaled;
 
-const INEXACT: Goal = Goal::gain(1e-4, 100);
+const INEXACT: Goal = Goal { forcing: 0.2, ..Goal::gain(1e-4, 100) };
 const AUDIT: Goal = Goal::gain(1e-7, 200);
 const EXACT: Goal = Goal::gain(1e-10, 2000);
 const KRYLOV_DIMENSION: usize = 20;
@@ -39,7 +41,6 @@ pub struct Statics<B: Backend> {
     is_warm: bool,
     /// A free body's displacements as the solver has them, with its anchors at rest.
     anchored: Option<B::Block>,
-    nodes: usize,
 }
 
 impl<B: Backend> Statics<B> {
@@ -74,7 +75,6 @@ impl<B: Backend> Statics<B> {
             first_order: relaxation.map(|how| (FirstOrder::new(backend, cases), how)),
             is_warm: false,
             anchored: model.inertia_relief.then(|| backend.block(0, cases)),
-            nodes,
         }
     }
 
@@ -128,9 +128,9 @@ impl<B: Backend> Statics<B> {
                 solver.solve(backend, forces, &mut copy, AUDIT)
             }
         }?;
-        let (reached_goal, steps) = (solved.reached_goal, solved.steps);
+        let Solved { reached_goal, steps, lacked, .. } = solved;
         self.energies = solved.energies;
-        Ok(Convergence { reached_goal, steps, ..Convergence::default() })
+        Ok(Convergence { reached_goal, steps, lacked, ..Convergence::default() })
     }
 }
 
@@ -177,11 +177,15 @@ impl<B: Backend> Analysis<B> for Statics<B> {
         Ok(())
     }
 
+    fn forget(&mut self, backend: &mut B) {
+        self.displacements = backend.block(0, self.energies.len());
+    }
+
     fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {
-        let shape = [self.nodes, self.energies.len()];
-        state.block("displacements", backend, &mut self.displacements, shape)?;
+        let cases = self.energies.len();
+        state.block("displacements", backend, &mut self.displacements, cases)?;
         if let Some(anchored) = &mut self.anchored {
-            state.block("anchored", backend, anchored, shape)?;
+            state.block("anchored", backend, anchored, cases)?;
         }
         self.is_warm |= state.is_restoring();
         self.solver.state(state)
@@ -221,22 +225,28 @@ fn report<B: Backend>(
     let mut keep = |solved: Balanced| {
         let (Balanced { u, residual, by_reference, .. }, units) =
             (&solved, &scaled.cases[solved.case]);
-        let modulus = |cell: usize| units.stress_unit * solved.stiffness[cell];
-        ExactOperator::elastic(model).raise_to_von_mises(u, modulus, &mut von_mises);
+        ExactOperator::of_density(model, &density).raise_to_stress(
+            u,
+            units.stress_unit,
+            &mut von_mises,
+        );
         let reported = |node: &[f64; 3]| node.map(|part| (part * units.displacement_unit) as f32);
         cases.push(CaseResult {
             name: model.cases[solved.case].name.clone(),
             compliance: solved.compliance * units.compliance_unit,
             residual: *residual,
             by_reference: *by_reference,
-            displacement: u.iter().map(reported).collect(),
+            displacement: u.par_iter().map(reported).collect(),
         });
     };
     let spent =
         verified::solve(backend, (model, scaled), &density, (start, Effort::Full), &mut keep)?;
     let objective = model.objective_of(cases.iter().map(|case| case.compliance));
-    let displacements = cases.iter().flat_map(|case| case.displacement.as_flattened());
-    if !objective.is_finite() || !displacements.chain(&von_mises).all(|value| value.is_finite()) {
+    let is_finite = |all: &[f32]| {
+        all.par_chunks(1 << 14).all(|some| some.iter().fold(true, |is, it| is & it.is_finite()))
+    };
+    let mut displacements = cases.iter().map(|case| case.displacement.as_flattened());
+    if !(objective.is_finite() && displacements.all(is_finite) && is_finite(&von_mises)) {
         return Err(Error::Numerical(
             "the displacements or stresses are too large to store; state the problem in other units".into(),
         ));

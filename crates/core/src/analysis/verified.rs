@@ -4,18 +4,19 @@
 //! corrections. Where f32 cannot get there, as with parts that hang in void, the reference back end
 //! takes over. If that fails too, so does the run.
 
+use rayon::prelude::*;
+
 use crate::backend::Backend;
 use crate::error::{Error, Result};
-use crate::formula::current;
 use crate::free_body::FreeBody;
 use crate::model::Model;
 use crate::reference::Reference;
 use crate::report::CaseResult;
-use crate::sets;
 use crate::solver::conjugate_gradient::{ConjugateGradient, Goal};
 use crate::solver::exact::ExactOperator;
-use crate::sums::dot;
+use crate::sums::{dot, long_dot};
 use crate::units::Scaled;
+use crate::{pages, sets};
 
 /// The largest accepted `|f - K u| / |f|`.
 const RESIDUAL: f64 = 1e-4;
@@ -44,8 +45,6 @@ pub struct Balanced<'a> {
     /// Its number in the model.
     pub case: usize,
     pub u: &'a [[f64; 3]],
-    /// Each cell's relative stiffness.
-    pub stiffness: &'a [f64],
     pub compliance: f64,
     pub residual: f64,
     /// Whether f32 fell short, so that the reference finished the solve.
@@ -79,25 +78,29 @@ pub fn solve<B: Backend>(
     (mut start, mut effort): (Start<B::Block>, Effort),
     visit: &mut dyn FnMut(Balanced),
 ) -> Result<u64> {
-    let mut stiffness: Vec<f64> = density.iter().copied().map(f64::from).collect();
-    crate::reference::cells::assign(&mut stiffness, &model.design.stiffness(current()));
-    let stiffness = stiffness.as_slice();
-    let operator = ExactOperator::new(model, stiffness);
+    let operator = ExactOperator::of_density(model, density);
     let is_direct = Reference::solves_directly(&model.grid);
     let patience = if is_direct { PATIENCE } else { MAX_ROUNDS };
-    let mut refiner = Refiner::new(backend, stiffness, patience);
+    let mut refiner = Refiner::new(backend, &operator, patience);
     let mut fallback = None;
     let free_body = model.inertia_relief.then(|| FreeBody::new(model, density));
     for (column, (case, scaled)) in model.cases.iter().zip(&scaled.cases).enumerate() {
         let loads = scaled.forces_on(model, density);
-        let mut u = match start {
-            Start::Results(results) => scaled.displacement(&results[column].displacement),
-            _ => vec![[0.0; 3]; model.grid.node_count()],
+        let anchored = |mut u: Vec<[f64; 3]>| {
+            free_body.iter().for_each(|body| body.return_to_anchors(&mut u));
+            u
         };
+        let earlier =
+            if let Start::Results(results) = start { Some(&results[column]) } else { None };
+        let known = || match earlier {
+            Some(earlier) => anchored(scaled.displacement(&earlier.displacement)),
+            None => pages::zeros(model.grid.node_count()),
+        };
+        let (mut u, mut again) = (known(), Some(&known as Again));
         if let Start::Device(block) = &start {
             backend.read_column(block, column, &mut u)?;
+            (u, again) = (anchored(u), None);
         }
-        free_body.iter().for_each(|body| body.return_to_anchors(&mut u));
         if column + 1 == model.cases.len() {
             start = Start::Rest;
         }
@@ -105,22 +108,22 @@ pub fn solve<B: Backend>(
             refiner.residual = PART_RESIDUAL;
             refiner.last_v_cycle = refiner.v_cycles + allowed;
         }
-        let mut balance = refiner.refine(backend, &operator, &loads, &mut u)?;
+        let mut balance = refiner.refine(backend, &operator, &loads, (&mut u, again))?;
         if let Effort::Limited { spent, .. } = &mut effort {
             **spent = refiner.v_cycles;
         }
         let by_reference = balance.is_none() && matches!(effort, Effort::Full);
         if by_reference && !is_direct {
-            refuse_crumbs(model, stiffness)?;
+            refuse_crumbs(model, &operator.stiffness())?;
         }
-        if by_reference && stiffness.len() <= MAX_REFERENCE_CELLS {
+        if by_reference && density.len() <= MAX_REFERENCE_CELLS {
             let (reference, refiner) = fallback.get_or_insert_with(|| {
                 let mut reference = Reference::new(model);
-                let refiner = Refiner::new(&mut reference, stiffness, PATIENCE);
+                let refiner = Refiner::new(&mut reference, &operator, PATIENCE);
                 (reference, refiner)
             });
             u.fill([0.0; 3]);
-            balance = refiner.refine(reference, &operator, &loads, &mut u)?;
+            balance = refiner.refine(reference, &operator, &loads, (&mut u, None))?;
         }
         let balance = balance.ok_or_else(|| {
             Error::Numerical(format!(
@@ -132,7 +135,7 @@ pub fn solve<B: Backend>(
 
         free_body.iter().for_each(|body| body.centre(&mut u));
         let Balance { compliance, residual } = balance;
-        visit(Balanced { case: column, u: &u, stiffness, compliance, residual, by_reference });
+        visit(Balanced { case: column, u: &u, compliance, residual, by_reference });
     }
     Ok(refiner.v_cycles + fallback.map_or(0, |(_, refiner)| refiner.v_cycles))
 }
@@ -149,6 +152,9 @@ fn refuse_crumbs(model: &Model, stiffness: &[f64]) -> Result<()> {
     )))
 }
 
+/// Makes the displacements that a solve began with once more.
+type Again<'a> = &'a dyn Fn() -> Vec<[f64; 3]>;
+
 struct Balance {
     compliance: f64,
     residual: f64,
@@ -164,9 +170,9 @@ struct Refiner {
 }
 
 impl Refiner {
-    fn new(backend: &mut impl Backend, stiffness: &[f64], patience: usize) -> Self {
+    fn new(backend: &mut impl Backend, operator: &ExactOperator, patience: usize) -> Self {
         let mut cells = backend.cells();
-        backend.write_cells(&mut cells, stiffness);
+        backend.write_cells(&mut cells, &operator.stiffness());
         backend.set_stiffness(&cells);
         backend.coarsen();
         Self {
@@ -184,23 +190,22 @@ impl Refiner {
         backend: &mut impl Backend,
         operator: &ExactOperator,
         loads: &[(usize, [f64; 3])],
-        u: &mut [[f64; 3]],
+        (u, mut again): (&mut Vec<[f64; 3]>, Option<Again>),
     ) -> Result<Option<Balance>> {
         let load_norm = loads.iter().map(|(_, force)| dot(force, force)).sum::<f64>().sqrt();
-        let mut buffer = vec![[0.0; 3]; u.len()];
         let (mut settled, mut short_rounds) = (false, 0);
         let (mut last_compliance, mut last_gain) = (f64::NEG_INFINITY, f64::INFINITY);
         for round in 0..=MAX_ROUNDS {
             operator.guide(u);
-            buffer.fill([0.0; 3]);
+            let mut buffer = pages::zeros(u.len());
             loads.iter().for_each(|&(node, force)| buffer[node] = force);
             operator.subtract_product(u, &mut buffer);
-            let norm = dot(buffer.as_flattened(), buffer.as_flattened()).sqrt();
+            let norm = long_dot(&buffer, &buffer).sqrt();
             // `f.u + r.u` is below the compliance by the error's energy, so it is of second order.
             let compliance = loads.iter().map(|(node, force)| dot(force, &u[*node])).sum::<f64>()
-                + dot(buffer.as_flattened(), u.as_flattened());
+                + long_dot(&buffer, u);
             let at_rounding = (compliance - last_compliance).abs() <= GAIN * compliance
-                && norm <= load_norm.min(ROUNDING * dot(u.as_flattened(), u.as_flattened()).sqrt());
+                && norm <= load_norm.min(ROUNDING * long_dot(u, u).sqrt());
             if norm == 0.0 || (settled && (norm <= self.residual * load_norm || at_rounding)) {
                 return Ok(Some(Balance {
                     compliance,
@@ -226,34 +231,39 @@ impl Refiner {
             }
             (last_compliance, last_gain) = (compliance, gain);
 
-            buffer.as_flattened_mut().iter_mut().for_each(|value| *value /= norm);
+            // This is a run's peak of memory, so the host's and the solver's vectors take turns.
+            let again = again.take().inspect(|_| *u = vec![]);
+            buffer.par_iter_mut().for_each(|force| *force = force.map(|part| part * norm.recip()));
             let mut right_side = backend.block(0, 1);
             backend.write_column(&mut right_side, 0, &buffer);
-            // This is a run's peak of memory, so the host's and the solver's vectors take turns.
             drop(buffer);
             let goal = Goal {
                 gain: GAIN,
+                forcing: 0.0,
                 earlier_energy: compliance.max(0.0) / (norm * norm),
                 residual: Some(REACH.max(0.5 * self.residual * load_norm / norm)),
                 max_steps: steps_left.min(STEPS_PER_ROUND as u64) as usize,
             };
             let mut correction = backend.block(0, 1);
-            let mut solver = ConjugateGradient::new(backend, 1);
+            let mut solver = ConjugateGradient::with_residual(backend, right_side, 1);
             solver.expected_steps = self.expected_steps;
-            let solved = solver.solve(backend, &right_side, &mut correction, goal);
+            let solved = solver.solve_once(backend, &mut correction, goal);
             self.v_cycles += solver.v_cycles;
             self.expected_steps = solver.expected_steps;
-            drop((solver, right_side));
+            drop(solver);
+            again.into_iter().for_each(|again| *u = again());
             settled = match solved {
                 Ok(solved) => solved.reached_goal,
                 Err(Error::Numerical(_)) => break,
                 Err(error) => return Err(error),
             };
             short_rounds += usize::from(!settled);
-            buffer = vec![[0.0; 3]; u.len()];
-            backend.read_column(&correction, 0, &mut buffer)?;
-            for (value, correction) in u.as_flattened_mut().iter_mut().zip(buffer.as_flattened()) {
-                *value += norm * correction;
+            let mut values = vec![];
+            for piece in backend.grid().node_shape().pieces() {
+                values.resize(piece.len(), [0.0; 3]);
+                backend.read_nodes((&correction, 0), piece.start, &mut values)?;
+                let pairs = u[piece].par_iter_mut().zip(&values);
+                pairs.for_each(|(u, by)| (0..3).for_each(|axis| u[axis] += norm * by[axis]));
             }
         }
         Ok(None)

@@ -16,6 +16,8 @@ const FIRST_ROBUST_SHARPNESS: f64 = 4.0;
 const FIRST_SHADED_SHARPNESS: f64 = 8.0;
 /// Below this density, the stiffness of a settled design falls by two more powers.
 const FAINT: f64 = 0.3;
+/// A derivative of the stiffness, over a full cell's, that no strain makes up for.
+const IDLE_SLOPE: f64 = 1e-8;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Continuation {
@@ -90,6 +92,11 @@ pub(super) struct Law {
 impl Law {
     pub fn plain(rules: &DesignRules) -> Self {
         Self { rules: rules.clone(), drops_faint: false }
+    }
+
+    /// Below this density, more or less material changes nothing.
+    pub fn idle_density(&self) -> f64 {
+        IDLE_SLOPE.powf((self.rules.penalty - 1.0).recip())
     }
 
     pub fn stiffness<'a, A>(&self, density: Formula<'a, A>) -> Formula<'a, A> {

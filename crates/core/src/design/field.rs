@@ -14,7 +14,7 @@ use super::ties::Ties;
 use crate::backend::{Backend, Reduction};
 use crate::checkpoint::State;
 use crate::error::Result;
-use crate::formula::{Formula, cell};
+use crate::formula::{Formula, cell, constant};
 use crate::model::{CellState, DesignRules, Model};
 
 /// Multiplicative updates could never leave 0, and numbers near it are slow on some processors.
@@ -59,6 +59,8 @@ pub struct Design<B: Backend> {
     regions: Regions<B>,
     ties: Ties,
     skips_void: bool,
+    /// Whether the cells that have emptied are left out too.
+    pub is_narrow: bool,
     /// The stiffness of empty cells under a surface.
     part_void: f64,
     /// The sum of the densities before the last move, and the largest change in that move.
@@ -105,6 +107,7 @@ impl<B: Backend> Design<B> {
             progress: 0.0,
             pads: rules.robust.then(|| Pads::new(backend, model)),
             skips_void: void_share >= SKIPPED_VOID.0 && rules.min_stiffness <= SKIPPED_VOID.1,
+            is_narrow: false,
             part_void: if model.buckling_cases().is_empty() { PART_VOID } else { SOFTEST_VOID },
             rules,
             variables: mask(backend, model, |state| state == CellState::Solid),
@@ -240,7 +243,7 @@ impl<B: Backend> Design<B> {
     /// Each cell's relative stiffness for a design iteration. Where much of the box is void, as
     /// around a mesh, void has none, so that kernels can skip it. The verified solve counts it.
     pub fn stiffness(&self) -> Formula<'_, B::Array> {
-        let law = self.stiffness_everywhere();
+        let law = self.within_band(self.stiffness_everywhere());
         if self.skips_void { self.regions.on_free(law, cell(&self.density)) } else { law }
     }
 
@@ -251,7 +254,16 @@ impl<B: Backend> Design<B> {
 
     /// The derivative of the stiffness by the density.
     pub fn stiffness_slope(&self) -> Formula<'_, B::Array> {
-        self.law.stiffness_slope(cell(&self.density))
+        self.within_band(self.law.stiffness_slope(cell(&self.density)))
+    }
+
+    fn within_band<'a>(&'a self, value: Formula<'a, B::Array>) -> Formula<'a, B::Array> {
+        match self.law.idle_density() {
+            idle if self.is_narrow && idle > self.lowest => {
+                value * constant(idle).less(cell(&self.density))
+            }
+            _ => value,
+        }
     }
 
     /// Secures the thin members of a robust design, and joins its pieces. Returns whether that has
@@ -308,7 +320,14 @@ impl<B: Backend> Design<B> {
     }
 
     pub fn read_density(&self, backend: &mut B) -> Result<Vec<f32>> {
-        Ok(backend.read_cells(&self.density)?.into_iter().map(|value| value as f32).collect())
+        let (shape, mut values) = (backend.grid().cell_shape(), vec![]);
+        let mut density = Vec::with_capacity(shape.count());
+        for piece in shape.pieces() {
+            values.resize(piece.len(), 0.0);
+            backend.read_some_cells(&self.density, piece.start, &mut values)?;
+            density.extend(values.iter().map(|&value| value as f32));
+        }
+        Ok(density)
     }
 
     pub fn state(&mut self, backend: &mut B, state: &mut State) -> Result<()> {

@@ -35,6 +35,7 @@ use crate::tether::Tether;
 const DIRECT_BUDGET: f64 = 2e10;
 
 pub struct Reference {
+    grid: Grid,
     levels: Vec<Level>,
     lame: Lame,
     held: Vec<u8>,
@@ -68,6 +69,7 @@ impl Reference {
 
     pub fn with_hierarchy(model: &Model, hierarchy: Hierarchy) -> Self {
         Self {
+            grid: model.grid,
             lame: Lame::new(model.grid.dimension, model.material.poisson_ratio),
             held: model.held.clone(),
             tethers: model.tethers(),
@@ -123,12 +125,18 @@ impl Storage for Reference {
     type Block = Block;
     type Array = Vec<f64>;
 
+    const IS_SINGLE: bool = false;
+
     fn sibling(&self, model: &Model) -> Result<Self> {
         Ok(Self::new(model))
     }
 
     fn device(&self) -> Device {
         Device { kind: "cpu", name: "f64 reference".into() }
+    }
+
+    fn grid(&self) -> &Grid {
+        &self.grid
     }
 
     fn work(&self) -> Work {
@@ -151,8 +159,13 @@ impl Storage for Reference {
         block.columns[column].copy_from_slice(values);
     }
 
-    fn read_column(&mut self, block: &Block, column: usize, values: &mut [[f64; 3]]) -> Result<()> {
-        values.copy_from_slice(&block.columns[column]);
+    fn read_nodes(
+        &mut self,
+        (block, column): (&Block, usize),
+        first: usize,
+        values: &mut [[f64; 3]],
+    ) -> Result<()> {
+        values.copy_from_slice(&block.columns[column][first..][..values.len()]);
         Ok(())
     }
 
@@ -160,8 +173,14 @@ impl Storage for Reference {
         cells.copy_from_slice(values);
     }
 
-    fn read_cells(&mut self, cells: &Vec<f64>) -> Result<Vec<f64>> {
-        Ok(cells.clone())
+    fn read_some_cells(
+        &mut self,
+        cells: &Vec<f64>,
+        first: usize,
+        values: &mut [f64],
+    ) -> Result<()> {
+        values.copy_from_slice(&cells[first..][..values.len()]);
+        Ok(())
     }
 
     fn read_scalars(&mut self, arrays: &[&Vec<f64>]) -> Result<Vec<Vec<f64>>> {
@@ -254,6 +273,28 @@ impl Multigrid for Reference {
             );
             self.hold(fine.level, target);
         }
+    }
+
+    fn descend(&mut self, b: &Block, weight: f64, spare: &mut Block, coarse: &mut Block) {
+        let mut residual = self.block(0, b.columns.len());
+        self.smooth(b, None, weight, spare);
+        self.residual(b, spare, &mut residual);
+        self.restrict(&residual, coarse);
+    }
+
+    fn ascend(
+        &mut self,
+        b: &Block,
+        weight: f64,
+        coarse: &Block,
+        x: &mut Block,
+        alignment: Option<&mut Vec<f64>>,
+    ) {
+        let mut corrected = self.block(0, b.columns.len());
+        self.smooth(b, None, weight, &mut corrected);
+        self.prolong(coarse, &mut corrected);
+        self.smooth(b, Some(&corrected), weight, x);
+        alignment.into_iter().for_each(|sums| self.dot(b, x, sums));
     }
 
     fn solve_directly(&mut self, b: &Block, x: &mut Block) {

@@ -10,6 +10,8 @@ use crate::error::{Error, Result};
 pub struct Goal {
     /// A step gains at most this share of the column's energy `f.u`,
     pub gain: f64,
+    /// or this share of all that the solve has gained on a warm start (Eisenstat and Walker 1996),
+    pub forcing: f64,
     /// where the energy includes this much from earlier solves,
     pub earlier_energy: f64,
     /// and the residual's norm is at most this.
@@ -19,7 +21,7 @@ pub struct Goal {
 
 impl Goal {
     pub const fn gain(gain: f64, max_steps: usize) -> Self {
-        Self { gain, earlier_energy: 0.0, residual: None, max_steps }
+        Self { gain, forcing: 0.0, earlier_energy: 0.0, residual: None, max_steps }
     }
 }
 
@@ -27,7 +29,10 @@ pub struct Solved {
     /// Per column, `2 f.u - u.K.u`, which approaches the compliance from below.
     pub energies: Vec<f64>,
     pub steps: usize,
+    /// Of the gain itself, and not only of the forcing.
     pub reached_goal: bool,
+    /// The largest share of a column's energy that its start lacked.
+    pub lacked: f64,
 }
 
 /// Does what [`apply`](crate::backend::Multigrid::apply) does, for some symmetric matrix.
@@ -58,8 +63,8 @@ impl<A> StepScalars<A> {
 pub struct ConjugateGradient<B: Backend> {
     v_cycle: VCycle<B>,
     residual: B::Block,
-    preconditioned: B::Block,
     direction: B::Block,
+    /// `K` times the direction and, between two steps, the preconditioned residual.
     product: B::Block,
     /// `f.u` and `u.K.u` of the start.
     start: [B::Array; 2],
@@ -71,19 +76,24 @@ pub struct ConjugateGradient<B: Backend> {
     /// `r.r`.
     misfit: B::Array,
     columns: usize,
-    /// How many steps the last solve needed. Where reads stall, the next is first read one step
-    /// before that, and then in growing strides.
+    /// How many steps the last solve needed. Where reads stall, the next is first read after as
+    /// many, and then in growing strides.
     pub expected_steps: usize,
     pub v_cycles: u64,
 }
 
 impl<B: Backend> ConjugateGradient<B> {
     pub fn new(backend: &mut B, columns: usize) -> Self {
+        let residual = backend.block(0, columns);
+        Self::with_residual(backend, residual, columns)
+    }
+
+    /// For [`Self::solve_once`], which uses up this right side.
+    pub fn with_residual(backend: &mut B, residual: B::Block, columns: usize) -> Self {
         let ring = 1 + if B::READS_STALL { LONGEST_STRIDE } else { 1 };
         Self {
             v_cycle: VCycle::new(backend, columns),
-            residual: backend.block(0, columns),
-            preconditioned: backend.block(0, columns),
+            residual,
             direction: backend.block(0, columns),
             product: backend.block(0, columns),
             start: [backend.scalars(columns), backend.scalars(columns)],
@@ -126,11 +136,31 @@ impl<B: Backend> ConjugateGradient<B> {
         goal: Goal,
     ) -> Result<Solved> {
         self.begin(backend, apply, f, u);
+        self.iterate(backend, apply, u, goal)
+    }
+
+    /// From rest, as the first solve after [`Self::with_residual`].
+    pub fn solve_once(&mut self, backend: &mut B, u: &mut B::Block, goal: Goal) -> Result<Solved> {
+        self.iterate(backend, &mut B::apply, u, goal)
+    }
+
+    fn iterate(
+        &mut self,
+        backend: &mut B,
+        apply: Operator<B>,
+        u: &mut B::Block,
+        goal: Goal,
+    ) -> Result<Solved> {
         let mut gained = vec![0.0; self.columns];
-        let mut solved =
-            Solved { energies: vec![0.0; self.columns], steps: 0, reached_goal: false };
-        let mut strides = [self.expected_steps.max(2) - 1, 2].into_iter().chain(3..);
-        while !solved.reached_goal && solved.steps < goal.max_steps {
+        let mut solved = Solved {
+            energies: vec![0.0; self.columns],
+            steps: 0,
+            reached_goal: false,
+            lacked: 0.0,
+        };
+        let mut is_done = false;
+        let mut strides = [self.expected_steps.max(1)].into_iter().chain(1..);
+        while !is_done && solved.steps < goal.max_steps {
             let stride = strides.next().unwrap_or(1).min(self.steps.len() - 1);
             let unread = solved.steps..goal.max_steps.min(solved.steps + stride);
             unread.clone().for_each(|step| self.step(backend, apply, u, step));
@@ -150,17 +180,24 @@ impl<B: Backend> ConjugateGradient<B> {
                 .iter()
                 .all(|misfit| goal.residual.is_none_or(|limit| misfit.sqrt() <= limit));
             for (step, scalars) in unread.zip(read[3..].chunks(2)) {
-                let mut settled = true;
+                let (mut settled, mut forced) = (true, true);
+                solved.lacked = 0.0;
                 for column in 0..self.columns {
                     let gain = ratio(scalars[0][column].powi(2), scalars[1][column]);
                     gained[column] += gain;
                     solved.energies[column] =
                         ratio(work[column].powi(2), start_energy[column]) + gained[column];
-                    settled &= gain <= goal.gain * (solved.energies[column] + goal.earlier_energy);
+                    let is_small =
+                        gain <= goal.gain * (solved.energies[column] + goal.earlier_energy);
+                    settled &= is_small;
+                    forced &=
+                        is_small || work[column] > 0.0 && gain < goal.forcing * gained[column];
+                    solved.lacked =
+                        solved.lacked.max(ratio(gained[column], solved.energies[column]));
                 }
-                if !solved.reached_goal {
-                    solved.reached_goal = settled && balanced;
-                    self.expected_steps = step + 1;
+                solved.reached_goal |= settled && balanced;
+                if !is_done {
+                    (is_done, self.expected_steps) = (forced && balanced, step + 1);
                 }
             }
             if !solved.energies.iter().all(|energy| energy.is_finite()) {
@@ -189,16 +226,15 @@ impl<B: Backend> ConjugateGradient<B> {
 
     fn step(&mut self, backend: &mut B, apply: Operator<B>, u: &mut B::Block, step: usize) {
         self.update_residual(backend);
-        let Self { residual, preconditioned, direction, product, start, steps, .. } = self;
+        let Self { residual, direction, product, start, steps, .. } = self;
         let (now, before) = (step % steps.len(), (step + steps.len() - 1) % steps.len());
-        let target = if step == 0 { &mut *direction } else { &mut *preconditioned };
-        self.v_cycle.run(backend, residual, target, product);
+        let target = if step == 0 { &mut *direction } else { &mut *product };
+        self.v_cycle.run(backend, residual, target, Some(&mut steps[now].alignment));
         self.v_cycles += self.columns as u64;
-        backend.dot(residual, target, &mut steps[now].alignment);
         let mut scale = Factor::ratio(1.0, &start[0], &start[1]);
         if step > 0 {
             let keep = Factor::ratio(1.0, &steps[now].alignment, &steps[before].alignment);
-            backend.combine(direction, keep, Factor::Value(1.0), preconditioned);
+            backend.combine(direction, keep, Factor::Value(1.0), product);
             scale = Factor::Value(1.0);
         }
         apply(backend, direction, product, &mut steps[now].curvature);

@@ -1,30 +1,53 @@
 //! Residuals and stresses in f64 on the host, apart from any device.
 
+use std::ops::Range;
+
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
+use super::layers::{Layer, corner_offsets};
 use crate::element::geometric::GeometricCell;
 use crate::element::uniform::{UniformCell, inertial_forces};
 use crate::element::{Corners, Lame, slope, to_corners, to_modes};
-use crate::grid::Grid;
+use crate::formula::current;
 use crate::model::{Model, without_held};
+use crate::reference::cells::assign;
 use crate::tether::Tether;
+use crate::{pages, unrolled};
+
+/// Gives a number for each of some cells.
+type Weights<'a> = &'a (dyn Fn(Range<usize>) -> Vec<f64> + Sync);
+
+/// Compiles a pass for each dimension and instruction set.
+macro_rules! vectorised {
+    ($grid:expr, $constant:ident => $body:expr) => {
+        if $grid.dimension == 2 {
+            const $constant: usize = 2;
+            $body
+        } else {
+            const $constant: usize = 3;
+            dispatch!(Level::new(), _ => $body)
+        }
+    };
+}
 
 /// A design's stiffness matrix, in the solver's units.
 pub struct ExactOperator<'a> {
     model: &'a Model,
-    stiffness: &'a [f64],
+    /// Its stiffness is worked out where it is needed, which saves a field in f64.
+    density: &'a [f32],
     lame: Lame,
     cell: UniformCell<f64>,
     tethers: Vec<Tether>,
 }
 
 impl<'a> ExactOperator<'a> {
-    pub fn new(model: &'a Model, stiffness: &'a [f64]) -> Self {
+    pub fn of_density(model: &'a Model, density: &'a [f32]) -> Self {
         let grid = &model.grid;
         let lame = Lame::new(grid.dimension, model.material.poisson_ratio);
         Self {
             model,
-            stiffness,
+            density,
             lame,
             cell: UniformCell::new(grid.dimension, lame, grid.cell_widths()),
             tethers: model.tethers(),
@@ -33,36 +56,47 @@ impl<'a> ExactOperator<'a> {
 
     /// For the methods that are told each cell's stiffness.
     pub fn elastic(model: &'a Model) -> Self {
-        Self::new(model, &[])
+        Self::of_density(model, &[])
+    }
+
+    fn stiffness_of(&self, cells: Range<usize>) -> Vec<f64> {
+        let mut values: Vec<f64> = self.density[cells].iter().copied().map(f64::from).collect();
+        assign(&mut values, &self.model.design.stiffness(current()));
+        values
+    }
+
+    /// Each cell's relative stiffness.
+    pub fn stiffness(&self) -> Vec<f64> {
+        let mut all = pages::zeros(self.density.len());
+        let layers = all.par_chunks_mut(self.layer(0).len()).enumerate();
+        layers.for_each(|(x, layer)| layer.copy_from_slice(&self.stiffness_of(self.layer(x))));
+        all
+    }
+
+    /// The cells at one place along x.
+    fn layer(&self, x: usize) -> Range<usize> {
+        let count = self.model.grid.cells[1] * self.model.grid.cells[2];
+        x * count..(x + 1) * count
+    }
+
+    fn around<'b>(&'b self, x: usize, weights: &'b [f64], u: &'b [[f64; 3]]) -> Layer<'b> {
+        Layer { grid: &self.model.grid, weights, u: &u[x * corner_offsets(&self.model.grid)[1]..] }
     }
 
     /// `u.K.u` of cells of this relative stiffness, without the springs.
     pub fn energy(&self, u: &[[f64; 3]], stiffness: impl Fn(usize) -> f64 + Sync) -> f64 {
-        match self.model.grid.dimension {
-            2 => self.energy_in::<2>(u, stiffness),
-            _ => self.energy_in::<3>(u, stiffness),
-        }
+        self.weighted_energy(u, &|cells| cells.map(&stiffness).collect())
     }
 
-    fn energy_in<const D: usize>(
-        &self,
-        u: &[[f64; 3]],
-        stiffness: impl Fn(usize) -> f64 + Sync,
-    ) -> f64 {
-        let grid = &self.model.grid;
-        let (cell, offsets) = (self.cell, corner_offsets(grid));
+    fn weighted_energy(&self, u: &[[f64; 3]], weights: Weights) -> f64 {
+        let (grid, cell) = (&self.model.grid, self.cell);
         let layers = (0..grid.cells[0]).into_par_iter().map(|x| {
-            let mut sum = 0.0;
-            for_each_in_layer(grid, x, |index, node| {
-                let stiffness = stiffness(index);
-                if stiffness != 0.0 {
-                    let modes = modes::<D>(&u[x * offsets[1] + node..], &offsets);
-                    let forces = cell.forces::<f64, D>(|value| value, stiffness, &modes);
-                    let pairs = modes.as_flattened().iter().zip(forces.as_flattened());
-                    sum += pairs.map(|(mode, force)| mode * force).sum::<f64>();
-                }
-            });
-            sum
+            let (weights, mut energies) = (weights(self.layer(x)), vec![0.0; self.layer(x).len()]);
+            let layer = self.around(x, &weights, u);
+            vectorised!(grid, D => layer.measure::<D>(&mut energies, #[inline(always)] |weight, modes| {
+                cell.energy::<f64, D>(|value| value, weight, modes)
+            }));
+            energies.iter().sum::<f64>()
         });
         layers.collect::<Vec<_>>().iter().sum()
     }
@@ -103,19 +137,21 @@ impl<'a> ExactOperator<'a> {
 
     /// Subtracts `K u` from `forces`, and clears the held parts.
     pub fn subtract_product(&self, u: &[[f64; 3]], forces: &mut [[f64; 3]]) {
+        self.subtract_elastic(&|cells| self.stiffness_of(cells), u, forces);
+    }
+
+    /// The same for cells of any stiffness.
+    pub fn subtract_elastic(&self, stiffness: Weights, u: &[[f64; 3]], forces: &mut [[f64; 3]]) {
         for tether in &self.tethers {
             let force = tether.force(u[tether.node]);
             (0..3).for_each(|axis| forces[tether.node][axis] -= force[axis]);
         }
         let cell = self.cell;
-        match self.model.grid.dimension {
-            2 => self.subtract::<2>(u, forces, |index, modes| {
-                cell.forces::<f64, 2>(|value| value, self.stiffness[index], modes)
-            }),
-            _ => self.subtract::<3>(u, forces, |index, modes| {
-                cell.forces::<f64, 3>(|value| value, self.stiffness[index], modes)
-            }),
-        }
+        self.subtract(stiffness, u, forces, &|_, layer, forces| {
+            vectorised!(layer.grid, D => layer.subtract::<D>(forces, #[inline(always)] |_, stiffness, modes| {
+                cell.forces::<f64, D>(|value| value, stiffness, modes)
+            }));
+        });
     }
 
     /// The same for `M u`, with the masses of the cells and those on nodes.
@@ -129,10 +165,13 @@ impl<'a> ExactOperator<'a> {
         for &(node, mass) in nodes {
             (0..3).for_each(|axis| forces[node][axis] -= mass * u[node][axis]);
         }
-        match self.model.grid.dimension {
-            2 => self.subtract::<2>(u, forces, |at, v| inertial_forces::<f64, 2>(cells[at], v)),
-            _ => self.subtract::<3>(u, forces, |at, v| inertial_forces::<f64, 3>(cells[at], v)),
-        }
+        self.subtract(&|some| cells[some].to_vec(), u, forces, &|_, layer, forces| match layer
+            .grid
+            .dimension
+        {
+            2 => layer.subtract::<2>(forces, |_, mass, v| inertial_forces::<f64, 2>(mass, v)),
+            _ => layer.subtract::<3>(forces, |_, mass, v| inertial_forces::<f64, 3>(mass, v)),
+        });
     }
 
     /// The same for `G v`, with the geometric stiffness of cells of these moduli under `u`.
@@ -156,10 +195,14 @@ impl<'a> ExactOperator<'a> {
     ) {
         let (grid, offsets) = (&self.model.grid, corner_offsets(&self.model.grid));
         let cell = GeometricCell::new(D, self.lame, grid.cell_widths());
-        self.subtract::<D>(v, forces, |index, v| {
-            let u =
-                modes::<D>(&u[grid.node_shape().index(grid.cell_shape().point(index))..], &offsets);
-            cell.forces::<f64, D>(&cell.stress::<f64, D>(moduli[index], &u), v)
+        self.subtract(&|some| moduli[some].to_vec(), v, forces, &|first, layer, forces| {
+            layer.subtract::<D>(forces, |index, modulus, v| {
+                let node = grid.node_shape().index(grid.cell_shape().point(first + index));
+                cell.forces::<f64, D>(
+                    &cell.stress::<f64, D>(modulus, &modes::<D>(&u[node..], &offsets)),
+                    v,
+                )
+            });
         });
     }
 
@@ -177,31 +220,21 @@ impl<'a> ExactOperator<'a> {
         self.tethers.iter().for_each(|it| vectors[it.node] = it.allowed(vectors[it.node]));
     }
 
-    /// `modal` gives a cell's modal forces from its index and its modes.
-    fn subtract<const D: usize>(
+    /// `pass` gets each layer, after its first cell, with the forces on its two planes of nodes.
+    fn subtract(
         &self,
+        weights: Weights,
         u: &[[f64; 3]],
         forces: &mut [[f64; 3]],
-        modal: impl Fn(usize, &Corners<f64>) -> Corners<f64> + Sync,
+        pass: &(impl Fn(usize, Layer, &mut [[f64; 3]]) + Sync),
     ) {
-        let grid = &self.model.grid;
-        let offsets = corner_offsets(grid);
-        let plane = offsets[1];
+        let plane = corner_offsets(&self.model.grid)[1];
         // Layers of cells two apart share no nodes.
         for parity in 0..2 {
             let pairs = forces[parity * plane..].par_chunks_exact_mut(2 * plane);
             pairs.enumerate().for_each(|(pair, forces)| {
-                let x = 2 * pair + parity;
-                for_each_in_layer(grid, x, |index, node| {
-                    let modes = modes::<D>(&u[x * plane + node..], &offsets);
-                    let mut corners = modal(index, &modes);
-                    to_corners::<f64, D>(&mut corners);
-                    for corner in 0..1 << D {
-                        for component in 0..D {
-                            forces[node + offsets[corner]][component] -= corners[component][corner];
-                        }
-                    }
-                });
+                let (x, cells) = (2 * pair + parity, self.layer(2 * pair + parity));
+                pass(cells.start, self.around(x, &weights(cells), u), forces);
             });
         }
         self.clear_held(forces);
@@ -214,57 +247,43 @@ impl<'a> ExactOperator<'a> {
         modulus: impl Fn(usize) -> f64 + Sync,
         largest: &mut [f32],
     ) {
-        let grid = &self.model.grid;
+        self.raise(u, (&|cells| cells.map(&modulus).collect(), 1.0), largest);
+    }
+
+    /// The same with the design's own moduli, times a unit.
+    pub fn raise_to_stress(&self, u: &[[f64; 3]], unit: f64, largest: &mut [f32]) {
+        self.raise(u, (&|cells| self.stiffness_of(cells), unit), largest);
+    }
+
+    fn raise(&self, u: &[[f64; 3]], (moduli, unit): (Weights, f64), largest: &mut [f32]) {
+        let (grid, lame) = (&self.model.grid, self.lame);
         let slopes = grid.cell_widths().map(|width| slope(grid.dimension, width));
-        let offsets = corner_offsets(grid);
-        let layer = grid.cells[1] * grid.cells[2];
-        largest.par_chunks_mut(layer).enumerate().for_each(|(x, largest)| {
-            for_each_in_layer(grid, x, |index, node| {
-                let (u, modulus) = (&u[x * offsets[1] + node..], modulus(index));
-                if modulus == 0.0 {
-                    return;
-                }
-                let modes = if grid.dimension == 2 {
-                    modes::<2>(u, &offsets)
-                } else {
-                    modes::<3>(u, &offsets)
-                };
-                let stress = self.von_mises(|i, j| slopes[j] * modes[i][1 << j]);
-                let entry = &mut largest[index - x * layer];
-                *entry = entry.max((modulus * stress) as f32);
-            });
+        largest.par_chunks_mut(self.layer(0).len()).enumerate().for_each(|(x, largest)| {
+            let (moduli, mut stresses) = (moduli(self.layer(x)), vec![0.0; largest.len()]);
+            let layer = self.around(x, &moduli, u);
+            vectorised!(grid, D => layer.measure::<D>(&mut stresses, #[inline(always)] |modulus, modes| {
+                unit * modulus * von_mises::<D>(lame, slopes, modes)
+            }));
+            largest.iter_mut().zip(stresses).for_each(|(most, it)| *most = most.max(it as f32));
         });
-    }
-
-    fn von_mises(&self, gradient: impl Fn(usize, usize) -> f64) -> f64 {
-        let Lame { lambda, mu } = self.lame;
-        let pressure = lambda * (gradient(0, 0) + gradient(1, 1) + gradient(2, 2));
-        let normal = |i| {
-            if i < self.model.grid.dimension { pressure + 2.0 * mu * gradient(i, i) } else { 0.0 }
-        };
-        let squares = [(0, 1), (1, 2), (2, 0)].map(|(i, j)| {
-            0.5 * (normal(i) - normal(j)).powi(2)
-                + 3.0 * (mu * (gradient(i, j) + gradient(j, i))).powi(2)
-        });
-        squares.iter().sum::<f64>().sqrt()
     }
 }
 
-fn corner_offsets(grid: &Grid) -> [usize; 8] {
-    let mut offsets = [0; 8];
-    offsets.iter_mut().zip(grid.corners([0; 3])).for_each(|(offset, node)| *offset = node);
-    offsets
-}
-
-/// Visits each cell of a layer with its index, and its first node counted from the layer's.
 #[inline(always)]
-fn for_each_in_layer(grid: &Grid, x: usize, mut visit: impl FnMut(usize, usize)) {
-    let (cells, nodes) = (grid.cell_shape(), grid.node_shape());
-    for y in 0..grid.cells[1] {
-        for z in 0..grid.cells[2] {
-            visit(cells.index([x, y, z]), nodes.index([0, y, z]));
-        }
-    }
+fn von_mises<const D: usize>(
+    Lame { lambda, mu }: Lame,
+    slopes: [f64; 3],
+    modes: &Corners<f64>,
+) -> f64 {
+    let gradient = |i: usize, j: usize| slopes[j] * modes[i][1 << j];
+    let pressure = lambda * (gradient(0, 0) + gradient(1, 1) + gradient(2, 2));
+    let normal = |i: usize| if i < D { pressure + 2.0 * mu * gradient(i, i) } else { 0.0 };
+    let mut square = 0.0;
+    unrolled!(axis i < 3 => {
+        let j = (i + 1) % 3;
+        square += 0.5 * (normal(i) - normal(j)).powi(2) + 3.0 * (mu * (gradient(i, j) + gradient(j, i))).powi(2);
+    });
+    square.sqrt()
 }
 
 #[inline(always)]

@@ -4,4 +4,5 @@ pub mod conjugate_gradient;
 mod conjugate_residual;
 pub mod exact;
 pub mod first_order;
+mod layers;
 pub mod v_cycle;

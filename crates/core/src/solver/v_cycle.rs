@@ -4,6 +4,7 @@ use crate::backend::Backend;
 
 /// Per level, the sweeps before and after the coarse correction, and the lower end of the part of
 /// the spectrum of `K / D` that they damp. Sweeps on small grids cost little and help thin members.
+/// The full grid has one, which is part of `descend` and `ascend`.
 const SMOOTHING: [(usize, f64); 3] = [(1, 0.1), (2, 0.08), (5, 0.03)];
 
 /// Those before the coarse correction, and again after it.
@@ -45,13 +46,25 @@ impl<B: Backend> VCycle<B> {
         Self { coarse, weights }
     }
 
-    /// Sets `x` to an approximation of `K^-1 b` that is symmetric in `b`. Overwrites `spare`.
-    pub fn run(&mut self, backend: &mut B, b: &B::Block, x: &mut B::Block, spare: &mut B::Block) {
-        descend(backend, &self.weights, &mut self.coarse, b, x, spare);
+    /// Sets `x` to an approximation of `K^-1 b` that is symmetric in `b`, and `alignment` to `b.x`.
+    pub fn run(
+        &mut self,
+        backend: &mut B,
+        b: &B::Block,
+        x: &mut B::Block,
+        alignment: Option<&mut B::Array>,
+    ) {
+        let Some((next, rest)) = self.coarse.split_first_mut() else {
+            backend.solve_directly(b, x);
+            return alignment.into_iter().for_each(|sums| backend.dot(b, x, sums));
+        };
+        backend.descend(b, self.weights[0][0], x, &mut next.b);
+        cycle(backend, &self.weights[1..], rest, &next.b, &mut next.x, &mut next.spare);
+        backend.ascend(b, self.weights[0][0], &next.x, x, alignment);
     }
 }
 
-fn descend<B: Backend>(
+fn cycle<B: Backend>(
     backend: &mut B,
     weights: &[Vec<f64>],
     coarser: &mut [Coarse<B>],
@@ -70,7 +83,7 @@ fn descend<B: Backend>(
     }
     backend.residual(b, newest, other);
     backend.restrict(other, &mut next.b);
-    descend(backend, &weights[1..], rest, &next.b, &mut next.x, &mut next.spare);
+    cycle(backend, &weights[1..], rest, &next.b, &mut next.x, &mut next.spare);
     backend.prolong(&next.x, newest);
     for &weight in &weights[0] {
         backend.smooth(b, Some(newest), weight, other);

@@ -4,6 +4,7 @@ pub mod budgets;
 mod contract;
 mod criteria_move;
 mod multipliers;
+mod narrow_band;
 mod optimality_criteria;
 mod projected_gradient;
 pub mod signed_move;

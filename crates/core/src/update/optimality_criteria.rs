@@ -3,6 +3,7 @@
 use super::budgets::Budgets;
 use super::contract::{MOVE_LIMIT, Update};
 use super::criteria_move::CriteriaMove;
+use super::narrow_band::NarrowBand;
 use super::stopping::Plateau;
 use super::worst_case::WorstCase;
 use crate::analysis::Analysis;
@@ -18,6 +19,7 @@ use crate::run::Step;
 pub struct OptimalityCriteria<B: Backend> {
     move_limit: f64,
     plateau: Plateau,
+    band: NarrowBand,
     criteria: CriteriaMove<B>,
     worst_case: Option<WorstCase<B>>,
     next: B::Array,
@@ -30,6 +32,7 @@ impl<B: Backend> OptimalityCriteria<B> {
             plateau: if model.design.robust { Plateau::brief } else { Plateau::new }(
                 model.solver.tolerance,
             ),
+            band: NarrowBand::new(model),
             criteria: CriteriaMove::new(backend, model),
             worst_case: (model.objective == Objective::WorstCompliance)
                 .then(|| WorstCase::new(backend, model)),
@@ -46,10 +49,10 @@ impl<B: Backend, A: Analysis<B>> Update<B, A> for OptimalityCriteria<B> {
         budgets: &mut Budgets<B>,
         iteration: usize,
     ) -> Result<Step> {
-        let Self { move_limit, plateau, criteria, worst_case, next } = self;
+        let Self { move_limit, plateau, band, criteria, worst_case, next } = self;
         let is_sharp = formulation.design.sharpen(iteration);
         budgets.follow(backend, &formulation.design);
-        let (values, solved) = formulation.evaluate(backend, next)?;
+        let (values, solved) = band.evaluate(backend, formulation, iteration, next)?;
         let mut objective = formulation.unit() * values.iter().sum::<f64>();
         let mut details = vec![("solver_steps", solved.steps as f64)];
         let mut is_level = true;
@@ -106,6 +109,7 @@ impl<B: Backend, A: Analysis<B>> Update<B, A> for OptimalityCriteria<B> {
         if let Some(worst_case) = &mut self.worst_case {
             state.numbers("shares", &mut worst_case.shares)?;
         }
+        self.band.state(state)?;
         self.plateau.state(state)
     }
 }

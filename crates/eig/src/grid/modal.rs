@@ -106,8 +106,8 @@ impl<B: Backend> Analysis<B> for Modal<'_, B> {
         if state.has("solver.v_cycles") {
             state.count("solver.v_cycles", &mut self.workspace.v_cycles)?;
         }
-        let shape = [self.model.grid.node_count(), self.solver.width()];
-        state.block("modes", backend, self.solver.vectors.as_mut().ok_or_else(no_modes)?, shape)
+        let width = self.solver.width();
+        state.block("modes", backend, self.solver.vectors.as_mut().ok_or_else(no_modes)?, width)
     }
 
     fn v_cycles(&self) -> u64 {

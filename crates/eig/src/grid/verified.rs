@@ -48,14 +48,13 @@ pub fn modes<B: Backend>(
     if scaled.node_masses.is_empty() && density.iter().all(|&value| value == 0.0) {
         return Err(no_modes());
     }
-    let stiffness = on_host(density, &model.design.stiffness(current()));
     let mut host = Host {
         model,
         count: if effort == Effort::Full { REPORTED } else { REPORTED - 1 },
         density: on_host(density, &current()),
         mass: on_host(density, &(model.design.inertia(current()) * scaled.cell_mass)),
         scaled,
-        operator: ExactOperator::new(model, &stiffness),
+        operator: ExactOperator::of_density(model, density),
         v_cycles,
     };
     let mut modes = host.attempt(backend, EPSILON)?;
@@ -74,12 +73,10 @@ pub fn modes<B: Backend>(
 
 /// The stress of a mode's shape, taken as a displacement.
 pub fn von_mises(model: &Model, density: &[f32], mode: &Mode) -> Result<Vec<f32>> {
-    let stiffness = on_host(density, &model.design.stiffness(current()));
     let shape: Vec<_> = mode.shape.iter().map(|node| node.map(f64::from)).collect();
     let unit = model.material.youngs_modulus / model.grid.unit_length();
     let mut stresses = vec![0.0; density.len()];
-    let modulus = |cell: usize| unit * stiffness[cell];
-    ExactOperator::elastic(model).raise_to_von_mises(&shape, modulus, &mut stresses);
+    ExactOperator::of_density(model, density).raise_to_stress(&shape, unit, &mut stresses);
     if !stresses.iter().all(|stress| stress.is_finite()) {
         let message = "the stresses are too large to store; state the problem in other units";
         return Err(Error::Numerical(message.into()));

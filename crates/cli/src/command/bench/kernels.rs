@@ -183,7 +183,7 @@ pub fn all<B: Backend>(backend: B, model: &Model) -> Result<Vec<Timed>> {
             "V-cycle",
             least::v_cycle(fields.backend.levels()),
             fields.time(
-                |f| v_cycle.run(&mut f.backend, &f.x, &mut f.y, &mut f.spare),
+                |f| v_cycle.run(&mut f.backend, &f.x, &mut f.y, None),
                 |f| f.backend.dot(&f.x, &f.y, &mut f.sum),
             )?,
         ),

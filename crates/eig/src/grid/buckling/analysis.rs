@@ -158,7 +158,7 @@ impl<'a, B: Backend> Buckling<'a, B> {
                 case.modes = state.has(&name).then(|| backend.block(0, WIDTH));
             }
             if let Some(modes) = &mut case.modes {
-                state.block(&name, backend, modes, [self.model.grid.node_count(), WIDTH])?;
+                state.block(&name, backend, modes, WIDTH)?;
             }
         }
         Ok(())

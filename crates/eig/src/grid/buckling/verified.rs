@@ -113,9 +113,9 @@ impl Host<'_> {
 
         let [mut mode, mut elastic, mut geometric] = [(); 3].map(|()| vec![[0.0; 3]; self.u.len()]);
         backend.read_column(&vectors, 0, &mut mode)?;
-        let operator = ExactOperator::new(self.model, &self.stiffness);
+        let operator = ExactOperator::elastic(self.model);
         operator.guide(&mut mode);
-        operator.subtract_product(&mode, &mut elastic);
+        operator.subtract_elastic(&|cells| self.stiffness[cells].to_vec(), &mode, &mut elastic);
         operator.subtract_geometric((&self.moduli, self.u), &mode, &mut geometric);
         let quotient = Quotient::new(&mode, elastic, &geometric);
         let tangent = &mut stressed.tangent(backend, SHIFT * least, 1);
