@@ -75,7 +75,7 @@ def make_parser() -> argparse.ArgumentParser:
         metavar="SECTION",
         help=", ".join(SECTIONS),
     )
-    problems = [problem for peer in PEERS for problem in peer.problems]
+    problems = dict.fromkeys(problem for peer in PEERS for problem in peer.problems)
     add("--problem", choices=problems, help="run only this race")
     count("--iterations", 50, "of the compliance races, threads and primes")
     count("--size-iterations", 10, "of the sizes")

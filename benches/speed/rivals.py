@@ -122,18 +122,22 @@ def topopt_in_petsc(binary: Path, race: Race) -> Entry:
     )
 
 
-def drive_pymoto(
-    python: Path, race: Race, threads: int, folder: Path, *words: object
+def drive(
+    driver: str, python: Path, race: Race, threads: int, folder: Path, *words: object
 ) -> tuple[Process, list[Any]]:
+    """Runs a driver in the peer's interpreter, with so many threads for its libraries."""
     limits = [f"{library}_NUM_THREADS" for library in ("OMP", "OPENBLAS", "MKL")]
     # CHOLMOD asks for four threads, however many cores there are.
     limits.append("OMP_THREAD_LIMIT")
     settings = dict.fromkeys(limits, str(threads)) | {"MPLBACKEND": "agg"}
     paths = [str(ROOT / "benches"), os.environ.get("PYTHONPATH")]
     settings["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
-    command = [python, "-m", "speed.pymoto_driver", problem_file(race.problem), *words]
+    command = [python, "-m", f"speed.{driver}", problem_file(race.problem), *words]
     process = execute(command, folder, settings)
     return process, [json.loads(line) for line in process.output.splitlines()]
+
+
+drive_pymoto = partial(drive, "pymoto_driver")
 
 
 def pymoto_trials(python: Path, race: Race) -> list[dict[str, Any]]:
@@ -173,6 +177,25 @@ def pymoto(python: Path, race: Race) -> Entry:
     )
 
 
+# Down to 16 x 8 x 8 cells, as its authors advise.
+VOXELFEM_COARSENINGS = {"race-64": 2, "race-128": 3}
+
+
+def run_voxelfem(python: Path, race: Race) -> Result:
+    words = [VOXELFEM_COARSENINGS[race.problem], "--iterations", race.iterations]
+    with scratch() as folder:
+        # Its own threads are TBB's, which starts one for each pinned core.
+        process, [line] = drive("voxelfem_driver", python, race, 1, folder, *words)
+    return loop_result(process, line["seconds"], line["compliances"])
+
+
+def voxelfem(python: Path, race: Race) -> Entry:
+    return Entry(
+        partial(run_voxelfem, python, race),
+        {"coarsenings": VOXELFEM_COARSENINGS[race.problem]},
+    )
+
+
 # Each one's problem, and whether pyMOTO keeps the physics of its example as published.
 STRESS_RACES = {
     "stress-50": ("stress-50", False),
@@ -195,5 +218,6 @@ PEERS = [
         ("edge-load-64",),
         topopt_in_petsc,
     ),
+    Peer("VoxelFEM", "--voxelfem", "PYTHON", tuple(VOXELFEM_COARSENINGS), voxelfem),
     Peer("pyMOTO", "--pymoto", "PYTHON", ("mbb-600", *STRESS_RACES), pymoto),
 ]
