@@ -1,5 +1,6 @@
 // The Galerkin operator of a coarse level, with the residual or a smoothing step fused in.
 // include relax
+// include plain_sweep
 // include places
 // include springs
 // generate stored_moments

@@ -1,5 +1,5 @@
 // The geometric stiffness of the full grid, under the stress of one column of displacements.
-// include sweep
+// include plain_sweep
 // include held
 // include state
 // generate geometric_forces

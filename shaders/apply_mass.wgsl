@@ -1,5 +1,5 @@
 // The consistent mass matrix of the full grid, with the masses on nodes.
-// include sweep
+// include plain_sweep
 // include held
 // generate mass_forces
 

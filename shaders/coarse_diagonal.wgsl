@@ -1,5 +1,5 @@
 // The inverse of the smoother's diagonal on a coarse level.
-// include sweep
+// include plain_sweep
 // include places
 // generate stored_moments
 // generate coarse_bound

@@ -1,5 +1,5 @@
 // The derivative of the columns' weighted geometric energy by the displacements that stress them.
-// include sweep
+// include plain_sweep
 // include held
 // include squares
 // generate geometric_load

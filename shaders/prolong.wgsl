@@ -1,7 +1,6 @@
 // Adds the interpolation of a coarse vector.
 // include dispatch
-// include level
-// include places
+// include interpolate
 // include held
 
 struct Params {
@@ -21,18 +20,7 @@ fn main(here: Invocation) {
     if node >= params.level.node_count {
         return;
     }
-    let at = places_of(params.level, unflat(params.level.nodes, node));
-    let parent = vec3u(places[at.x].parent, places[at.y].parent, places[at.z].parent);
-    let toward = vec3f(places[at.x].toward_next, places[at.y].toward_next, places[at.z].toward_next);
-    var sum = vec3f();
-    for (var corner = 0u; corner < CORNERS; corner++) {
-        let hats = select(1.0 - toward, toward, sides(corner) == vec3u(1u));
-        let weight = hats.x * hats.y * hats.z;
-        if weight > 0.0 {
-            let coarse = entries(params.coarser, here.group.z, flat(params.coarser.nodes, parent + sides(corner)));
-            sum += weight * vec3f(source[coarse.x], source[coarse.y], source[coarse.z]);
-        }
-    }
+    var sum = interpolated(here.group.z, node);
     if params.is_full_grid == 1u {
         sum = without_held(node, sum);
     }

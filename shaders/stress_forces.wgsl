@@ -1,5 +1,5 @@
 // The derivative of half the weighted sum of the cells' squared von Mises stresses.
-// include sweep
+// include plain_sweep
 // include held
 // generate centre_stress_forces
 // generate peak_stress_forces

@@ -10,6 +10,10 @@ struct Params {
     // The smoother's weight, times each component's factor of the inverse diagonal.
     weights: vec3f,
     mode: u32,
+    // If `from_rest` is 1, `x` is a force, and the sweep acts on a step from zero with these weights.
+    first_weights: vec3f,
+    from_rest: u32,
+    tallies: u32,
 }
 
 @group(0) @binding(1) var<storage, read> x: array<f32>;
@@ -19,7 +23,11 @@ struct Params {
 
 fn displacement(column: u32, node: u32) -> vec3f {
     let at = entries(params.level, column, node);
-    return vec3f(x[at.x], x[at.y], x[at.z]);
+    let value = vec3f(x[at.x], x[at.y], x[at.z]);
+    if params.from_rest == 1u {
+        return params.first_weights * inverse_diagonal_at(node) * value;
+    }
+    return value;
 }
 
 fn relaxed(column: u32, node: u32, own: vec3f, force: vec3f) -> vec3f {

@@ -1,5 +1,5 @@
 // Gathers the forces of cells at their nodes, for a kernel that defines `params`, `result`,
-// `displacement`, `cell_forces` and `finished`.
+// `displacement`, `cell_forces`, `finished` and `conclude`.
 //
 // A workgroup takes a tile of cells in y and z, one per invocation, and marches along x. Each cell
 // is computed once: its far face stays in registers for the next layer, and its near face goes to
@@ -97,4 +97,5 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         carried = Face(forces[1], forces[3], forces[5], forces[7]);
         near = far;
     }
+    conclude(column * params.tiling.count + tile, lane);
 }

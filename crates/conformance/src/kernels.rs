@@ -28,6 +28,8 @@ struct Trial<'a, B: Backend> {
     hierarchy: &'a Hierarchy,
     rng: Rng,
     results: Vec<(String, f64, Vec<f64>)>,
+    /// Per component of each node, whether the next results count there.
+    counted: Option<Vec<bool>>,
 }
 
 /// Checks every operation on every awkward grid.
@@ -64,16 +66,23 @@ impl<'a, B: Backend> Trial<'a, B> {
         hierarchy: &'a Hierarchy,
         seed: u64,
     ) -> Vec<(String, f64, Vec<f64>)> {
-        let mut trial =
-            Self { backend, model, hierarchy, rng: Rng::with_seed(seed), results: vec![] };
+        let mut trial = Self {
+            backend,
+            model,
+            hierarchy,
+            rng: Rng::with_seed(seed),
+            results: vec![],
+            counted: None,
+        };
         // Twice, so that nothing of the first design may linger.
-        for _ in 0..2 {
-            let stiffness = trial.random_stiffness();
-            trial.backend.set_stiffness(&stiffness);
+        let stiffnesses = [(); 2].map(|()| trial.random_stiffness());
+        for stiffness in &stiffnesses {
+            trial.backend.set_stiffness(stiffness);
             trial.backend.coarsen();
         }
         (0..hierarchy.levels.len()).for_each(|level| trial.level(level));
-        trial.vectors();
+        trial.halves();
+        trial.vectors(&stiffnesses[1]);
         trial.blocks();
         trial.bodies();
         trial.cells();
@@ -121,6 +130,8 @@ impl<'a, B: Backend> Trial<'a, B> {
         for column in 0..COLUMNS {
             let mut values = vec![[f64::NAN; 3]; self.hierarchy.levels[level].nodes().count()];
             self.backend.read_column(block, column, &mut values).unwrap();
+            let pairs = values.as_flattened_mut().iter_mut().zip(self.counted.iter().flatten());
+            pairs.filter(|it| !it.1).for_each(|it| *it.0 = 0.0);
             self.results.push((
                 format!("{name}, level {level}"),
                 tolerance,
@@ -144,8 +155,11 @@ impl<'a, B: Backend> Trial<'a, B> {
     fn level(&mut self, level: usize) {
         let (x, b, mut result) =
             (self.random_block(level), self.random_block(level), self.random_block(level));
+        let stiff = self.stiff_nodes(level);
+        self.counted = Some(stiff.clone());
         self.backend.residual(&b, &x, &mut result);
         self.record_block("residual", ROUNDING, level, &result);
+        self.counted = None;
         // A force in proportion to the stiffness, so that soft nodes do not drown the others.
         let (mut force, mut energy) =
             (self.backend.block(level, COLUMNS), self.backend.scalars(COLUMNS));
@@ -154,6 +168,10 @@ impl<'a, B: Backend> Trial<'a, B> {
         self.record_scalars("energy", &[&energy]);
         self.backend.smooth(&force, None, 1.3, &mut result);
         self.record_block("first sweep", ROUNDING, level, &result);
+        self.counted = Some(stiff);
+        let mut spare = self.random_block(level);
+        self.backend.smooth_twice(&force, [1.3, 0.8], &mut spare, &mut result);
+        self.record_block("two sweeps", ROUNDING, level, &result);
         self.backend.smooth(&force, Some(&x), 1.7, &mut result);
         self.record_block("sweep", ROUNDING, level, &result);
         if level + 1 == self.hierarchy.levels.len() {
@@ -164,11 +182,42 @@ impl<'a, B: Backend> Trial<'a, B> {
         let mut coarse = self.random_block(level + 1);
         self.backend.prolong(&coarse, &mut result);
         self.record_block("prolongation", ROUNDING, level, &result);
-        self.backend.restrict(&result, &mut coarse);
+        self.counted = None;
+        self.backend.restrict(&x, &mut coarse);
         self.record_block("restriction", ROUNDING, level + 1, &coarse);
     }
 
-    fn vectors(&mut self) {
+    /// Per component of each node, whether that node has any stiffness or is held.
+    fn stiff_nodes(&mut self, level: usize) -> Vec<bool> {
+        let (b, mut step) = (self.random_block(level), self.backend.block(level, COLUMNS));
+        let mut values = vec![[0.0; 3]; self.hierarchy.levels[level].nodes().count()];
+        self.backend.smooth(&b, None, 1.0, &mut step);
+        self.backend.read_column(&step, 0, &mut values).unwrap();
+        let is_held = |node: usize| level == 0 && self.model.allowed(node, [1.0; 3]) == [0.0; 3];
+        values
+            .iter()
+            .enumerate()
+            .flat_map(|(node, it)| [*it != [0.0; 3] || is_held(node); 3])
+            .collect()
+    }
+
+    /// Of a V-cycle on the full grid.
+    fn halves(&mut self) {
+        let (mut x, mut force, mut coarse) =
+            (self.random_block(0), self.random_block(0), self.random_block(1));
+        let (correction, mut sums) = (self.random_block(1), self.backend.scalars(COLUMNS));
+        self.backend.apply(&x, &mut force, &mut sums);
+        self.counted = None;
+        self.backend.descend(&force, 1.6, &mut x, &mut coarse);
+        self.record_block("descent", ROUNDING, 1, &coarse);
+        self.counted = Some(self.stiff_nodes(0));
+        self.backend.ascend(&force, 1.6, &correction, &mut x, Some(&mut sums));
+        self.record_block("ascent", ROUNDING, 0, &x);
+        self.record_scalars("alignment", &[&sums]);
+        self.counted = None;
+    }
+
+    fn vectors(&mut self, stiffness: &B::Array) {
         let (x, mut y) = (self.random_block(0), self.random_block(0));
         let [mut xx, mut xy, zero] = [(); 3].map(|()| self.backend.scalars(COLUMNS));
         self.backend.dot(&x, &x, &mut xx);
@@ -180,8 +229,11 @@ impl<'a, B: Backend> Trial<'a, B> {
         self.record_block("combination with a ratio to zero", ROUNDING, 0, &y);
         let mut energy = self.random_cells(Rng::f64);
         self.backend.cell_energy(&x, &[0.7, 0.2], &mut energy);
+        let is_stiff = || constant(0.0).less(cell(stiffness));
+        self.backend.assign(&mut energy, &(current() * is_stiff()));
         self.record_cells("cell energy", &energy);
         self.backend.mutual_energy([&x, &y], &mut energy);
+        self.backend.assign(&mut energy, &(current() * is_stiff()));
         self.record_cells("mutual energy", &energy);
         for sampling in Sampling::ALL {
             self.backend.cell_stress(&x, (1, sampling), &mut energy);

@@ -98,6 +98,17 @@ pub trait Multigrid: Storage {
         weight: f64,
         next: &mut Self::Block,
     );
+    /// Two such steps from zero. May overwrite `spare`.
+    fn smooth_twice(
+        &mut self,
+        b: &Self::Block,
+        weights: [f64; 2],
+        spare: &mut Self::Block,
+        next: &mut Self::Block,
+    ) {
+        self.smooth(b, None, weights[0], spare);
+        self.smooth(b, Some(spare), weights[1], next);
+    }
     /// `coarse = transpose(P) fine`, with `P` the interpolation from the next level.
     fn restrict(&mut self, fine: &Self::Block, coarse: &mut Self::Block);
     /// `fine += P coarse`.

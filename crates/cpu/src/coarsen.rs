@@ -116,33 +116,41 @@ impl Link {
         sides: [Option<(usize, (f64, f64))>; 2],
         result: &mut [f32],
     ) {
-        let used = moments::used(D);
-        let zero = Pack::splat(isa, 0.0);
+        let (used, zero) = (moments::used(D), Pack::splat(isa, 0.0));
         let volume = zero.constant(fine.level.widths([0; 3]).iter().product());
+        let mut across = [[zero; 2]; 2];
+        for (placement, side) in across.iter_mut().zip(sides) {
+            let (offset, scale) = side.map_or((0.0, 0.0), |side| side.1);
+            *placement = [zero.constant(offset), zero.constant(scale)];
+        }
         for at in (0..result.len() / used.len()).step_by(Pack::<S>::LANES) {
-            let mut sum = [zero; 27];
-            for (plane, (offset, scale)) in sides.into_iter().flatten() {
-                for (sides, children) in self.children.iter().enumerate() {
-                    let (mut offsets, mut scales) =
-                        ([zero.constant(offset); 3], [zero.constant(scale); 3]);
-                    for axis in 1..D {
-                        let [offset, scale] = &self.placements[axis - 1][sides >> (axis - 1) & 1];
-                        (offsets[axis], scales[axis]) =
-                            (Pack::load(isa, offset, at), Pack::load(isa, scale, at));
-                    }
-                    match &fine.cells {
-                        Cells::Fine(cells) => {
+            let (mut sum, mut placements) = ([zero; 27], [across; 3]);
+            unrolled!(axis axis < D - 1 => {
+                unrolled!(axis side < 2 => {
+                    let [offset, scale] = &self.placements[axis][side];
+                    placements[axis + 1][side] = [Pack::load(isa, offset, at), Pack::load(isa, scale, at)];
+                });
+            });
+            match &fine.cells {
+                Cells::Fine(cells) => {
+                    let mut totals = [zero; 8];
+                    unrolled!(corner child < 1 << D => {
+                        if let Some((plane, _)) = sides[child & 1] {
                             let stiffness = &cells.stiffness[plane * fine.layout.span..];
-                            let total = volume * children.stiffness(isa, stiffness, at);
-                            moments::add_even_child::<_, D>(&mut sum, total, offsets, scales);
+                            totals[child] = volume * self.children[child >> 1].stiffness(isa, stiffness, at);
                         }
-                        Cells::Coarse(cells) => {
-                            let stored =
-                                &cells.moments[plane * moment_index(D, fine.layout.span)..];
-                            let mut child = children.moments::<_, D>(isa, stored, at);
-                            moments::move_to_parent::<_, D>(&mut child, offsets, scales);
-                            unrolled!(moment slot < used.len() => { sum[used[slot]] = sum[used[slot]] + child[used[slot]] });
-                        }
+                    });
+                    sum = moments::of_even_children::<_, D>(totals, placements);
+                }
+                Cells::Coarse(cells) => {
+                    for child in 0..1 << D {
+                        let Some((plane, _)) = sides[child & 1] else { continue };
+                        let stored = &cells.moments[plane * moment_index(D, fine.layout.span)..];
+                        let mut own = self.children[child >> 1].moments::<_, D>(isa, stored, at);
+                        let (mut offsets, mut scales) = ([zero; 3], [zero; 3]);
+                        unrolled!(axis axis < D => { [offsets[axis], scales[axis]] = placements[axis][child >> axis & 1] });
+                        moments::move_to_parent::<_, D>(&mut own, offsets, scales);
+                        unrolled!(moment slot < used.len() => { sum[used[slot]] = sum[used[slot]] + own[used[slot]] });
                     }
                 }
             }

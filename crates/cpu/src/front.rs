@@ -143,7 +143,7 @@ impl Front<'_> {
         let (behind, stride) = (&mut *self.behind, period + WIDEST);
         assert!(layout.dimension == D && behind.len() == D * len && result.len() == D * len);
         let pending = &mut self.pending[..CARRIED + 6 * stride];
-        pending.fill(0.0);
+        pending[..if D == 2 { 8 * WIDEST } else { CARRIED + 6 * stride }].fill(0.0);
         let (carried, rings) = pending.split_at_mut(CARRIED);
         let span = if self.plane == self.cells { layout.span } else { 0 };
         let (mut at, mut written, mut read) = (0, 0, period.saturating_sub(layout.row));

@@ -31,6 +31,7 @@ mod planes;
 mod scans;
 mod simd;
 mod staged;
+mod standby;
 mod stress;
 mod sweep;
 mod tethers;

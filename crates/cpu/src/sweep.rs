@@ -82,8 +82,7 @@ pub fn sweep(
 }
 
 /// The sum of the numbers that the stretches give for their planes.
-pub fn in_order(sums: Vec<Vec<(usize, f64)>>) -> f64 {
-    let mut sums = sums.concat();
-    sums.sort_by_key(|&(plane, _)| plane);
-    sums.iter().map(|(_, sum)| sum).sum()
+pub fn in_order(mut sums: Vec<Vec<(usize, f64)>>) -> f64 {
+    sums.sort_unstable_by_key(|stretch| stretch.first().map(|it| it.0));
+    sums.iter().flatten().map(|(_, sum)| sum).sum()
 }

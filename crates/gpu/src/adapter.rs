@@ -8,6 +8,7 @@ use crate::context::Context;
 /// Of the memory that the system grants this process. Beyond it a driver would page to the host's
 /// memory and crawl, so a buffer that passes it counts as out of memory.
 const MEMORY_PERCENT: u8 = 95;
+const MOST_BINDINGS: u32 = 128;
 
 #[derive(Clone, Debug)]
 pub struct Adapter {
@@ -115,12 +116,17 @@ impl Adapter {
         limits.max_buffer_size.min(limits.max_storage_buffer_binding_size)
     }
 
-    /// Asks for wgpu's default limits and no feature, but for the adapter's buffer sizes.
+    /// Asks for wgpu's default limits and no feature, but for the size and the count of buffers.
     pub fn open(&self) -> Result<Context> {
         let offered = self.adapter.limits();
         let required_limits = wgpu::Limits {
             max_buffer_size: offered.max_buffer_size,
             max_storage_buffer_binding_size: offered.max_storage_buffer_binding_size,
+            max_storage_buffers_per_shader_stage: offered
+                .max_storage_buffers_per_shader_stage
+                .min(MOST_BINDINGS),
+            max_buffers_and_acceleration_structures_per_shader_stage: offered
+                .max_buffers_and_acceleration_structures_per_shader_stage,
             ..wgpu::Limits::default().or_worse_values_from(&offered)
         };
         let descriptor = wgpu::DeviceDescriptor {
@@ -132,6 +138,6 @@ impl Adapter {
             .map_err(|cause| {
                 Error::Device(format!("cannot open the GPU {}: {cause}", self.name()))
             })?;
-        Ok(Context::new(self.name(), device, queue, self.largest_buffer()))
+        Ok(Context::new((self.name(), self.is_software()), device, queue, self.largest_buffer()))
     }
 }

@@ -1,5 +1,7 @@
 //! The [`Backend`] trait on the kernels in `shaders/`.
 
+use std::collections::HashMap;
+
 use osteon_core::backend::{CellOperations, Factor, Multigrid, Physics, Ramp, Reduction, Storage};
 use osteon_core::element::uniform::Sampling;
 use osteon_core::error::{Error, Result};
@@ -21,7 +23,7 @@ use crate::cells::{self, Convolver};
 use crate::context::Context;
 use crate::fit::Fitter;
 use crate::generate::{Formulas, Generator};
-use crate::levels::{DIRECT_UNKNOWNS, Finish, Levels, moment_count, unknowns};
+use crate::levels::{DIRECT_UNKNOWNS, Finish, Levels, Source, moment_count, unknowns};
 use crate::params::Params;
 use crate::recorder::{Groups, Recorder, Usage};
 use crate::scans::{self, Scanner, Table};
@@ -36,8 +38,8 @@ const MAX_CASES: usize = 900;
 
 pub struct Gpu {
     grid: Grid,
-    /// Between the two steps of each half of a V-cycle.
-    halfway: Option<Block>,
+    /// Between the two steps of each half of a V-cycle, for each count of columns.
+    halfway: HashMap<usize, Block>,
     recorder: Recorder,
     levels: Levels,
     reducer: Reducer,
@@ -75,14 +77,21 @@ impl Gpu {
         let block = grid.dimension * grid.node_count() * model.cases.len().max(modes);
         // Stretched cells merge along fewer axes, and then their moments outgrow a block.
         let moments = moment_count(Hierarchy::new(grid, |_| true).coarsest());
-        let needed = 4 * block.max(moments) as u64;
-        // Shaders address a buffer's bytes in 32 bits.
-        let limit = context.largest_buffer.min(4 << 30);
-        let excess = if needed > limit {
+        let piece = context.piece_words(None);
+        let [blocks, cells, coarse] =
+            [block, grid.node_count(), moments].map(|words| words.div_ceil(piece));
+        // Those of the kernels that bind the most: a sweep on each kind of level, and a formula.
+        let bindings = (3 * blocks + 3 * cells + 2)
+            .max(coarse + 5 * blocks.div_ceil(2) + 2)
+            .max(7 * cells + 1);
+        let needed = (4 * block.max(moments)).div_ceil(1 << 20);
+        let excess = if block.max(moments) > u32::MAX as usize {
+            format!("counts in 32 bits, and the problem needs a field of {needed} MiB")
+        } else if bindings > context.most_bindings {
             format!(
-                "allows buffers of {} MiB, and the problem needs one of {} MiB",
-                limit >> 20,
-                needed.div_ceil(1 << 20)
+                "binds {} buffers of {} MiB at once, and the problem needs {bindings} for its fields of {needed} MiB",
+                context.most_bindings,
+                piece >> 18,
             )
         } else if grid.cells.iter().any(|&count| count > MAX_CELLS_ALONG_AXIS) {
             format!("takes at most {MAX_CELLS_ALONG_AXIS} elements along an axis")
@@ -106,7 +115,7 @@ impl Gpu {
             Recorder::new(context, Generator::new(model, tuning.workgroups_per_axis), tuning);
         let gpu = Self {
             grid: model.grid,
-            halfway: None,
+            halfway: HashMap::new(),
             levels: Levels::new(&mut recorder, hierarchy, model),
             reducer: Reducer::new(&mut recorder),
             scanner: Scanner::default(),
@@ -127,16 +136,24 @@ impl Gpu {
         &self.levels.all[0].level
     }
 
+    fn first_sweep<'a>(&mut self, b: &'a Block, weight: f64, spare: &'a Block) -> Source<'a> {
+        if self.levels.scales_plainly(b.level) {
+            return Source::FirstSweep(b, weight);
+        }
+        self.levels.first_sweep(&mut self.recorder, b, weight, spare);
+        Source::Block(spare)
+    }
+
     fn halfway(&mut self, columns: usize) -> Block {
-        let kept = self.halfway.take().filter(|block| block.columns == columns);
+        let kept = self.halfway.remove(&columns);
         kept.unwrap_or_else(|| self.block(0, columns))
     }
 
-    fn sweep(&mut self, x: &Block, finish: Finish, result: &Block) {
-        if x.level == 0 {
-            self.operator_applications += x.columns as u64;
+    fn sweep(&mut self, what: (Source, Finish), result: &Block, tally: Option<&Array>) {
+        if result.level == 0 {
+            self.operator_applications += result.columns as u64;
         }
-        self.levels.apply(&mut self.recorder, x, finish, result);
+        self.levels.apply(&mut self.recorder, what, result, tally);
     }
 
     /// `measure` is as in `cell_measure.wgsl`.
@@ -261,17 +278,23 @@ impl Multigrid for Gpu {
     }
 
     fn apply(&mut self, x: &Block, product: &mut Block, energy: &mut Array) {
-        self.sweep(x, Finish::Product, product);
-        self.dot(x, product, energy);
+        self.sweep(
+            (Source::Block(x), Finish::Product),
+            product,
+            Some(&*energy).filter(|_| x.level == 0),
+        );
+        if x.level > 0 {
+            self.dot(x, product, energy);
+        }
     }
 
     fn residual(&mut self, b: &Block, x: &Block, residual: &mut Block) {
-        self.sweep(x, Finish::Residual { b }, residual);
+        self.sweep((Source::Block(x), Finish::Residual { b }), residual, None);
     }
 
     fn smooth(&mut self, b: &Block, x: Option<&Block>, weight: f64, next: &mut Block) {
         match x {
-            Some(x) => self.sweep(x, Finish::Smooth { b, weight }, next),
+            Some(x) => self.sweep((Source::Block(x), Finish::Smooth { b, weight }), next, None),
             None => self.levels.first_sweep(&mut self.recorder, b, weight, next),
         }
     }
@@ -284,12 +307,23 @@ impl Multigrid for Gpu {
         self.levels.prolong(&mut self.recorder, coarse, fine);
     }
 
+    fn smooth_twice(
+        &mut self,
+        b: &Block,
+        [first, weight]: [f64; 2],
+        spare: &mut Block,
+        next: &mut Block,
+    ) {
+        let source = self.first_sweep(b, first, spare);
+        self.sweep((source, Finish::Smooth { b, weight }), next, None);
+    }
+
     fn descend(&mut self, b: &Block, weight: f64, spare: &mut Block, coarse: &mut Block) {
-        let mut x = self.halfway(b.columns);
-        self.smooth(b, None, weight, &mut x);
-        self.residual(b, &x, spare);
-        self.restrict(spare, coarse);
-        self.halfway = Some(x);
+        let residual = self.halfway(b.columns);
+        let source = self.first_sweep(b, weight, spare);
+        self.sweep((source, Finish::Residual { b }), &residual, None);
+        self.restrict(&residual, coarse);
+        self.halfway.insert(b.columns, residual);
     }
 
     fn ascend(
@@ -300,12 +334,14 @@ impl Multigrid for Gpu {
         x: &mut Block,
         alignment: Option<&mut Array>,
     ) {
-        let mut corrected = self.halfway(b.columns);
-        self.smooth(b, None, weight, &mut corrected);
-        self.prolong(coarse, &mut corrected);
-        self.smooth(b, Some(&corrected), weight, x);
-        alignment.into_iter().for_each(|sums| self.dot(b, x, sums));
-        self.halfway = Some(corrected);
+        let corrected = self.halfway(b.columns);
+        self.levels.corrected_start(&mut self.recorder, (b, weight), coarse, &corrected);
+        self.sweep(
+            (Source::Block(&corrected), Finish::Smooth { b, weight }),
+            x,
+            alignment.as_deref(),
+        );
+        self.halfway.insert(b.columns, corrected);
     }
 
     fn solve_directly(&mut self, b: &Block, x: &mut Block) {

@@ -15,7 +15,10 @@ pub struct Context {
     pub(crate) name: String,
     pub(crate) device: wgpu::Device,
     pub(crate) queue: wgpu::Queue,
-    pub(crate) largest_buffer: u64,
+    largest_buffer: u64,
+    /// Of storage buffers in one kernel.
+    pub(crate) most_bindings: usize,
+    is_software: bool,
     failure: Arc<OnceLock<String>>,
     /// By source.
     pipelines: Arc<Mutex<HashMap<String, Pipeline>>>,
@@ -29,7 +32,7 @@ pub struct Pipeline {
 
 impl Context {
     pub(crate) fn new(
-        name: &str,
+        (name, is_software): (&str, bool),
         device: wgpu::Device,
         queue: wgpu::Queue,
         largest_buffer: u64,
@@ -50,12 +53,30 @@ impl Context {
         });
         Self {
             name: name.into(),
+            most_bindings: device.limits().max_storage_buffers_per_shader_stage as usize,
+            is_software,
             device,
             queue,
             largest_buffer,
             failure,
             pipelines: Arc::default(),
         }
+    }
+
+    /// The numbers in each of the buffers that a long array spans. Shaders address bytes in 32 bits.
+    pub(crate) fn piece_words(&self, largest_buffer: Option<u64>) -> usize {
+        1 << (largest_buffer.unwrap_or(self.largest_buffer).min(2 << 30) / 4).ilog2()
+    }
+
+    /// About how many workgroups keep it busy.
+    pub(crate) fn busy_workgroups(&self) -> usize {
+        if self.is_software { 1 } else { 256 }
+    }
+
+    /// Has the driver compile a kernel, for its statistics.
+    pub fn compile_only(&self, name: &str, source: String) -> Result<()> {
+        self.pipeline(name, source);
+        self.check()
     }
 
     /// Ends the device, as a driver reset would.

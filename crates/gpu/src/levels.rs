@@ -1,5 +1,6 @@
 //! The operators of all levels, and the transfers between them.
 
+use osteon_core::backend::Reduction;
 use osteon_core::element::moments::{self, EVEN_SHARE};
 use osteon_core::element::slope;
 use osteon_core::element::uniform::UniformCell;
@@ -7,16 +8,16 @@ use osteon_core::hierarchy::{Hierarchy, Level, SPRING_SHARE};
 use osteon_core::model::Model;
 use osteon_shaders::Kernel;
 
-use crate::held;
 use crate::params::Params;
 use crate::recorder::{Groups, Recorder};
 use crate::storage::{Array, Block};
+use crate::{held, vectors};
 
 /// One workgroup factors the last level, with an invocation per unknown.
 pub const DIRECT_UNKNOWNS: usize = 256;
 
-/// The layers of nodes that a workgroup of a sweep finishes; it computes one more of cells.
-const LAYERS: usize = 8;
+/// The layers of nodes that a workgroup of a sweep may finish; it computes one more of cells.
+const LAYERS: [usize; 4] = [8, 4, 2, 1];
 
 pub struct Levels {
     pub all: Vec<Operator>,
@@ -28,6 +29,8 @@ pub struct Levels {
     /// Each component's factor of the full grid's diagonal.
     diagonal_factors: [f64; 3],
     direct: Array,
+    /// For each workgroup of a sweep on the full grid, its part of a dot product.
+    tallies: Array,
 }
 
 pub struct Operator {
@@ -40,6 +43,14 @@ pub struct Operator {
     /// Empty on the full grid.
     springs: Array,
     places: Array,
+}
+
+/// What a sweep acts on.
+#[derive(Clone, Copy)]
+pub enum Source<'a> {
+    Block(&'a Block),
+    /// A smoothing step from zero with this force and weight, which is never stored.
+    FirstSweep(&'a Block, f64),
 }
 
 /// What becomes of `K x`.
@@ -60,17 +71,23 @@ pub fn moment_count(level: &Level) -> usize {
 }
 
 /// The shape of tile that covers a level with the fewest workgroups; see `sweep.wgsl`.
-fn sweep_params(level: &Level) -> (Params, usize) {
+/// On a small level the tiles are thinner, so that there are about `least` to keep a GPU busy.
+fn sweep_params(level: &Level, least: usize) -> (Params, usize) {
+    let mut all = LAYERS.into_iter().map(|layers| tiling(level, layers));
+    all.find(|it| it.1 >= least).unwrap_or_else(|| tiling(level, 1))
+}
+
+fn tiling(level: &Level, layers: usize) -> (Params, usize) {
     let [nx, ny, nz] = level.nodes().0;
     let tiles =
-        |[y, z]: [usize; 2]| [nx.div_ceil(LAYERS), ny.div_ceil(y - 1), nz.div_ceil((z - 1).max(1))];
+        |[y, z]: [usize; 2]| [nx.div_ceil(layers), ny.div_ceil(y - 1), nz.div_ceil((z - 1).max(1))];
     let count = |size| tiles(size).iter().product::<usize>();
     // Among equals, the longest rows.
     let solid = (2..=128).rev().map(|z| [256 / z, z]).min_by_key(|&size| count(size));
     let size = solid.filter(|_| level.dimension == 3).unwrap_or([64, 1]);
     (
         Params::of(level)
-            .counts([LAYERS, size[0], size[1], count(size)])
+            .counts([layers, size[0], size[1], count(size)])
             .counts(tiles(size))
             .counts([0]),
         count(size),
@@ -104,7 +121,10 @@ impl Levels {
             let cells = if is_coarse { moment_count(level) } else { level.cells().count() };
             Operator {
                 level: level.clone(),
-                sweep: sweep_params(level),
+                sweep: sweep_params(
+                    level,
+                    recorder.tuning.least_workgroups.unwrap_or(recorder.context.busy_workgroups()),
+                ),
                 cells: recorder.array(cells),
                 inverse_diagonal: recorder.array(if is_coarse {
                     unknowns(level)
@@ -132,6 +152,7 @@ impl Levels {
             spring_columns,
             spring_bound: model.coarse_spring_bound(),
             diagonal_factors,
+            tallies: recorder.array(0),
             direct: recorder.array(unknowns(hierarchy.coarsest()).pow(2)),
         }
     }
@@ -198,24 +219,76 @@ impl Levels {
         if level == 0 { self.diagonal_factors.map(|factor| weight / factor) } else { [weight; 3] }
     }
 
-    pub fn apply(&self, recorder: &mut Recorder, x: &Block, finish: Finish, result: &Block) {
-        let operator = &self.all[x.level];
+    /// Whether a step from zero is only a scaling, as [`Source::FirstSweep`] needs.
+    pub fn scales_plainly(&self, level: usize) -> bool {
+        level > 0 || self.tethers == 0
+    }
+
+    /// On the full grid, `tally` gets the result's product with the force, or else with the source.
+    pub fn apply(
+        &mut self,
+        recorder: &mut Recorder,
+        (source, finish): (Source, Finish),
+        result: &Block,
+        tally: Option<&Array>,
+    ) {
+        let (x, first_weight) = match source {
+            Source::Block(x) => (x, None),
+            Source::FirstSweep(b, weight) => (b, Some(weight)),
+        };
+        let (operator, (tiling, tiles)) = (&self.all[x.level], self.all[x.level].sweep.clone());
+        if tally.is_some() && self.tallies.len < tiles * x.columns {
+            self.tallies = recorder.array(tiles * x.columns);
+        }
         let (mode, b, weight) = match finish {
             Finish::Product => (0, x, 0.0),
             Finish::Residual { b } => (1, b, 0.0),
             Finish::Smooth { b, weight } => (2, b, weight),
         };
-        let params = operator.sweep.0.clone().numbers(self.weights(x.level, weight)).counts([mode]);
+        let params = tiling.numbers(self.weights(x.level, weight)).counts([mode]);
+        let params = params.numbers(self.weights(x.level, first_weight.unwrap_or(0.0)));
+        let params = params.counts([first_weight.is_some(), tally.is_some()].map(usize::from));
         let mut arrays =
             vec![&x.array, &b.array, &result.array, &operator.inverse_diagonal, &operator.cells];
         let kernel = if x.level == 0 {
-            arrays.push(&self.held);
+            arrays.extend([&self.held, &self.tallies]);
             Kernel::ApplyFine
         } else {
             arrays.extend([&operator.springs, &operator.places]);
             Kernel::ApplyCoarse
         };
-        recorder.dispatch(kernel, params, &arrays, Groups(operator.sweep.1, x.columns));
+        recorder.dispatch(kernel, params, &arrays, Groups(tiles, x.columns));
+        if let Some(sums) = tally {
+            vectors::finish(recorder, Reduction::Sum, [tiles, x.columns], [sums, &self.tallies]);
+        }
+    }
+
+    /// A step from zero on the full grid, plus the prolongation.
+    pub fn corrected_start(
+        &self,
+        recorder: &mut Recorder,
+        (b, weight): (&Block, f64),
+        coarse: &Block,
+        result: &Block,
+    ) {
+        if !self.scales_plainly(0) {
+            self.first_sweep(recorder, b, weight, result);
+            return self.prolong(recorder, coarse, result);
+        }
+        let fine = &self.all[0];
+        recorder.dispatch(
+            Kernel::CorrectedStart,
+            Params::of(&fine.level).level(&self.all[1].level).numbers(self.weights(0, weight)),
+            &[
+                &coarse.array,
+                &result.array,
+                &fine.places,
+                &self.held,
+                &b.array,
+                &fine.inverse_diagonal,
+            ],
+            Groups::plain(fine.level.nodes().count(), b.columns),
+        );
     }
 
     pub fn first_sweep(&self, recorder: &mut Recorder, b: &Block, weight: f64, result: &Block) {

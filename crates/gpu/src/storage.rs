@@ -7,17 +7,34 @@ pub type Released = (u64, u64);
 
 /// Numbers on the device.
 pub struct Array {
-    pub(crate) buffer: wgpu::Buffer,
+    /// More than one if a binding cannot hold them all. All but the last are then of one size.
+    pub(crate) buffers: Vec<wgpu::Buffer>,
     pub(crate) len: usize,
     pub(crate) id: u64,
     /// Tells the recorder, whose bind groups would otherwise keep the memory.
     pub(crate) released: Sender<Released>,
 }
 
+impl Array {
+    pub(crate) fn bytes(&self) -> u64 {
+        self.buffers.iter().map(wgpu::Buffer::size).sum()
+    }
+
+    /// The buffer that holds a number, its place there, and how many follow from it on.
+    pub(crate) fn locate(&self, word: usize) -> (&wgpu::Buffer, usize, usize) {
+        let piece = self.buffers[0].size() as usize / 4;
+        (
+            &self.buffers[(word / piece).min(self.buffers.len() - 1)],
+            word % piece,
+            piece - word % piece,
+        )
+    }
+}
+
 impl Drop for Array {
     fn drop(&mut self) {
         // If the recorder is gone, so are its bind groups.
-        let _ = self.released.send((self.id, self.buffer.size()));
+        let _ = self.released.send((self.id, self.bytes()));
     }
 }
 

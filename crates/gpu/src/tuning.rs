@@ -15,6 +15,9 @@ pub struct Tuning {
     pub fitting: Fitting,
     /// Small enough that a last, partial row wastes little.
     pub workgroups_per_axis: usize,
+    /// In place of the adapter's: those that a sweep should have, and the bytes of the largest buffer.
+    pub least_workgroups: Option<usize>,
+    pub largest_buffer: Option<u64>,
     /// More than this counts as out of memory.
     pub memory_bytes: u64,
     /// This batch, counted from 1, silently does nothing, as one that fails on Metal.
@@ -26,6 +29,8 @@ impl Default for Tuning {
         Self {
             fitting: Fitting::default(),
             workgroups_per_axis: 1024,
+            least_workgroups: None,
+            largest_buffer: None,
             memory_bytes: u64::MAX,
             dropped_batch: None,
         }

@@ -25,6 +25,25 @@ pub fn workgroups(items: usize, lanes: usize) -> usize {
     items.div_ceil(lanes * LEAST_RUN).min(MAX_WORKGROUPS)
 }
 
+fn params(reduction: Reduction, items: usize, workgroups: usize) -> Params {
+    Params::default().counts([items, workgroups, usize::from(reduction == Reduction::Largest), 0])
+}
+
+/// Joins `count` runs of so many partial results.
+pub fn finish(
+    recorder: &mut Recorder,
+    reduction: Reduction,
+    [items, count]: [usize; 2],
+    result_and_partials: [&Array; 2],
+) {
+    recorder.dispatch(
+        Kernel::ReduceFinish,
+        params(reduction, items, 1),
+        &result_and_partials,
+        Groups(1, count),
+    );
+}
+
 impl Reducer {
     pub fn new(recorder: &mut Recorder) -> Self {
         Self { partials: recorder.array(PARTIALS) }
@@ -39,22 +58,14 @@ impl Reducer {
         result: &Array,
         begin: impl FnOnce(&mut Recorder, Params, &Array, Groups),
     ) {
-        let params = |items, workgroups| {
-            Params::default().counts([
-                items,
-                workgroups,
-                usize::from(reduction == Reduction::Largest),
-                0,
-            ])
-        };
         let workgroups = workgroups(items, WORKGROUP).min(PARTIALS / count).max(1);
-        begin(recorder, params(items, workgroups), &self.partials, Groups(workgroups, count));
-        recorder.dispatch(
-            Kernel::ReduceFinish,
-            params(workgroups, 1),
-            &[result, &self.partials],
-            Groups(1, count),
+        begin(
+            recorder,
+            params(reduction, items, workgroups),
+            &self.partials,
+            Groups(workgroups, count),
         );
+        finish(recorder, reduction, [workgroups, count], [result, &self.partials]);
     }
 
     /// Of matching columns, or of all pairs; the largest entries take `a` alone.

@@ -42,24 +42,29 @@ pub fn add_even<T: Lane, const D: usize>(moments: &mut Moments<T>, total: T) {
     });
 }
 
-/// Adds those of a child with an even stiffness: [`add_even`] and [`move_to_parent`] in one.
+/// Those of children that each have an even stiffness, merged along one axis after another. Bit `a`
+/// of a child's number is its side along axis `a`, and each side has an offset and a scale.
 #[inline(always)]
-pub fn add_even_child<T: Lane, const D: usize>(
-    moments: &mut Moments<T>,
-    total: T,
-    offsets: [T; 3],
-    scales: [T; 3],
-) {
-    let mut own = [total; 27];
+pub fn of_even_children<T: Lane, const D: usize>(
+    totals: [T; 8],
+    placements: [[[T; 2]; 2]; 3],
+) -> Moments<T> {
+    let mut all = [[totals[0].zero(); 27]; 8];
+    unrolled!(corner child < 1 << D => { all[child][0] = totals[child] });
     unrolled!(axis axis < D => {
-        let (offset, scale, step) = (offsets[axis], scales[axis], [1, 3, 9][axis]);
-        let square = offset.times_plus(offset, scale * scale * total.constant(mean_square(1)));
-        unrolled!(moment at < step => {
-            (own[at + step], own[at + 2 * step]) = (offset * own[at], square * own[at]);
+        let (step, [[low, low_scale], [high, high_scale]]) = ([1, 3, 9][axis], placements[axis]);
+        let mean = low.constant(mean_square(1));
+        let squares = [low.times_plus(low, low_scale * low_scale * mean), high.times_plus(high, high_scale * high_scale * mean)];
+        unrolled!(corner pair < 1 << (D - 1 - axis) => {
+            unrolled!(moment at < step => {
+                let (a, b) = (all[2 * pair][at], all[2 * pair + 1][at]);
+                all[pair][at] = a + b;
+                all[pair][at + step] = low.times_plus(a, high * b);
+                all[pair][at + 2 * step] = squares[0].times_plus(a, squares[1] * b);
+            });
         });
     });
-    let used = used(D);
-    unrolled!(moment slot < used.len() => { moments[used[slot]] = moments[used[slot]] + own[used[slot]] });
+    all[0]
 }
 
 /// Rewrites a child's moments in its parent's coordinate `offset + scale * x`, along each axis.

@@ -4,7 +4,7 @@ use crate::backend::Backend;
 
 /// Per level, the sweeps before and after the coarse correction, and the lower end of the part of
 /// the spectrum of `K / D` that they damp. Sweeps on small grids cost little and help thin members.
-/// The full grid has one, which is part of `descend` and `ascend`.
+/// The full grid has one, which is part of `descend` and `ascend`, and the others two or more.
 const SMOOTHING: [(usize, f64); 3] = [(1, 0.1), (2, 0.08), (5, 0.03)];
 
 /// Those before the coarse correction, and again after it.
@@ -77,8 +77,9 @@ fn cycle<B: Backend>(
     };
     // Sweeps alternate between two blocks; there is an even number, so the last lands in `x`.
     let (mut newest, mut other) = (x, spare);
-    for (sweep, &weight) in weights[0].iter().enumerate() {
-        backend.smooth(b, (sweep > 0).then_some(&*newest), weight, other);
+    backend.smooth_twice(b, [weights[0][0], weights[0][1]], other, newest);
+    for &weight in &weights[0][2..] {
+        backend.smooth(b, Some(newest), weight, other);
         std::mem::swap(&mut newest, &mut other);
     }
     backend.residual(b, newest, other);

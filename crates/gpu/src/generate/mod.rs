@@ -2,6 +2,7 @@
 
 mod formulas;
 mod mechanics;
+mod spans;
 mod symbol;
 
 use osteon_core::element::Lame;
@@ -9,6 +10,7 @@ use osteon_core::model::Model;
 use osteon_shaders::Kernel;
 
 pub use formulas::Formulas;
+pub use spans::spanned;
 
 use crate::params::LIST_ENTRIES;
 

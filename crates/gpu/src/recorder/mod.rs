@@ -12,7 +12,7 @@ use wgpu::BufferUsages;
 
 use self::stamps::{STAMPS_BYTES, Stamps};
 use crate::context::{Context, Pipeline};
-use crate::generate::{Formulas, Generator};
+use crate::generate::{Formulas, Generator, spanned};
 use crate::params::{LIST_ENTRIES, PARAMS_BYTES, Params};
 use crate::reading::Reading;
 use crate::storage::{Array, Released};
@@ -64,9 +64,10 @@ pub struct Recorder {
     pub generator: Generator,
     pub tuning: Tuning,
     pub usage: Usage,
+    piece_words: usize,
     pipelines: Vec<Pipeline>,
-    /// By kernel and the code of its formulas.
-    pipeline_index: HashMap<(Kernel, String), usize>,
+    /// By kernel, the code of its formulas, and the buffers of each array.
+    pipeline_index: HashMap<(Kernel, String, Vec<usize>), usize>,
     /// By pipeline and arrays.
     bind_groups: HashMap<(usize, Vec<u64>), wgpu::BindGroup>,
     released: (Sender<Released>, Receiver<Released>),
@@ -88,6 +89,7 @@ impl Recorder {
             generator,
             tuning,
             usage: Usage { bytes: params_bytes + STAMPS_BYTES, ..Usage::default() },
+            piece_words: context.piece_words(tuning.largest_buffer),
             pipelines: vec![],
             pipeline_index: HashMap::new(),
             bind_groups: HashMap::new(),
@@ -106,10 +108,13 @@ impl Recorder {
     /// Zeros.
     pub fn array(&mut self, len: usize) -> Array {
         self.free_released();
-        let size = (4 * len as u64).max(1).next_multiple_of(16);
-        let buffer = self
-            .buffer(size, BufferUsages::STORAGE | BufferUsages::UNIFORM | BufferUsages::COPY_SRC);
-        Array { buffer, len, id: self.usage.objects, released: self.released.0.clone() }
+        let usage = BufferUsages::STORAGE | BufferUsages::UNIFORM | BufferUsages::COPY_SRC;
+        let size = |first: usize| {
+            (4 * (len - first).clamp(1, self.piece_words) as u64).next_multiple_of(16)
+        };
+        let sizes: Vec<_> = (0..len.max(1)).step_by(self.piece_words).map(size).collect();
+        let buffers = sizes.into_iter().map(|size| self.buffer(size, usage)).collect();
+        Array { buffers, len, id: self.usage.objects, released: self.released.0.clone() }
     }
 
     pub fn array_of(&mut self, words: &[u32]) -> Array {
@@ -119,12 +124,7 @@ impl Recorder {
     }
 
     fn buffer(&mut self, size: u64, usage: BufferUsages) -> wgpu::Buffer {
-        if size > self.context.largest_buffer {
-            let (needed, limit) = (size.div_ceil(1 << 20), self.context.largest_buffer >> 20);
-            self.context.fail(format!(
-                "allows buffers of {limit} MiB, and the problem needs one of {needed} MiB"
-            ));
-        } else if self.usage.bytes + size > self.tuning.memory_bytes {
+        if self.usage.bytes + size > self.tuning.memory_bytes {
             self.context.fail("ran out of memory".into());
         }
         let size = if self.context.has_failed() { 16 } else { size };
@@ -179,7 +179,11 @@ impl Recorder {
         if self.context.has_failed() {
             return;
         }
-        let pipeline = self.pipeline(kernel, formulas);
+        let pipeline = self.pipeline(
+            kernel,
+            formulas,
+            &Vec::from_iter(arrays.iter().map(|it| it.buffers.len())),
+        );
         let bind_group = self.bind_group(pipeline, arrays);
         let fold = self.generator.fold;
         let groups = [count.min(fold), count.div_ceil(fold), columns].map(|count| count as u32);
@@ -193,9 +197,8 @@ impl Recorder {
         self.params.resize(self.params.len().next_multiple_of(PARAMS_ALIGNMENT), 0);
         self.usage.dispatches += 1;
         let is_first = |at: &usize| arrays[..*at].iter().all(|other| other.id != arrays[*at].id);
-        let bytes: u64 =
-            (0..arrays.len()).filter(is_first).map(|at| arrays[at].buffer.size()).sum();
-        let updated = kernel.updated_binding().map_or(0, |at| arrays[at - 1].buffer.size());
+        let bytes: u64 = (0..arrays.len()).filter(is_first).map(|at| arrays[at].bytes()).sum();
+        let updated = kernel.updated_binding().map_or(0, |at| arrays[at - 1].bytes());
         self.usage.bytes_moved += bytes + updated;
         self.bytes_bound += bytes;
         if self.commands.len() >= BATCH_COMMANDS
@@ -206,12 +209,11 @@ impl Recorder {
         }
     }
 
-    fn pipeline(&mut self, kernel: Kernel, formulas: &str) -> usize {
-        *self.pipeline_index.entry((kernel, formulas.into())).or_insert_with(|| {
+    fn pipeline(&mut self, kernel: Kernel, formulas: &str, pieces: &[usize]) -> usize {
+        *self.pipeline_index.entry((kernel, formulas.into(), pieces.into())).or_insert_with(|| {
             self.usage.objects += 1;
-            self.pipelines.push(
-                self.context.pipeline(kernel.name(), self.generator.source(kernel, formulas)),
-            );
+            let source = spanned(self.generator.source(kernel, formulas), pieces, self.piece_words);
+            self.pipelines.push(self.context.pipeline(kernel.name(), source));
             self.pipelines.len() - 1
         })
     }
@@ -224,7 +226,8 @@ impl Recorder {
                 offset: 0,
                 size: wgpu::BufferSize::new(PARAMS_BYTES),
             };
-            let resources = arrays.iter().map(|array| array.buffer.as_entire_binding());
+            let resources =
+                arrays.iter().flat_map(|array| &array.buffers).map(wgpu::Buffer::as_entire_binding);
             let resources = [wgpu::BindingResource::Buffer(params)].into_iter().chain(resources);
             let entries: Vec<_> = resources
                 .zip(0..)
@@ -244,14 +247,14 @@ impl Recorder {
     }
 
     pub fn copy(&mut self, from: &Array, to: &Array) {
-        self.usage.bytes_moved += 2 * from.buffer.size();
-        self.commands.push(Command::Copy {
-            from: from.buffer.clone(),
-            from_word: 0,
-            to: to.buffer.clone(),
-            to_word: 0,
-            words: from.len,
-        });
+        self.usage.bytes_moved += 2 * from.bytes();
+        for first in (0..from.len).step_by(self.piece_words) {
+            let (words, [from, to]) = (
+                (from.len - first).min(self.piece_words),
+                [from, to].map(|it| it.locate(first).0.clone()),
+            );
+            self.commands.push(Command::Copy { from, from_word: 0, to, to_word: 0, words });
+        }
     }
 
     pub fn submit(&mut self) {

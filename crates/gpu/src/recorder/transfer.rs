@@ -15,15 +15,12 @@ impl Recorder {
         loop {
             // A queued write would overtake what is only recorded.
             self.submit();
-            let piece: Vec<u32> = words.by_ref().take(STAGING_WORDS).collect();
+            let (buffer, place, room) = array.locate(first);
+            let piece: Vec<u32> = words.by_ref().take(STAGING_WORDS.min(room)).collect();
             if piece.is_empty() || self.context.has_failed() {
                 return;
             }
-            self.context.queue.write_buffer(
-                &array.buffer,
-                4 * first as u64,
-                bytemuck::cast_slice(&piece),
-            );
+            self.context.queue.write_buffer(buffer, 4 * place as u64, bytemuck::cast_slice(&piece));
             first += piece.len();
         }
     }
@@ -56,10 +53,11 @@ impl Recorder {
                 if filled == capacity {
                     self.read_staging(&staging, std::mem::take(&mut filled), &mut take)?;
                 }
-                let words = (count - done).min(capacity - filled);
+                let (from, from_word, room) = array.locate(first + done);
+                let words = (count - done).min(capacity - filled).min(room);
                 self.commands.push(Command::Copy {
-                    from: array.buffer.clone(),
-                    from_word: first + done,
+                    from: from.clone(),
+                    from_word,
                     to: staging.clone(),
                     to_word: filled,
                     words,

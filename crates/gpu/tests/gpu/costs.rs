@@ -21,11 +21,16 @@ fn an_iteration_takes_few_dispatches_and_readbacks_and_little_memory() {
             "{short:?} {long:?}"
         );
         assert!(
-            (more..=more * 400).contains(&(long.gpu_dispatches - short.gpu_dispatches)),
+            (more..=more * 220).contains(&(long.gpu_dispatches - short.gpu_dispatches)),
             "{short:?} {long:?}"
         );
         if model.grid.cells == [64, 32, 32] {
-            assert!(long.gpu_peak_bytes <= 220 * model.states.len() as u64, "{long:?}");
+            let cells = model.states.len() as u64;
+            assert!(
+                long.gpu_bytes_moved.saturating_sub(short.gpu_bytes_moved) <= more * 2400 * cells,
+                "{long:?}"
+            );
+            assert!(long.gpu_peak_bytes <= 220 * cells, "{long:?}");
         }
     }
 }

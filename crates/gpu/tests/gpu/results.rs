@@ -28,6 +28,21 @@ fn kernels_match_with_several_tiles_folded_dispatches_and_the_sort() {
 }
 
 #[test]
+fn kernels_match_with_thin_tiles_and_with_fields_that_span_several_buffers() {
+    let Some(context) = context() else { return };
+    for (counts, seed) in [(&[21, 19, 23][..], 7), (&[130, 67], 9)] {
+        let tuning = Tuning {
+            least_workgroups: Some(256),
+            largest_buffer: Some(1 << 15),
+            ..Tuning::default()
+        };
+        kernels::check(counts, seed, |model, hierarchy| {
+            Gpu::tuned(context, model, hierarchy, tuning).unwrap()
+        });
+    }
+}
+
+#[test]
 fn more_than_65535_workgroups_reach_every_cell_and_node() {
     let Some(context) = context() else { return };
     fn results<B: Backend>(mut backend: B, nodes: usize) -> [Vec<f64>; 3] {

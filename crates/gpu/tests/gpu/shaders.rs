@@ -103,3 +103,14 @@ fn tint_accepts_every_shader_but_not_a_misplaced_barrier() {
     }
     assert!(rejected_by_tint(&sources).contains("must only be called from uniform control flow"));
 }
+
+/// The driver prints each kernel's use of registers.
+#[test]
+#[ignore = "scripts/check-shaders selects Mesa's driver for AMD, runs this and reads what it prints"]
+fn radv_compiles_every_shader() {
+    let context = crate::context().unwrap();
+    for (name, source) in sources() {
+        eprintln!("kernel {name}");
+        context.compile_only(name, source).unwrap();
+    }
+}

@@ -27,6 +27,8 @@ pub fn paint(
         let samples: [&[Sample]; 4] =
             from_fn(|row| &raster.samples[(2 * y + row - 1) * columns..][..columns]);
         let (block_row, down) = between_blocks(y);
+        // Finding a colour is most of the work, so the next pixel of the same surface takes it too.
+        let mut found: Option<(usize, Sample, Colour)> = None;
         for x in 1..width - 1 {
             let own = |row: usize| samples[row][2 * x].max(samples[row][2 * x + 1]);
             let nearest = own(1).max(own(2));
@@ -55,7 +57,12 @@ pub fn paint(
             }
             let covered = f32::from(covered);
             let brightness = (brightness * light) as f32 / (255.0 * 256.0 * covered);
-            let colour = colour([x as f32 + 0.5, y as f32 + 0.5, nearness(nearest)]);
+            let is_beside = |it: &(usize, Sample, Colour)| {
+                it.0 + 1 == x
+                    && (depth_steps(it.1) - depth_steps(nearest)).abs() < OUTLINE_STEPS / 2
+            };
+            let own = || (x, nearest, colour([x as f32 + 0.5, y as f32 + 0.5, nearness(nearest)]));
+            let (.., colour) = *found.insert(found.filter(is_beside).unwrap_or_else(own));
             line[x] = mixed(line[x], shade(colour, brightness), 0.25 * covered * opacity);
         }
     });

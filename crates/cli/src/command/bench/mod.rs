@@ -186,6 +186,9 @@ pub fn run(bench: &Bench) -> Outcome {
             break;
         }
     }
+    if !as_json {
+        console::result(&table::report(&lines))?;
+    }
     if let Some(folder) = folder {
         folder
             .write_text("bench.json", &format!("{:#}\n", Value::from(lines)))
