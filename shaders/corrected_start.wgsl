@@ -1,4 +1,4 @@
-// A smoothing step from zero on the full grid, plus the interpolation of a coarse vector.
+// A smoothing step from zero, plus the interpolation of a coarse vector.
 // include dispatch
 // include interpolate
 // include held
@@ -7,6 +7,7 @@ struct Params {
     level: Level,
     coarser: Level,
     weights: vec3f,
+    is_full_grid: u32,
 }
 
 @group(0) @binding(1) var<storage, read> source: array<f32>;
@@ -23,8 +24,14 @@ fn main(here: Invocation) {
         return;
     }
     let at = entries(params.level, here.group.z, node);
-    let first = params.weights * inverse_diagonal[node] * vec3f(b[at.x], b[at.y], b[at.z]);
-    var sum = first + without_held(node, interpolated(here.group.z, node));
+    var sum = interpolated(here.group.z, node);
+    var own = entries(params.level, 0u, node);
+    if params.is_full_grid == 1u {
+        sum = without_held(node, sum);
+        own = vec3u(node);
+    }
+    let softness = vec3f(inverse_diagonal[own.x], inverse_diagonal[own.y], inverse_diagonal[own.z]);
+    sum += params.weights * softness * vec3f(b[at.x], b[at.y], b[at.z]);
     for (var axis = 0u; axis < D; axis++) {
         result[at[axis]] = sum[axis];
     }

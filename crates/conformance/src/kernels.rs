@@ -81,7 +81,7 @@ impl<'a, B: Backend> Trial<'a, B> {
             trial.backend.coarsen();
         }
         (0..hierarchy.levels.len()).for_each(|level| trial.level(level));
-        trial.halves();
+        (0..hierarchy.levels.len() - 1).for_each(|level| trial.halves(level));
         trial.vectors(&stiffnesses[1]);
         trial.blocks();
         trial.bodies();
@@ -201,18 +201,24 @@ impl<'a, B: Backend> Trial<'a, B> {
             .collect()
     }
 
-    /// Of a V-cycle on the full grid.
-    fn halves(&mut self) {
+    /// Of a V-cycle.
+    fn halves(&mut self, level: usize) {
         let (mut x, mut force, mut coarse) =
-            (self.random_block(0), self.random_block(0), self.random_block(1));
-        let (correction, mut sums) = (self.random_block(1), self.backend.scalars(COLUMNS));
+            (self.random_block(level), self.random_block(level), self.random_block(level + 1));
+        let (correction, mut sums) = (self.random_block(level + 1), self.backend.scalars(COLUMNS));
         self.backend.apply(&x, &mut force, &mut sums);
         self.counted = None;
         self.backend.descend(&force, 1.6, &mut x, &mut coarse);
-        self.record_block("descent", ROUNDING, 1, &coarse);
-        self.counted = Some(self.stiff_nodes(0));
-        self.backend.ascend(&force, 1.6, &correction, &mut x, Some(&mut sums));
-        self.record_block("ascent", ROUNDING, 0, &x);
+        self.record_block("descent", ROUNDING, level + 1, &coarse);
+        self.counted = Some(self.stiff_nodes(level));
+        self.backend.ascend(
+            &force,
+            1.6,
+            &correction,
+            &mut x,
+            Some(&mut sums).filter(|_| level == 0),
+        );
+        self.record_block("ascent", ROUNDING, level, &x);
         self.record_scalars("alignment", &[&sums]);
         self.counted = None;
     }

@@ -113,7 +113,7 @@ pub trait Multigrid: Storage {
     fn restrict(&mut self, fine: &Self::Block, coarse: &mut Self::Block);
     /// `fine += P coarse`.
     fn prolong(&mut self, coarse: &Self::Block, fine: &mut Self::Block);
-    /// The first half of a V-cycle on level 0: restricts the residual after a smoothing step from
+    /// The first half of a V-cycle with one sweep: restricts the residual after a smoothing step from
     /// zero. May overwrite `spare`.
     fn descend(
         &mut self,
@@ -123,7 +123,7 @@ pub trait Multigrid: Storage {
         coarse: &mut Self::Block,
     );
     /// The second: makes that step again, adds `P coarse` and smooths once more. Per column,
-    /// `alignment = b.x`.
+    /// `alignment = b.x`; only level 0 may ask for it.
     fn ascend(
         &mut self,
         b: &Self::Block,

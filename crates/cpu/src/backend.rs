@@ -267,10 +267,11 @@ impl Multigrid for Cpu {
     }
 
     fn descend(&mut self, b: &Block, weight: f64, _: &mut Block, coarse: &mut Block) {
-        let levels = (&self.operators[0], &self.links[0].transfer, &self.operators[1].layout);
+        let (level, next) = (b.level, &self.operators[b.level + 1].layout);
+        let levels = (&self.operators[level], &self.links[level].transfer, next);
         for (b, target) in b.columns().iter().zip(coarse.columns_mut()) {
             cycle::descend(levels, b, weight as f32, target);
-            self.work.operator_applications += 1;
+            self.work.operator_applications += u64::from(level == 0);
         }
     }
 
@@ -282,7 +283,7 @@ impl Multigrid for Cpu {
         x: &mut Block,
         mut alignment: Option<&mut Buffer>,
     ) {
-        let levels = (&self.operators[0], &self.links[0].transfer);
+        let levels = (&self.operators[b.level], &self.links[b.level].transfer);
         for (column, x) in x.confined_to(&levels.0.band).iter_mut().enumerate() {
             let sum = cycle::ascend(
                 levels,
@@ -292,7 +293,7 @@ impl Multigrid for Cpu {
                 x,
             );
             alignment.iter_mut().for_each(|sums| sums[column] = sum as f32);
-            self.work.operator_applications += 1;
+            self.work.operator_applications += u64::from(b.level == 0);
         }
     }
 

@@ -125,8 +125,8 @@ impl Link {
         }
         for at in (0..result.len() / used.len()).step_by(Pack::<S>::LANES) {
             let (mut sum, mut placements) = ([zero; 27], [across; 3]);
-            unrolled!(axis axis < D - 1 => {
-                unrolled!(axis side < 2 => {
+            unrolled!([0 1] axis < D - 1 => {
+                unrolled!([0 1] side < 2 => {
                     let [offset, scale] = &self.placements[axis][side];
                     placements[axis + 1][side] = [Pack::load(isa, offset, at), Pack::load(isa, scale, at)];
                 });

@@ -1,4 +1,4 @@
-//! The two halves of a V-cycle on the full grid, each in one pass.
+//! The two halves of a V-cycle on a level with one sweep, each in one pass.
 //!
 //! The vectors between their steps exist only for the few planes that a thread is at, in its cache.
 

@@ -31,7 +31,6 @@ mod planes;
 mod scans;
 mod simd;
 mod staged;
-mod standby;
 mod stress;
 mod sweep;
 mod tethers;

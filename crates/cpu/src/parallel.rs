@@ -6,8 +6,6 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
-use crate::standby;
-
 /// With fewer numbers than this, handing work to a thread costs more than it saves.
 const LEAST_SHARE: usize = 4096;
 /// A thread claims at least so many numbers of its slab at a time.
@@ -75,7 +73,6 @@ pub fn stretches<T: Send, R: Send>(
     if per_slab * plane >= items.len() {
         return vec![work(&mut items.chunks_mut(plane).enumerate())];
     }
-    standby::summon(items.len().div_ceil(per_slab * plane));
     let claim = CLAIM.div_ceil(cost);
     let slabs = items.chunks_mut(per_slab * plane).enumerate();
     let slabs: Vec<_> =

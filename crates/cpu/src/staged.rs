@@ -61,7 +61,7 @@ pub fn forces<S: Isa>(
         &mut stages.as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0[0];
     let (behind, span) =
         (&mut *front.behind, if front.plane == front.cells { layout.span } else { 0 });
-    assert!(behind.len() == 3 * len && result.len() == 3 * len && len.is_multiple_of(WIDEST));
+    assert!(behind.len() == 3 * len && result.len() == 3 * len && len >= WIDEST);
     // A chunk's row before lies in two chunks. One that is not in the band has left nothing in the rings.
     let mut masks = [[0.0; WIDEST]; 4];
     for (both, mask) in masks.iter_mut().enumerate() {
@@ -76,7 +76,6 @@ pub fn forces<S: Isa>(
         while count < run.len()
             && let Some(start) = starts.next()
         {
-            assert!(start < len);
             let [first, last] =
                 [0, WIDEST - 1].map(|lane| chunks.has((start + lane).wrapping_sub(row)));
             run[count] = (start, usize::from(first) + 2 * usize::from(last));
@@ -121,6 +120,7 @@ pub fn forces<S: Isa>(
         }
         unrolled!(axis component < 3 => {
             for (index, &(start, both)) in run.iter().enumerate() {
+                assert!(start <= len - WIDEST);
                 unrolled!(axis vector < WIDEST / lanes => {
                     let (at, node) = (index % (RUN / WIDEST) * WIDEST + vector * lanes, start + vector * lanes);
                     let mut forces = [Pack::splat(isa, 0.0); 4];

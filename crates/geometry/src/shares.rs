@@ -95,8 +95,8 @@ fn enclosed(count: usize, corners: impl Fn(usize) -> [Vector; 3] + Sync, grid: &
         let mut steps = vec![0.0; ny * nz];
         for triangle in triangles {
             let [a, b, c] = corners(triangle as usize).map(in_cells);
-            // An upright triangle has nothing beneath it.
-            if normal([a, b, c])[2] == 0.0 {
+            // An upright triangle has nothing beneath it, and nor has one on the floor.
+            if normal([a, b, c])[2] == 0.0 || a[2].max(b[2]).max(c[2]) <= 0.0 {
                 continue;
             }
             let slab = Polygon::of([a, b, c]).layer(0, x);

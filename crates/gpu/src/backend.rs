@@ -38,8 +38,8 @@ const MAX_CASES: usize = 900;
 
 pub struct Gpu {
     grid: Grid,
-    /// Between the two steps of each half of a V-cycle, for each count of columns.
-    halfway: HashMap<usize, Block>,
+    /// Between the two steps of each half of a V-cycle, by level and count of columns.
+    halfway: HashMap<[usize; 2], Block>,
     recorder: Recorder,
     levels: Levels,
     reducer: Reducer,
@@ -144,9 +144,9 @@ impl Gpu {
         Source::Block(spare)
     }
 
-    fn halfway(&mut self, columns: usize) -> Block {
-        let kept = self.halfway.remove(&columns);
-        kept.unwrap_or_else(|| self.block(0, columns))
+    fn halfway(&mut self, like: &Block) -> Block {
+        let kept = self.halfway.remove(&[like.level, like.columns]);
+        kept.unwrap_or_else(|| self.block(like.level, like.columns))
     }
 
     fn sweep(&mut self, what: (Source, Finish), result: &Block, tally: Option<&Array>) {
@@ -319,11 +319,11 @@ impl Multigrid for Gpu {
     }
 
     fn descend(&mut self, b: &Block, weight: f64, spare: &mut Block, coarse: &mut Block) {
-        let residual = self.halfway(b.columns);
+        let residual = self.halfway(b);
         let source = self.first_sweep(b, weight, spare);
         self.sweep((source, Finish::Residual { b }), &residual, None);
         self.restrict(&residual, coarse);
-        self.halfway.insert(b.columns, residual);
+        self.halfway.insert([b.level, b.columns], residual);
     }
 
     fn ascend(
@@ -334,14 +334,14 @@ impl Multigrid for Gpu {
         x: &mut Block,
         alignment: Option<&mut Array>,
     ) {
-        let corrected = self.halfway(b.columns);
+        let corrected = self.halfway(b);
         self.levels.corrected_start(&mut self.recorder, (b, weight), coarse, &corrected);
         self.sweep(
             (Source::Block(&corrected), Finish::Smooth { b, weight }),
             x,
             alignment.as_deref(),
         );
-        self.halfway.insert(b.columns, corrected);
+        self.halfway.insert([b.level, b.columns], corrected);
     }
 
     fn solve_directly(&mut self, b: &Block, x: &mut Block) {

@@ -263,7 +263,7 @@ impl Levels {
         }
     }
 
-    /// A step from zero on the full grid, plus the prolongation.
+    /// A step from zero, plus the prolongation.
     pub fn corrected_start(
         &self,
         recorder: &mut Recorder,
@@ -271,14 +271,17 @@ impl Levels {
         coarse: &Block,
         result: &Block,
     ) {
-        if !self.scales_plainly(0) {
+        if !self.scales_plainly(b.level) {
             self.first_sweep(recorder, b, weight, result);
             return self.prolong(recorder, coarse, result);
         }
-        let fine = &self.all[0];
+        let fine = &self.all[b.level];
+        let params = Params::of(&fine.level)
+            .level(&self.all[coarse.level].level)
+            .numbers(self.weights(b.level, weight));
         recorder.dispatch(
             Kernel::CorrectedStart,
-            Params::of(&fine.level).level(&self.all[1].level).numbers(self.weights(0, weight)),
+            params.counts([usize::from(b.level == 0)]),
             &[
                 &coarse.array,
                 &result.array,

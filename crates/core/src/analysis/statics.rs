@@ -18,7 +18,7 @@ use crate::solver::exact::ExactOperator;
 use crate::solver::first_order::{FirstOrder, Relaxation};
 use crate::units::Scaled;
 
-const INEXACT: Goal = Goal { forcing: 0.1, ..Goal::gain(1e-4, 100) };
+const INEXACT: Goal = Goal { forcing: 0.03, ..Goal::gain(1e-4, 100) };
 const AUDIT: Goal = Goal::gain(1e-7, 200);
 const EXACT: Goal = Goal::gain(1e-10, 2000);
 const KRYLOV_DIMENSION: usize = 20;

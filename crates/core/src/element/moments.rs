@@ -57,7 +57,7 @@ pub fn of_even_children<T: Lane, const D: usize>(
         let squares = [low.times_plus(low, low_scale * low_scale * mean), high.times_plus(high, high_scale * high_scale * mean)];
         unrolled!(corner pair < 1 << (D - 1 - axis) => {
             unrolled!(moment at < step => {
-                let (a, b) = (all[2 * pair][at], all[2 * pair + 1][at]);
+                let (a, b) = (all[2 * pair % 8][at], all[2 * pair % 8 + 1][at]);
                 all[pair][at] = a + b;
                 all[pair][at + step] = low.times_plus(a, high * b);
                 all[pair][at + 2 * step] = squares[0].times_plus(a, squares[1] * b);

@@ -276,7 +276,7 @@ impl Multigrid for Reference {
     }
 
     fn descend(&mut self, b: &Block, weight: f64, spare: &mut Block, coarse: &mut Block) {
-        let mut residual = self.block(0, b.columns.len());
+        let mut residual = self.block(b.level, b.columns.len());
         self.smooth(b, None, weight, spare);
         self.residual(b, spare, &mut residual);
         self.restrict(&residual, coarse);
@@ -290,7 +290,7 @@ impl Multigrid for Reference {
         x: &mut Block,
         alignment: Option<&mut Vec<f64>>,
     ) {
-        let mut corrected = self.block(0, b.columns.len());
+        let mut corrected = self.block(b.level, b.columns.len());
         self.smooth(b, None, weight, &mut corrected);
         self.prolong(coarse, &mut corrected);
         self.smooth(b, Some(&corrected), weight, x);

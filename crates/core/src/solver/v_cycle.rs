@@ -4,8 +4,8 @@ use crate::backend::Backend;
 
 /// Per level, the sweeps before and after the coarse correction, and the lower end of the part of
 /// the spectrum of `K / D` that they damp. Sweeps on small grids cost little and help thin members.
-/// The full grid has one, which is part of `descend` and `ascend`, and the others two or more.
-const SMOOTHING: [(usize, f64); 3] = [(1, 0.1), (2, 0.08), (5, 0.03)];
+/// A single one, which the full grid must have, is part of `descend` and `ascend`.
+const SMOOTHING: [(usize, f64); 3] = [(1, 0.1), (1, 0.1), (5, 0.03)];
 
 /// Those before the coarse correction, and again after it.
 pub fn sweeps(level: usize) -> usize {
@@ -75,6 +75,11 @@ fn cycle<B: Backend>(
     let Some((next, rest)) = coarser.split_first_mut() else {
         return backend.solve_directly(b, x);
     };
+    if let [weight] = weights[0][..] {
+        backend.descend(b, weight, x, &mut next.b);
+        cycle(backend, &weights[1..], rest, &next.b, &mut next.x, &mut next.spare);
+        return backend.ascend(b, weight, &next.x, x, None);
+    }
     // Sweeps alternate between two blocks; there is an even number, so the last lands in `x`.
     let (mut newest, mut other) = (x, spare);
     backend.smooth_twice(b, [weights[0][0], weights[0][1]], other, newest);
