@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from .osteon import Osteon, Result
 from .report import Bar, Panel, Report, table
@@ -12,6 +13,35 @@ from .turns import in_turns, typical
 
 # A race counts only if Osteon's compliance is at most this much above the peer's.
 COMPLIANCE_MARGIN = 0.005
+# The second column has the same means for every problem.
+COARSE_START = ["solver.coarse_iterations=30"]
+
+
+def shortest_run(osteon: Osteon, race: Race, compliance: float) -> list[Result]:
+    """After a coarse start, the fewest iterations that reach a compliance, if any do."""
+    for iterations in range(1, race.iterations + 1):
+        result = osteon.run(race.problem, iterations, COARSE_START)
+        if result.compliance <= compliance:
+            return [result]
+    return []
+
+
+def second_column(
+    osteon: Osteon, race: Race, theirs: Result, repeats: int
+) -> tuple[dict[str, Any] | None, str]:
+    """The figures of the time to reach the peer's compliance, and their sentence."""
+    runs = shortest_run(osteon, race, theirs.compliance)
+    if not runs:
+        return None, "With a coarse start, Osteon does not reach the peer's compliance."
+    iterations = runs[0].iterations
+    while len(runs) < repeats:
+        runs.append(osteon.run(race.problem, iterations, COARSE_START))
+    ours = typical(runs)
+    ratio = theirs.seconds / ours.seconds
+    return asdict(ours) | {"ratio": ratio, "settings": COARSE_START}, (
+        f"A coarse start and {iterations} iterations reach the peer's compliance in "
+        f"{ours.seconds:.3f} s, {ratio:.0f} times as fast."
+    )
 
 
 def run_race(
@@ -50,14 +80,16 @@ def run_race(
     difference = ours.compliance / theirs.compliance - 1
     counts = difference <= COMPLIANCE_MARGIN
     gap = f"{abs(difference):.2%} {'above' if difference > 0 else 'below'}"
+    shortest, sentence = second_column(osteon, race, theirs, repeats)
     captions = [
         f"After {race.iterations} iterations, Osteon's compliance is {gap} the peer's.",
         f"Per iteration, Osteon is {iteration_ratio:.0f} times as fast.",
+        sentence,
     ]
     warning = None
     if not counts:
         warning = (
-            f"This race does not count: Osteon's compliance is more than "
+            f"The first ratio does not count: Osteon's compliance is more than "
             f"{COMPLIANCE_MARGIN:.1%} above."
         )
     title = f"{race.problem}, {race.iterations} iterations, cores {race.cores}"
@@ -70,7 +102,7 @@ def run_race(
     verdict = {"compliance_difference": difference, "counts": counts}
     headline = f"{race.problem}: {ratio:.0f} times as fast as {peer.name}"
     return Report(
-        {**asdict(race), "programs": programs, **verdict},
+        {**asdict(race), "programs": programs, "to_reach": shortest, **verdict},
         "\n".join(filter(None, lines)),
         [Panel(headline, captions, bars, warning=warning)],
     )

@@ -218,7 +218,8 @@ impl<'a, B: Backend> Trial<'a, B> {
             &mut x,
             Some(&mut sums).filter(|_| level == 0),
         );
-        self.record_block("ascent", ROUNDING, level, &x);
+        // Two sweeps with a correction between them, each with its own rounding.
+        self.record_block("ascent", 3.0 * ROUNDING, level, &x);
         self.record_scalars("alignment", &[&sums]);
         self.counted = None;
     }

@@ -46,6 +46,8 @@ pub struct Gpu {
     convolver: Convolver,
     scanner: Scanner,
     fitter: Fitter,
+    /// To bind where a kernel takes an array that it will not read.
+    unread: Array,
     mass: Option<Mass>,
     operator_applications: u64,
 }
@@ -121,6 +123,7 @@ impl Gpu {
             scanner: Scanner::default(),
             convolver: Convolver::default(),
             fitter: Fitter::new(&mut recorder, model.grid.cell_count()),
+            unread: recorder.array(1),
             mass: None,
             operator_applications: 0,
             recorder,
@@ -353,7 +356,7 @@ impl Multigrid for Gpu {
     }
 
     fn combine(&mut self, y: &mut Block, keep: Factor<Array>, add: Factor<Array>, x: &Block) {
-        vectors::combine(&mut self.recorder, y, [keep, add], x);
+        vectors::combine(&mut self.recorder, [y, x], [keep, add], &self.unread);
     }
 
     fn largest(&mut self, x: &Block, result: &mut Array) {

@@ -73,12 +73,6 @@ impl Context {
         if self.is_software { 1 } else { 256 }
     }
 
-    /// Has the driver compile a kernel, for its statistics.
-    pub fn compile_only(&self, name: &str, source: String) -> Result<()> {
-        self.pipeline(name, source);
-        self.check()
-    }
-
     /// Ends the device, as a driver reset would.
     pub fn lose_device(&self) {
         self.device.destroy();

@@ -115,10 +115,15 @@ impl Reducer {
     }
 }
 
-pub fn combine(recorder: &mut Recorder, y: &Block, factors: [Factor<Array>; 2], x: &Block) {
+/// `unread` is any short array, to bind where a factor is a plain value.
+pub fn combine(
+    recorder: &mut Recorder,
+    [y, x]: [&Block; 2],
+    factors: [Factor<Array>; 2],
+    unread: &Array,
+) {
     let [keep, add] = factors.map(|factor| match factor {
-        // Any array will do for what is not read.
-        Factor::Value(value) => (value, 0, [&x.array; 2]),
+        Factor::Value(value) => (value, 0, [unread; 2]),
         Factor::Ratio { sign, numerator, denominator } => (sign, 1, [numerator, denominator]),
     });
     recorder.dispatch(

@@ -13,8 +13,9 @@ use osteon_core::model::{CellState, Model};
 
 /// The most that the eroded level may be. It lies under one half, so that a hole is no pinprick.
 const CORE: f64 = 0.3;
-/// In cells: how much further the ball must then reach to see that level beside a member.
-const BEYOND: f64 = 0.6;
+/// In cells: how much further the ball reaches to see that level beside a member. It is under half a
+/// cell, as a shallow slit has its surface where its level is lowest.
+const BEYOND: f64 = 0.3;
 /// In cells of material, per square of the excess, at the start and the end of the continuation.
 const PENALTY: [f64; 2] = [1.0, 60.0];
 /// While the excess is over the first, the penalty then grows by the second in each iteration.

@@ -18,7 +18,10 @@ use crate::solver::exact::ExactOperator;
 use crate::solver::first_order::{FirstOrder, Relaxation};
 use crate::units::Scaled;
 
-const INEXACT: Goal = Goal { forcing: 0.03, ..Goal::gain(1e-4, 100) };
+const INEXACT: Goal = Goal::gain(1e-4, 100);
+const FORCED: Goal = Goal { forcing: 0.03, ..INEXACT };
+/// Forcing makes a run's course turn on rounding, which on fewer cells saves too little time.
+const LEAST_FORCED_CELLS: usize = 1 << 13;
 const AUDIT: Goal = Goal::gain(1e-7, 200);
 const EXACT: Goal = Goal::gain(1e-10, 2000);
 const KRYLOV_DIMENSION: usize = 20;
@@ -53,8 +56,9 @@ impl<B: Backend> Statics<B> {
             backend.write_column(&mut forces, column, &values);
         }
         let krylov = Relaxation::Krylov(model.solver.krylov_dimension.unwrap_or(KRYLOV_DIMENSION));
+        let usual = if model.states.len() < LEAST_FORCED_CELLS { INEXACT } else { FORCED };
         let (goal, relaxation) = match model.solver.method {
-            Method::Multigrid | Method::Minimax | Method::Mma => (INEXACT, None),
+            Method::Multigrid | Method::Minimax | Method::Mma => (usual, None),
             Method::Oc => (EXACT, None),
             Method::Pgd => (EXACT, Some(None)),
             Method::Fbto => (EXACT, Some(Some(Relaxation::Gradient))),

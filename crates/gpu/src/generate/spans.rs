@@ -23,7 +23,17 @@ pub fn spanned(source: String, pieces: &[usize], words: usize) -> String {
             names.push(name);
         }
     }
-    declarations + &rewritten(&code, &names)
+    let functions = code.split_inclusive("\nfn ").map(|function| {
+        let seen: Vec<&str> = names.iter().copied().filter(|name| !hides(function, name)).collect();
+        rewritten(function, &seen)
+    });
+    declarations + &String::from_iter(functions)
+}
+
+/// Whether a function has a parameter or a variable of that name.
+fn hides(function: &str, name: &str) -> bool {
+    let forms = [("(", ":"), (" ", ":"), ("let ", " "), ("var ", " ")];
+    forms.iter().any(|(before, after)| function.contains(&format!("{before}{name}{after}")))
 }
 
 /// A binding's address space, name and type.

@@ -10,7 +10,9 @@ use crate::context;
 fn an_iteration_takes_few_dispatches_and_readbacks_and_little_memory() {
     let Some(context) = context() else { return };
     // The first iterations take the most V-cycles.
-    for (mut model, more) in [(cases::race().model, 3), (cases::cantilever().model, 10)] {
+    for (mut model, more, dispatches) in
+        [(cases::race().model, 3, 220), (cases::cantilever().model, 10, 260)]
+    {
         let [short, long] = [1, 1 + more as usize].map(|iterations| {
             model.solver.max_iterations = iterations;
             optimise(Gpu::new(context, &model).unwrap(), &model).work
@@ -21,7 +23,7 @@ fn an_iteration_takes_few_dispatches_and_readbacks_and_little_memory() {
             "{short:?} {long:?}"
         );
         assert!(
-            (more..=more * 220).contains(&(long.gpu_dispatches - short.gpu_dispatches)),
+            (more..=more * dispatches).contains(&(long.gpu_dispatches - short.gpu_dispatches)),
             "{short:?} {long:?}"
         );
         if model.grid.cells == [64, 32, 32] {

@@ -53,7 +53,7 @@ fn a_problem_above_the_limits_is_refused_before_any_allocation() {
     let Some(context) = crate::context() else { return };
     let mut model = cases::cantilever_of([2, 2, 2], 1);
     model.grid = Grid::unit(&[1000, 1000, 1000]);
-    assert_device_error(Gpu::check_limits(context, &model), "allows buffers of");
+    assert_device_error(Gpu::check_limits(context, &model), "the problem needs");
 }
 
 #[test]
@@ -66,7 +66,7 @@ fn the_limits_include_the_moments_of_stretched_cells() {
     };
     let largest = (2..).take_while(fits).last().unwrap();
     model.grid = Grid { cell_size: [1.0, 8.0, 8.0], ..Grid::unit(&[largest; 3]) };
-    assert_device_error(Gpu::check_limits(context, &model), "allows buffers of");
+    assert_device_error(Gpu::check_limits(context, &model), "the problem needs");
 }
 
 /// Many batches may lie between two reads, more than the stamps have slots for.

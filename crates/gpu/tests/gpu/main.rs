@@ -1,5 +1,6 @@
 mod costs;
 mod failures;
+mod registers;
 mod results;
 mod shaders;
 

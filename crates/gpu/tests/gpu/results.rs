@@ -30,10 +30,10 @@ fn kernels_match_with_several_tiles_folded_dispatches_and_the_sort() {
 #[test]
 fn kernels_match_with_thin_tiles_and_with_fields_that_span_several_buffers() {
     let Some(context) = context() else { return };
-    for (counts, seed) in [(&[21, 19, 23][..], 7), (&[130, 67], 9)] {
+    for (counts, seed, bytes) in [(&[15, 13, 17][..], 7, 1 << 15), (&[258, 255], 9, 1 << 18)] {
         let tuning = Tuning {
             least_workgroups: Some(256),
-            largest_buffer: Some(1 << 15),
+            largest_buffer: Some(bytes),
             ..Tuning::default()
         };
         kernels::check(counts, seed, |model, hierarchy| {

@@ -10,7 +10,7 @@ use osteon_gpu::generate::{Formulas, Generator};
 use osteon_shaders::Kernel;
 
 /// Every kernel, for plates and solids, with formulas that use every step and six arrays.
-fn sources() -> Vec<(&'static str, String)> {
+pub fn sources() -> Vec<(&'static str, String)> {
     let [a, b, c, d, e, f, s] = &[0u8; 7];
     let powers = [0.0, 1.0, 2.0, 3.0, 2.5].map(|exponent| cell(a).power(exponent));
     let powers = powers.into_iter().reduce(|sum, power| sum + power).unwrap();
@@ -102,15 +102,4 @@ fn tint_accepts_every_shader_but_not_a_misplaced_barrier() {
         *source = source.replace("workgroupBarrier();", "if lane == 0u { workgroupBarrier(); }");
     }
     assert!(rejected_by_tint(&sources).contains("must only be called from uniform control flow"));
-}
-
-/// The driver prints each kernel's use of registers.
-#[test]
-#[ignore = "scripts/check-shaders selects Mesa's driver for AMD, runs this and reads what it prints"]
-fn radv_compiles_every_shader() {
-    let context = crate::context().unwrap();
-    for (name, source) in sources() {
-        eprintln!("kernel {name}");
-        context.compile_only(name, source).unwrap();
-    }
 }
