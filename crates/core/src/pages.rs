@@ -2,6 +2,8 @@
 #![allow(unsafe_code)]
 
 const LARGE: usize = 2 << 20;
+/// From this size glibc maps new memory, while it keeps the smaller fields that have been freed.
+pub const MAPPED: usize = 32 << 20;
 
 /// Asks for them where they lie wholly inside some values, most of which are yet to be written.
 pub fn prefer_large<T>(values: &[T]) {
@@ -18,6 +20,11 @@ pub fn prefer_large<T>(values: &[T]) {
                 libc::MADV_HUGEPAGE,
             )
         };
+    }
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if size_of_val(values) >= MAPPED {
+        // SAFETY: this gives back only memory that is free.
+        unsafe { libc::malloc_trim(0) };
     }
     let _ = (first, end);
 }

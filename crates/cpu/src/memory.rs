@@ -4,6 +4,7 @@ use osteon_core::grid::Grid;
 use osteon_core::limit::Quantity;
 use osteon_core::manufacture::Rule;
 use osteon_core::model::{Method, Model, Objective};
+use osteon_core::pages::MAPPED;
 use osteon_core::vibration::{self, buckling_equivalent, equivalent_cases};
 
 /// The program itself, its threads, and the pictures.
@@ -84,10 +85,13 @@ fn peak(grid: &Grid, cases: usize, per_cell: f64, per_node: f64) -> u64 {
     let moments = osteon_core::element::moments::used(grid.dimension).len() as f64;
 
     let operators = 8.0 + coarse * (4.0 * moments + 2.0 * vector);
-    let solver = (6.0 + 3.0 * coarse) * vector;
-    let optimising = nodes * (operators + cases * solver) + cells * (32.0 + per_cell);
-    // One f64 vector on the host, and each case's displacement for the design and for the part.
+    let solver = (4.0 + 3.0 * coarse) * vector;
+    let optimising = nodes * (operators + cases * (solver + vector)) + cells * (20.0 + per_cell);
+    // One f64 vector on the host, and the other cases' displacements for the design and the part.
     let verifying =
-        nodes * (operators + solver + 24.0 + per_node + (2.0 * cases - 1.0) * 12.0) + cells * 36.0;
-    (FIXED_BYTES + nodes + cells + optimising.max(verifying)) as u64
+        nodes * (operators + solver + 24.0 + per_node + (cases - 1.0) * 24.0) + cells * 12.0;
+    // A plate's outline and pictures, and freed fields that are too small to be given back.
+    let drawn = if grid.dimension == 2 { 40.0 * cells } else { 0.0 };
+    let kept = if 24.0 * nodes < MAPPED as f64 { 40.0 * cells } else { 0.0 };
+    (FIXED_BYTES + nodes + cells + optimising.max(verifying + drawn) + kept) as u64
 }

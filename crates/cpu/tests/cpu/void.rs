@@ -4,8 +4,9 @@ use osteon_conformance::runs::analyze;
 use osteon_conformance::{assert_close, cases};
 use osteon_core::backend::Backend;
 use osteon_core::hierarchy::Hierarchy;
-use osteon_core::model::{CellState, Model};
+use osteon_core::model::{CellState, Method, Model};
 use osteon_core::reference::Reference;
+use osteon_core::report::Report;
 use osteon_cpu::{Cpu, Simd};
 
 use crate::run;
@@ -57,4 +58,30 @@ fn leaving_much_void_out_of_the_iterations_hardly_changes_the_result() {
     assert_close("design", &[report.objective], &[kept.objective], 2e-3);
     let exact = analyze(Reference::new(&skipping), &skipping, report.density).unwrap();
     assert_close("solve", &[report.objective], &[exact.objective], 1e-6);
+}
+
+/// Exact solves on the whole grid are the yardstick, as `oc` has neither a band nor forcing.
+fn beside_exact_solves(mut model: Model) -> [Report; 2] {
+    let quick = run(&model);
+    model.solver.method = Method::Oc;
+    [quick, run(&model)]
+}
+
+#[test]
+fn the_narrow_band_and_forced_solves_end_at_the_design_of_exact_ones() {
+    for model in [cases::cantilever_of([48, 12, 20], 40), cases::mbb_of(180, 60, 60)] {
+        let [quick, exact] = beside_exact_solves(model);
+        assert_close("objective", &[quick.objective], &[exact.objective], 5e-3);
+        assert!(4 * quick.work.v_cycles < exact.work.v_cycles, "{:?}", [quick.work, exact.work]);
+    }
+}
+
+#[test]
+fn a_faint_load_that_loses_its_material_still_counts() {
+    for force in [1e-3, 1e-5, 1e-7] {
+        let mut model = cases::mbb_of(180, 60, 60);
+        model.cases[0].forces.push((model.held.len() - 1, [0.0, -force, 0.0]));
+        let [quick, exact] = beside_exact_solves(model);
+        assert_close(&format!("{force}"), &[quick.objective], &[exact.objective], 0.01);
+    }
 }
