@@ -4,7 +4,6 @@
 A limit is a random multiple of what the full design space has. See docs/limits.md.
 """
 
-import argparse
 import json
 import math
 import random
@@ -19,7 +18,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from soundness import MATERIALS, Sketch, table
+from soundness import MATERIALS, Sketch, generator_parser, table
 from speed.osteon import build
 
 # For each quantity: the key of its bound, and the range of that over the full space's.
@@ -170,11 +169,7 @@ def faults(run: Run, out: Path) -> list[str]:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--osteon", type=Path, help="default: a release build")
-    parser.add_argument("--seeds", default="5000:5100")
-    parser.add_argument("--keep", type=Path, help="a folder for problems and results")
-    arguments = parser.parse_args()
+    arguments = generator_parser(__doc__, "5000:5100").parse_args()
     osteon = str(arguments.osteon or build())
     runs, lightest, unsound = [], [], 0
     with tempfile.TemporaryDirectory() as scratch:

@@ -4,7 +4,6 @@
 A quarter of them ask for the least mass under limits. See docs/manufacture.md.
 """
 
-import argparse
 import random
 import re
 import sys
@@ -14,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import limits
-from soundness import table
+from soundness import generator_parser, table
 from speed.osteon import build
 
 RULES = ["overhang"] * 3 + ["cast", "mill", "min_thickness"] * 2
@@ -80,11 +79,7 @@ def trial(osteon: str, seed: int, folder: Path) -> tuple[str, str]:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--osteon", type=Path, help="default: a release build")
-    parser.add_argument("--seeds", default="7000:7100")
-    parser.add_argument("--keep", type=Path, help="a folder for problems and results")
-    arguments = parser.parse_args()
+    arguments = generator_parser(__doc__, "7000:7100").parse_args()
     osteon = str(arguments.osteon or build())
     seeds = range(*map(int, arguments.seeds.split(":")))
     endings: Counter[str] = Counter()

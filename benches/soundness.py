@@ -255,13 +255,17 @@ def run(osteon: str, file: Path, name: str, settings: Sequence[str]) -> Run:
     return Run(summary.get("status", "error"), summary, done.stderr, budget)
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+def generator_parser(description: str, seeds: str) -> argparse.ArgumentParser:
+    """The flags that every generator of problems takes."""
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--osteon", type=Path, help="default: a release build")
-    parser.add_argument("--seeds", default="2000:2200")
-    parser.add_argument(
-        "--keep", type=Path, help="a folder for the problems and their results"
-    )
+    parser.add_argument("--seeds", default=seeds)
+    parser.add_argument("--keep", type=Path, help="a folder for problems and results")
+    return parser
+
+
+def main() -> int:
+    parser = generator_parser(__doc__, "2000:2200")
     parser.add_argument(
         "--advice", action="store_true", help="also run the grids that are named"
     )

@@ -17,26 +17,25 @@ COMPLIANCE_MARGIN = 0.005
 COARSE_START = ["solver.coarse_iterations=30"]
 
 
-def shortest_run(osteon: Osteon, race: Race, compliance: float) -> list[Result]:
+def shortest_run(osteon: Osteon, race: Race, compliance: float) -> Result | None:
     """After a coarse start, the fewest iterations that reach a compliance, if any do."""
     for iterations in range(1, race.iterations + 1):
         result = osteon.run(race.problem, iterations, COARSE_START)
         if result.compliance <= compliance:
-            return [result]
-    return []
+            return result
+    return None
 
 
 def second_column(
     osteon: Osteon, race: Race, theirs: Result, repeats: int
 ) -> tuple[dict[str, Any] | None, str]:
     """The figures of the time to reach the peer's compliance, and their sentence."""
-    runs = shortest_run(osteon, race, theirs.compliance)
-    if not runs:
+    first = shortest_run(osteon, race, theirs.compliance)
+    if first is None:
         return None, "With a coarse start, Osteon does not reach the peer's compliance."
-    iterations = runs[0].iterations
-    while len(runs) < repeats:
-        runs.append(osteon.run(race.problem, iterations, COARSE_START))
-    ours = typical(runs)
+    iterations = first.iterations
+    again = partial(osteon.run, race.problem, iterations, COARSE_START)
+    ours = typical([first, *(again() for _ in range(repeats - 1))])
     ratio = theirs.seconds / ours.seconds
     return asdict(ours) | {"ratio": ratio, "settings": COARSE_START}, (
         f"A coarse start and {iterations} iterations reach the peer's compliance in "
